@@ -1,0 +1,1 @@
+"""Per-sample work, in two backends with one interface. Nothing here knows of GNU Radio."""

@@ -1,0 +1,46 @@
+"""The choice between the NumPy and the C++ backend."""
+
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import cast
+
+from . import python
+from .interface import Backend
+
+BACKENDS = ("auto", "python", "native")
+
+_PACKAGE = __name__.rsplit(".", 2)[0]
+
+
+@cache
+def load_extension(name: str) -> ModuleType | str:
+    """Return the extension module `_kernels` or `_blocks`, or the reason why there is none."""
+    try:
+        return import_module(f"{_PACKAGE}.{name}")
+    except ImportError as error:
+        if not (isinstance(error, ModuleNotFoundError) and error.name == f"{_PACKAGE}.{name}"):
+            return f"it did not load: {error}"
+    note = Path(__file__).parent.parent / f"{name}.missing"
+    if note.exists():
+        return f"it was not built: {note.read_text(errors='replace').strip()}"
+    return "it was not built for this Python"
+
+
+def native_extension(name: str, backend: str) -> ModuleType | None:
+    """Return the extension module that `backend` asks for, or None where Python is to serve."""
+    if backend not in BACKENDS:
+        raise ValueError(f"backend must be 'auto', 'python' or 'native', not {backend!r}")
+    if backend == "python":
+        return None
+    loaded = load_extension(name)
+    if not isinstance(loaded, str):
+        return loaded
+    if backend == "native":
+        raise RuntimeError(f"backend='native' needs the C++ backend, but {loaded}")
+    return None
+
+
+def kernels(backend: str) -> Backend:
+    return cast(Backend, native_extension("_kernels", backend) or python)

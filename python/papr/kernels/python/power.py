@@ -1,0 +1,26 @@
+"""The power of samples, and which of them are invalid."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..constants import MAX_POWER, Floats, Samples
+
+
+def raw_power(x: Samples) -> Floats:
+    """Return |x|^2, NaN and infinity included."""
+    with np.errstate(all="ignore"):
+        power: Floats = np.square(x.real)
+        if x.dtype.kind == "c":
+            power += np.square(x.imag)
+    return power
+
+
+def valid_power(x: Samples) -> tuple[Floats, NDArray[np.bool_] | None]:
+    """Return |x|^2 with zero for invalid samples, and a mask of those if there are any."""
+    power = raw_power(x)
+    limit = np.float32(MAX_POWER)
+    if power.max(initial=0) <= limit:
+        return power, None
+    invalid = ~(power <= limit)
+    power[invalid] = 0
+    return power, invalid

@@ -1,0 +1,1 @@
+"""Measurements on arrays and streams: their state, options and reports. No GNU Radio, no Qt."""

@@ -1,0 +1,92 @@
+"""A conditioner and a tally together: the state behind every report on a stream."""
+
+import copy
+from dataclasses import dataclass, fields
+
+from ..kernels.backends import kernels
+from ..kernels.constants import Samples
+from . import options
+from .conditioner import Conditioner
+from .gate import Piece
+from .options import GateLevel
+from .report import Place, Report, make_report
+from .tally import Tally
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The checked options of the statistics."""
+
+    gate_db: GateLevel
+    remove_dc: bool | complex
+    oversample: int
+    clip_level: float
+    offset_db: float
+    backend: str
+
+    @classmethod
+    def checked(
+        cls,
+        gate_db: object = None,
+        remove_dc: object = False,
+        oversample: object = 1,
+        clip_level: object = 0.99,
+        offset_db: object = 0.0,
+        backend: str = "auto",
+    ) -> "Setup":
+        kernels(backend)
+        return cls(
+            options.gate_db(gate_db),
+            options.remove_dc(remove_dc),
+            options.oversample(oversample),
+            options.number("clip_level", clip_level, 1e-30, 1e30),
+            options.offset_db(offset_db),
+            backend,
+        )
+
+    def new_tally(self) -> Tally:
+        return Tally(self.clip_level, self.oversample, self.backend)
+
+    def require_same(self, other: "Setup") -> None:
+        for name in (f.name for f in fields(self) if f.name != "backend"):
+            ours, theirs = getattr(self, name), getattr(other, name)
+            if ours != theirs:
+                raise ValueError(f"other must have the same {name} ({ours!r}), not {theirs!r}")
+
+
+class Recorder:
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.conditioner = Conditioner(setup.gate_db, setup.remove_dc, setup.backend)
+        self.tally = setup.new_tally()
+
+    def push(self, x: Samples) -> None:
+        for piece in self.conditioner.push(x):
+            self._count(piece)
+
+    def finish(self) -> None:
+        """Count what is held back, as if the stream ended here."""
+        if self.conditioner.holds_samples:
+            self._count(self.conditioner.finish())
+
+    def finished_copy(self) -> "Recorder":
+        twin = copy.copy(self)
+        twin.conditioner = copy.deepcopy(self.conditioner)
+        twin.tally = self.tally.copy()
+        twin.finish()
+        return twin
+
+    def join(self, earlier: Tally, later: Tally) -> None:
+        """Make `earlier`, with `later` appended, the tally. Both may be changed."""
+        for tally in (earlier, later):
+            tally.drop_if_under(self.conditioner.idle_power)
+        earlier.join(later)
+        self.tally = earlier
+
+    def report(self, place: Place) -> Report:
+        done = self.finished_copy() if self.conditioner.holds_samples else self
+        return make_report(done.tally, self.setup.offset_db, done.conditioner.gate_db, place)
+
+    def _count(self, piece: Piece) -> None:
+        self.tally.drop_if_under(self.conditioner.idle_power)
+        self.tally.add(piece.samples, piece.dc, piece.spans)
