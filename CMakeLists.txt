@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS python/papr/__init__.py version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(gr-papr VERSION ${version} LANGUAGES NONE)
+
+set(ENABLE_NATIVE AUTO CACHE STRING "Build the C++ backend: AUTO (where possible), ON or OFF")
+set(NATIVE_OFF_REASON "the build had ENABLE_NATIVE=OFF" CACHE STRING "What users are told then")
+option(ENABLE_WERROR "Make compiler warnings errors" OFF)
+mark_as_advanced(NATIVE_OFF_REASON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+include(cmake/Python.cmake)
+include(cmake/Stage.cmake)
+
+if(SKBUILD)
+  set(PACKAGE_DESTINATION gnuradio/papr)
+  set(DATA_DESTINATION "${SKBUILD_DATA_DIR}/share")
+else()
+  set(PACKAGE_DESTINATION "${PYTHON_DESTINATION}/gnuradio/papr")
+  set(DATA_DESTINATION share)
+  enable_testing()
+  add_test(NAME python COMMAND "${Python_EXECUTABLE}" -m pytest -m "not install"
+           WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
+  set_tests_properties(python PROPERTIES ENVIRONMENT "PYTHONPATH=${STAGE}/python:$ENV{PYTHONPATH}")
+
+  # In a wheel, pip provides the Python files, the command and the means to uninstall.
+  install(DIRECTORY python/papr/ DESTINATION "${PACKAGE_DESTINATION}"
+          PATTERN __pycache__ EXCLUDE)
+  configure_launcher("${PYTHON_PATH_ENTRY}" "${PROJECT_BINARY_DIR}/gr_papr")
+  install(PROGRAMS "${PROJECT_BINARY_DIR}/gr_papr" DESTINATION bin)
+  add_custom_target(uninstall "${CMAKE_COMMAND}" -P "${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake")
+endif()
+
+install(DIRECTORY grc/ DESTINATION "${DATA_DESTINATION}/gnuradio/grc/blocks")
+install(DIRECTORY examples/ DESTINATION "${DATA_DESTINATION}/gnuradio/examples/papr"
+        FILES_MATCHING PATTERN "*.grc" PATTERN "test_*.py" PATTERN __pycache__ EXCLUDE)
+install(FILES MANIFEST.yml DESTINATION "${DATA_DESTINATION}/gnuradio/manifests/papr"
+        RENAME "MANIFEST-${PROJECT_VERSION}.yml")
+
+add_subdirectory(gr-papr)

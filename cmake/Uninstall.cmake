@@ -1,0 +1,26 @@
+# Removes what the last install put in place, and those of our own folders that this leaves empty.
+
+if(NOT EXISTS install_manifest.txt)
+  message(FATAL_ERROR "Nothing has been installed from this build folder")
+endif()
+file(STRINGS install_manifest.txt installed ENCODING UTF-8)
+foreach(path IN LISTS installed)
+  set(path "$ENV{DESTDIR}${path}")
+  message(STATUS "Removing ${path}")
+  file(REMOVE "${path}")
+  if(EXISTS "${path}")
+    message(FATAL_ERROR "Cannot remove ${path}")
+  endif()
+
+  # A folder left behind would still import, as an empty package.
+  get_filename_component(folder "${path}" DIRECTORY)
+  while(folder MATCHES "/gnuradio/(examples/|manifests/)?papr(/|$)")
+    file(REMOVE_RECURSE "${folder}/__pycache__")
+    file(GLOB left "${folder}/*")
+    if(left)
+      break()
+    endif()
+    file(REMOVE_RECURSE "${folder}")
+    get_filename_component(folder "${folder}" DIRECTORY)
+  endwhile()
+endforeach()

@@ -1,0 +1,132 @@
+// The extension module _kernels: python/papr/kernels/interface.py, with no need of GNU Radio.
+#include "kernels/histogram.h"
+#include "kernels/meter.h"
+
+#include <pybind11/complex.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+
+namespace py = pybind11;
+using papr::Meter;
+
+namespace {
+
+// A view of a contiguous array. The buffer protocol, unlike pybind11's arrays, is the same under
+// NumPy 1 and 2.
+class Array {
+public:
+    Array(const py::buffer& buffer, bool writable) : info_(buffer.request(writable))
+    {
+        if (!PyBuffer_IsContiguous(info_.view(), 'C'))
+            throw py::value_error("arrays must be contiguous");
+    }
+
+    size_t size() const { return info_.size; }
+    bool is_complex() const { return info_.format == "Zf"; }
+
+    float* samples() const { return as<float>(is_complex() || info_.format == "f"); }
+    float* floats() const { return as<float>(info_.format == "f"); }
+    int64_t* integers() const
+    {
+        return as<int64_t>(info_.itemsize == 8 && (info_.format == "l" || info_.format == "q"));
+    }
+
+private:
+    template <class T> T* as(bool has_type) const
+    {
+        if (!has_type)
+            throw py::type_error("an array has the wrong type: " + info_.format);
+        return static_cast<T*>(info_.ptr);
+    }
+
+    py::buffer_info info_;
+};
+
+std::vector<float> to_taps(const py::buffer& buffer)
+{
+    const Array taps(buffer, false);
+    return {taps.floats(), taps.floats() + taps.size()};
+}
+
+// Calls write(outs) without the GIL, having checked that there is room for the results.
+template <class Write>
+size_t write_results(const Meter& meter, size_t measured, const std::vector<py::buffer>& outs,
+                     Write write)
+{
+    if (outs.size() != meter.outputs())
+        throw py::value_error("there must be an array for each output");
+    std::vector<Array> arrays;
+    std::vector<float*> pointers;
+    for (const py::buffer& out : outs) {
+        pointers.push_back(arrays.emplace_back(out, true).floats());
+        if (arrays.back().size() < meter.results_of(measured))
+            throw py::value_error("an output array is too short");
+    }
+    const py::gil_scoped_release unlocked;
+    return write(pointers.data());
+}
+
+size_t process(Meter& meter, const py::buffer& buffer, const std::vector<py::buffer>& outs)
+{
+    const Array x(buffer, false);
+    const float* samples = x.samples();
+    if (x.is_complex() != meter.is_complex())
+        throw py::type_error("the samples must all be real or all be complex");
+    const size_t waiting = x.size() + meter.held();
+    return write_results(meter, waiting - std::min(waiting, meter.delay()), outs,
+                         [&](float* const* to) { return meter.process(samples, x.size(), to); });
+}
+
+size_t flush(Meter& meter, size_t count, const std::vector<py::buffer>& outs)
+{
+    return write_results(meter, std::min(count, meter.held()), outs,
+                         [&](float* const* to) { return meter.flush(count, to); });
+}
+
+auto inspect(const py::buffer& buffer, float clip_level)
+{
+    const Array x(buffer, false);
+    const py::gil_scoped_release unlocked;
+    const auto sums = papr::inspect(x.samples(), x.is_complex(), x.size(), clip_level);
+    return std::tuple(sums.invalid, sums.clipped, std::complex(sums.real_sum, sums.imag_sum));
+}
+
+auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buffer& tap_rows,
+           const py::buffer& histogram)
+{
+    const Array x(samples, false), spans(span_rows, false), counts(histogram, true);
+    if (counts.size() != papr::kBins)
+        throw py::value_error("counts must have an entry for each bin");
+    const std::vector<float> taps = to_taps(tap_rows);
+    const py::gil_scoped_release unlocked;
+    const auto totals = papr::tally(x.samples(), x.is_complex(), x.size(),
+                                    reinterpret_cast<const papr::Span*>(spans.integers()),
+                                    spans.size() / 2, taps, counts.integers());
+    return std::tuple(totals.samples, totals.power_sum, totals.peak, totals.peak_index);
+}
+
+} // namespace
+
+PYBIND11_MODULE(_kernels, module)
+{
+    py::class_<Meter>(module, "Meter", py::module_local())
+        .def(py::init([](bool is_complex, const py::buffer& taps, bool cyclic) {
+            return std::make_unique<Meter>(is_complex, to_taps(taps), cyclic);
+        }))
+        .def_property_readonly("position", &Meter::position)
+        .def_property_readonly("held", &Meter::held)
+        .def_property_readonly("delay", &Meter::delay)
+        .def_property_readonly("invalid", &Meter::invalid)
+        .def("configure", &Meter::configure)
+        .def("set_readout", &Meter::set_readout)
+        .def("restart", &Meter::restart)
+        .def("process", process)
+        .def("flush", flush);
+    module.def("inspect", inspect);
+    module.def("tally", tally);
+    module.def("target", [] { return papr::vector_ops().target; });
+    module.def("targets", papr::targets);
+    module.def("use_target", papr::use_target);
+}

@@ -1,0 +1,244 @@
+#include "meter_block.h"
+
+#include "commands.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <utility>
+
+namespace papr {
+
+MeterBlock::MeterBlock(const MeterPlan& plan)
+    : gr::block(plan.name,
+                gr::io_signature::make(1, 1, (plan.is_complex ? 2 : 1) * sizeof(float) * plan.vlen),
+                gr::io_signature::make(1, plan.outputs.size(), sizeof(float))),
+      plan_(plan), meter_(plan.is_complex, plan.taps, plan.cyclic), connected_(plan.outputs.size()),
+      sync_key_(plan.sync_tag.empty() ? pmt::PMT_NIL : pmt::intern(plan.sync_tag))
+{
+    set_readout(plan.offset_db);
+    meter_.configure(plan.window, plan.hop, plan.skip);
+    if (plan.hop)
+        set_tag_propagation_policy(TPP_DONT);
+    else
+        set_min_output_buffer(2 * plan.batch);
+    ask_for_room();
+    message_port_register_in(pmt::mp("cmd"));
+    set_msg_handler(pmt::mp("cmd"), [this](const pmt::pmt_t& message) { on_command(message); });
+}
+
+uint64_t MeterBlock::invalid() const
+{
+    const std::lock_guard lock(mutex_);
+    return meter_.invalid();
+}
+
+size_t MeterBlock::window() const
+{
+    const std::lock_guard lock(mutex_);
+    return plan_.window;
+}
+
+void MeterBlock::set_window(size_t window)
+{
+    const std::lock_guard lock(mutex_);
+    if (plan_.vlen > 1)
+        throw std::invalid_argument("window cannot be set: each vector is a frame");
+    if (window == plan_.window)
+        return;
+    const uint64_t hop = plan_.hop_follows_window ? std::max<size_t>(window, 1) : plan_.hop;
+    meter_.configure(window, hop, plan_.skip);
+    plan_.window = window;
+    plan_.hop = hop;
+}
+
+double MeterBlock::offset_db() const
+{
+    const std::lock_guard lock(mutex_);
+    return plan_.offset_db;
+}
+
+void MeterBlock::set_offset_db(double offset_db)
+{
+    const std::lock_guard lock(mutex_);
+    set_readout(offset_db);
+}
+
+void MeterBlock::reset()
+{
+    const std::lock_guard lock(mutex_);
+    meter_.restart();
+}
+
+void MeterBlock::set_readout(double offset_db)
+{
+    const auto first = plan_.outputs.begin();
+    meter_.set_readout({first, first + connected_}, plan_.linear, offset_db);
+    plan_.offset_db = offset_db;
+}
+
+// Poses as a decimator while buffers are sized: see Block in python/papr/blocks/base.py.
+void MeterBlock::ask_for_room()
+{
+    set_relative_rate(1, std::max<uint64_t>(1, plan_.batch / plan_.vlen));
+}
+
+bool MeterBlock::start()
+{
+    set_relative_rate(1, 1);
+    return true;
+}
+
+bool MeterBlock::stop()
+{
+    ask_for_room();
+    return true;
+}
+
+// Not GNU Radio's logger: on Debian that writes to standard output, where it would corrupt data.
+void MeterBlock::warn(const std::string& text) const
+{
+    std::fprintf(stderr, "%s: %s\n", alias().c_str(), text.c_str());
+}
+
+void MeterBlock::on_command(const pmt::pmt_t& message)
+{
+    const auto commands = read_commands(message);
+    if (commands.empty())
+        warn("message ignored: a command must be a symbol, a (key . value) pair or a dictionary");
+    for (const auto& [key, value] : commands) {
+        try {
+            obey(key, value);
+        } catch (const std::exception& error) {
+            warn(std::string("message ignored: ") + error.what());
+        }
+    }
+}
+
+void MeterBlock::obey(const std::string& key, const pmt::pmt_t& value)
+{
+    const double number = number_or_nan(value);
+    if (key == "reset") {
+        if (!pmt::eq(value, pmt::PMT_F))
+            reset();
+    } else if (key == "window") {
+        // Anything that is not a count is passed on as a count that the meter refuses.
+        const bool is_count = number >= 0 && number <= kMaxWindow && number == std::floor(number);
+        set_window(is_count ? static_cast<size_t>(number) : kMaxWindow + 1);
+    } else if (key == "offset_db") {
+        set_offset_db(number);
+    } else {
+        throw std::invalid_argument("'" + key + "' is not one of reset, window, offset_db");
+    }
+}
+
+bool MeterBlock::input_has_ended(bool and_is_empty)
+{
+    const auto reader = detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && !(and_is_empty && reader->items_available());
+}
+
+void MeterBlock::forecast(int, gr_vector_int& ninput_items_required)
+{
+    // Only this thread changes what is held.
+    ninput_items_required[0] = meter_.held() && input_has_ended(false) ? 0 : 1;
+}
+
+int MeterBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
+                             gr_vector_const_void_star& input_items,
+                             gr_vector_void_star& output_items)
+try {
+    const std::lock_guard lock(mutex_);
+    if (output_items.size() != connected_) {
+        const bool grew = output_items.size() > connected_;
+        connected_ = output_items.size();
+        set_readout(plan_.offset_db);
+        if (grew)
+            meter_.restart();
+    }
+
+    // No two results lie closer together than this, even across a restart.
+    const uint64_t spacing = plan_.hop ? std::min(plan_.hop, plan_.skip + plan_.window) : 1;
+    const uint64_t room = noutput_items * std::min<uint64_t>(spacing, INT32_MAX);
+    const size_t items = std::min<uint64_t>(ninput_items[0], room / plan_.vlen);
+    if (plan_.hop)
+        collect_tags(items);
+
+    size_t written = 0;
+    if (items)
+        written =
+            measure(static_cast<const float*>(input_items[0]), items * plan_.vlen, output_items);
+    else if (input_has_ended(true))
+        written = measure(nullptr, std::min<uint64_t>(room, meter_.held()), output_items);
+    consume_each(items);
+
+    if (meter_.invalid() && !std::exchange(warned_of_invalid_, true))
+        warn("invalid samples (NaN, infinite, or a power over 1e30) count as zero power");
+    return written;
+} catch (const std::exception& error) {
+    warn(std::string("failed, and ends the stream: ") + error.what());
+    return WORK_DONE;
+}
+
+void MeterBlock::collect_tags(size_t items)
+{
+    std::vector<gr::tag_t> tags;
+    get_tags_in_window(tags, 0, 0, items);
+    std::stable_sort(tags.begin(), tags.end(),
+                     [](const auto& a, const auto& b) { return a.offset < b.offset; });
+    for (gr::tag_t& tag : tags) {
+        tag.offset = meter_.position() + meter_.held() + (tag.offset - nitems_read(0)) * plan_.vlen;
+        tags_ahead_.push_back(std::move(tag));
+    }
+}
+
+// Takes x, or if that is null flushes, stopping at each tag. A tag goes to the next frame to end.
+size_t MeterBlock::measure(const float* x, size_t count, gr_vector_void_star& outputs)
+{
+    size_t written = 0;
+    while (count) {
+        for (; !tags_ahead_.empty() && tags_ahead_[0].offset <= meter_.position();
+             tags_ahead_.pop_front())
+            reach_tag(tags_ahead_[0]);
+        size_t step = count;
+        if (!tags_ahead_.empty()) {
+            const uint64_t to_tag = tags_ahead_[0].offset - meter_.position();
+            step = std::min<uint64_t>(count, to_tag + (x ? meter_.delay() - meter_.held() : 0));
+        }
+        float* outs[3];
+        for (size_t port = 0; port < outputs.size(); ++port)
+            outs[port] = static_cast<float*>(outputs[port]) + written;
+        const size_t results = x ? meter_.process(x, step, outs) : meter_.flush(step, outs);
+        if (results) {
+            for (const gr::tag_t& tag : std::exchange(tags_due_, {})) {
+                for (size_t port = 0; port < outputs.size(); ++port)
+                    add_item_tag(port, nitems_written(0) + written, tag.key, tag.value, tag.srcid);
+            }
+        }
+        if (x)
+            x += step * (plan_.is_complex ? 2 : 1);
+        count -= step;
+        written += results;
+    }
+    return written;
+}
+
+void MeterBlock::reach_tag(const gr::tag_t& tag)
+{
+    const auto is_sync = [this](const gr::tag_t& t) {
+        return !plan_.sync_tag.empty() && pmt::eq(t.key, sync_key_);
+    };
+    if (is_sync(tag)) {
+        meter_.restart();
+        tags_due_.erase(std::remove_if(tags_due_.begin(), tags_due_.end(), is_sync),
+                        tags_due_.end());
+    }
+    tags_due_.push_back(tag);
+}
+
+} // namespace papr

@@ -1,0 +1,76 @@
+// The block behind both meters. python/papr/blocks/meter_core.py is its twin, and checks what
+// users pass before it comes here.
+#pragma once
+
+#include "kernels/meter.h"
+
+#include <gnuradio/block.h>
+
+#include <deque>
+#include <mutex>
+#include <string>
+
+namespace papr {
+
+struct MeterPlan {
+    std::string name;
+    bool is_complex;
+    std::vector<float> taps;
+    bool cyclic;
+    std::vector<int> outputs;
+    bool linear;
+    double offset_db;
+    size_t window;
+    uint64_t hop;
+    uint64_t skip;
+    bool hop_follows_window;
+    size_t vlen;
+    std::string sync_tag;
+    // Samples a call that the block asks room for.
+    size_t batch;
+};
+
+class MeterBlock : public gr::block {
+public:
+    explicit MeterBlock(const MeterPlan& plan);
+
+    size_t delay() const { return meter_.delay(); }
+    uint64_t invalid() const;
+    size_t window() const;
+    void set_window(size_t window);
+    double offset_db() const;
+    void set_offset_db(double offset_db);
+    void reset();
+
+    bool start() override;
+    bool stop() override;
+    void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override;
+
+private:
+    void ask_for_room();
+    void warn(const std::string& text) const;
+    void on_command(const pmt::pmt_t& message);
+    void obey(const std::string& key, const pmt::pmt_t& value);
+    void set_readout(double offset_db);
+
+    bool input_has_ended(bool and_is_empty);
+    void collect_tags(size_t items);
+    size_t measure(const float* x, size_t count, gr_vector_void_star& outputs);
+    void reach_tag(const gr::tag_t& tag);
+
+    mutable std::mutex mutex_;
+    MeterPlan plan_;
+    Meter meter_;
+    size_t connected_;
+    bool warned_of_invalid_ = false;
+    const pmt::pmt_t sync_key_;
+    // Tags on samples that are not measured yet, each with the sample's position as its offset.
+    std::deque<gr::tag_t> tags_ahead_;
+    // Tags for the next frame.
+    std::vector<gr::tag_t> tags_due_;
+};
+
+} // namespace papr

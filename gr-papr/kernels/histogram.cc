@@ -1,0 +1,93 @@
+#include "histogram.h"
+
+#include "tile.h"
+#include "true_peak.h"
+
+#include <algorithm>
+#include <cstring>
+#include <optional>
+#include <stdexcept>
+
+namespace papr {
+namespace {
+
+void count_bins(const float* powers, size_t n, int64_t* counts)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < n; ++i) {
+        uint32_t bits;
+        std::memcpy(&bits, powers + i, sizeof bits);
+        ++counts[bits >> kBinShift];
+    }
+}
+
+// Invalid samples have zero power too, so a peak of zero has to be looked for among the samples.
+size_t first_valid(const VectorOps& ops, const float* x, bool is_complex, float* scratch_tile)
+{
+    size_t i = 0;
+    while (ops.power(x + i * (is_complex ? 2 : 1), is_complex, 1, scratch_tile))
+        ++i;
+    return i;
+}
+
+} // namespace
+
+Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level)
+{
+    const FlushDenormals flush;
+    const VectorOps& ops = vector_ops();
+    Inspection sums;
+    for (size_t done = 0; done < n; done += kTile)
+        ops.inspect(x + done * (is_complex ? 2 : 1), is_complex, std::min(kTile, n - done),
+                    clip_level, sums);
+    return sums;
+}
+
+Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
+             const std::vector<float>& taps, int64_t* counts)
+{
+    const FlushDenormals flush;
+    const VectorOps& ops = vector_ops();
+    std::optional<PointsBetween> between;
+    if (points_of(taps))
+        between.emplace(ops, is_complex, taps);
+    const int64_t lowest = between ? kLookBack : 0;
+    const int64_t highest =
+        static_cast<int64_t>(n) - static_cast<int64_t>(between ? kLookAhead : 0);
+
+    Tile power, true_peak;
+    Totals totals;
+    for (const Span* span = spans; span != spans + span_count; ++span) {
+        if (span->start < lowest || span->stop > highest)
+            throw std::invalid_argument("spans must lie within the samples");
+        for (int64_t at = span->start; at < span->stop; at += kTile) {
+            const size_t count = std::min<int64_t>(kTile, span->stop - at);
+            const float* samples = x + at * (is_complex ? 2 : 1);
+            const size_t invalid = ops.power(samples, is_complex, count, power.data());
+            if (invalid == count)
+                continue;
+            totals.samples += count - invalid;
+            totals.power_sum += ops.sum.of_range(power.data(), count);
+            count_bins(power.data(), count, counts);
+            counts[0] -= invalid * (between ? between->size() + 1 : 1);
+
+            const float* peaks = power.data();
+            if (between) {
+                between->compute(samples, power.data(), count);
+                for (size_t point = 0; point < between->size(); ++point)
+                    count_bins((*between)[point], count, counts);
+                between->highest(power.data(), count, true_peak.data());
+                peaks = true_peak.data();
+            }
+            if (const double peak = ops.max.of_range(peaks, count); peak > totals.peak) {
+                totals.peak = peak;
+                totals.peak_index =
+                    at + (peak ? ops.find(peaks, count, static_cast<float>(peak))
+                               : first_valid(ops, samples, is_complex, power.data()));
+            }
+        }
+    }
+    return totals;
+}
+
+} // namespace papr

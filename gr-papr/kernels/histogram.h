@@ -1,0 +1,28 @@
+// The per-sample work of the statistics. python/papr/kernels/interface.py says what it does.
+#pragma once
+
+#include "vector_ops.h"
+
+#include <vector>
+
+namespace papr {
+
+struct Span {
+    int64_t start;
+    int64_t stop;
+};
+
+struct Totals {
+    uint64_t samples = 0;
+    double power_sum = 0;
+    double peak = -1;
+    int64_t peak_index = 0;
+};
+
+Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level);
+
+// counts has kBins entries. Throws if a span, with the reach of any taps, is not within x's n.
+Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
+             const std::vector<float>& taps, int64_t* counts);
+
+} // namespace papr

@@ -1,0 +1,100 @@
+#include "vector_ops.h"
+
+#include "tile.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <limits>
+#include <stdexcept>
+
+// The scalar target too, and none whose vectors have no size at compile time.
+#define HWY_COMPILE_ALL_ATTAINABLE
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/vector_ops.cc"
+#include <hwy/foreach_target.h> // Includes this file again for each target.
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace papr::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Floats = hn::CappedTag<float, kMaxLanes>;
+using Ints = hn::RebindToSigned<Floats>;
+using Vector = hn::Vec<Floats>;
+constexpr Floats df;
+constexpr Ints di;
+constexpr size_t kLanes = hn::MaxLanes(df);
+
+// clang-format off
+#include "simd/reductions-inl.h"
+#include "simd/sliding-inl.h"
+#include "simd/samples-inl.h"
+#include "simd/readout-inl.h"
+// clang-format on
+
+template <class Op> constexpr Reduction kReduction = {Op::of_range, pairwise<Op>, sliding<Op>};
+
+const VectorOps* table()
+{
+    static const VectorOps ops = {hwy::TargetName(HWY_TARGET),
+                                  kReduction<Sum>,
+                                  kReduction<Max>,
+                                  power,
+                                  split,
+                                  inspect,
+                                  interpolate,
+                                  divide,
+                                  read_out,
+                                  find};
+    return &ops;
+}
+
+} // namespace
+} // namespace papr::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace papr {
+namespace {
+
+HWY_EXPORT(table);
+
+std::atomic<const VectorOps*> chosen{nullptr};
+
+} // namespace
+
+const VectorOps& vector_ops()
+{
+    if (!chosen)
+        chosen = HWY_DYNAMIC_DISPATCH(table)();
+    return *chosen;
+}
+
+std::vector<std::string> targets()
+{
+    std::vector<std::string> names;
+    for (const int64_t target : hwy::SupportedAndGeneratedTargets())
+        names.emplace_back(hwy::TargetName(target));
+    return names;
+}
+
+void use_target(const std::string& name)
+{
+    for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+        if (name == hwy::TargetName(target)) {
+            hwy::SetSupportedTargetsForTest(target);
+            chosen = HWY_DYNAMIC_DISPATCH(table)();
+            hwy::SetSupportedTargetsForTest(0);
+            return;
+        }
+    }
+    throw std::invalid_argument("this processor does not run the target " + name);
+}
+
+} // namespace papr
+#endif

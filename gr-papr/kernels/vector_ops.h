@@ -1,0 +1,82 @@
+// The loops over samples. They are written once, in simd/, and built for each instruction set.
+//
+// A pointer called a tile must point into a Tile: the loop may touch the slack around its range.
+// Other pointers are the caller's memory, of which only the range is touched. n is at most kTile.
+#pragma once
+
+#include "constants.h"
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace papr {
+
+// Where van Herk's algorithm stands. A window's result joins the prefix of the current segment,
+// a window long, to the suffix of the one before.
+struct Segment {
+    // The previous segment's suffixes, overwritten by this one's values as they are used, with
+    // zeros after. Null for a window without end, which is one long prefix.
+    float* store = nullptr;
+    uint64_t length = 0;
+    uint64_t position = 0;
+    bool is_first = true;
+    // The prefix up to the last whole vector, and the values since.
+    double carry = 0;
+    float partial[16] = {};
+};
+
+struct Inspection {
+    size_t invalid = 0;
+    size_t clipped = 0;
+    double real_sum = 0;
+    double imag_sum = 0;
+};
+
+struct Scale {
+    bool linear = false;
+    float offset_db = 0;
+    float gain = 1;
+};
+
+// Sums or maxima.
+struct Reduction {
+    double (*of_range)(const float* tile, size_t n);
+    // out[i] = a[i] with b[i]. out may be a, if b does not lie before it.
+    void (*pairwise)(const float* a_tile, const float* b_tile, size_t n, float* out_tile);
+    // Each value's window, times `scale`.
+    void (*sliding)(Segment& segment, const float* tile, size_t n, float scale, float* out_tile);
+};
+
+struct VectorOps {
+    const char* target;
+    Reduction sum;
+    Reduction max;
+
+    // Writes |x|^2, with zero for invalid samples, and returns how many those are.
+    size_t (*power)(const float* x, bool is_complex, size_t n, float* out_tile);
+    // Writes the real and imaginary parts, with NaN for invalid samples.
+    void (*split)(const float* x, bool is_complex, size_t n, float* real_tile, float* imag_tile);
+    void (*inspect)(const float* x, bool is_complex, size_t n, float clip_level, Inspection& sums);
+    // Writes the power of `points` points after each sample, or that sample's `own` power where a
+    // NaN is in reach. The parts start kLookBack samples early; imag_tile is null if real.
+    void (*interpolate)(const float* real_tile, const float* imag_tile, const float* own_tile,
+                        size_t n, const float* taps, size_t points, float* const* out_tiles);
+    // tile[i] /= min(first + i * step, limit)
+    void (*divide)(float* tile, size_t n, float first, float step, float limit);
+    void (*read_out)(Output output, const Scale& scale, const float* peak_tile,
+                     const float* average_tile, size_t n, float* out);
+    // Returns the first index of a value that is there.
+    size_t (*find)(const float* tile, size_t n, float value);
+};
+
+// The best that this processor runs, or those that use_target() chose.
+const VectorOps& vector_ops();
+
+// The names of the targets that are built in and that this processor runs, best first.
+std::vector<std::string> targets();
+
+// For tests: kernels made from now on use this target.
+void use_target(const std::string& name);
+
+} // namespace papr
