@@ -1,0 +1,108 @@
+"""A limit on one field of the reports."""
+
+import time
+from typing import Any
+
+import pmt
+
+from ..measurements import options
+from ..measurements.rows import FIELDS, flatten
+from .base import MessageBlock
+from .messages import read_report, to_pmt
+
+_ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
+
+
+def _clock(report: dict[str, Any]) -> tuple[str, float]:
+    """Seconds of signal where the report tells them, so that a replay acts as the live run did."""
+    offset, length, rate = map(report.get, ("sample_offset", "total_samples", "sample_rate"))
+    if isinstance(offset, int) and isinstance(length, int) and isinstance(rate, float) and rate > 0:
+        return f"signal at {rate}", (offset + length) / rate
+    return "wall", time.monotonic()
+
+
+class alarm(MessageBlock):
+    """Watches one field of the messages on its `report` port.
+
+    Args:
+        field: a report's field, such as "papr_db", "clipped" or "level_db(0.001)".
+        limit: the alarm comes on when the field is beyond this.
+        kind: "upper" or "lower".
+        hysteresis: how far back inside the limit the field must come for the alarm to go off.
+        hold: seconds that the alarm stays on after the last report beyond the limit.
+        label: watch only the dashboard input with this label. Empty watches all reports.
+
+    At each change of state, `alarm` sends a dictionary and `state` a pair for the stock LED.
+    At each report, `value` sends the field as a pair for the stock gauges and number displays.
+    """
+
+    def __init__(
+        self,
+        field: str = "papr_db",
+        limit: float = 10.0,
+        kind: str = "upper",
+        *,
+        hysteresis: float = 0.0,
+        hold: float = 0.0,
+        label: str = "",
+    ) -> None:
+        super().__init__("alarm", "report")
+        self._field = options.choice("field", field, FIELDS)
+        self._kind = options.choice("kind", kind, ("upper", "lower"))
+        self._label = options.text("label", label)
+        self.set_limit(limit)
+        self.set_hysteresis(hysteresis)
+        self.set_hold(hold)
+        self._active = False
+        self._last_beyond = ("", 0.0)
+        for port in (_ALARM, _STATE, _VALUE):
+            self.message_port_register_out(port)
+
+    def active(self) -> bool:
+        return self._active
+
+    def limit(self) -> float:
+        return self._limit
+
+    def set_limit(self, limit: float) -> None:
+        self._limit = options.number("limit", limit)
+
+    def hysteresis(self) -> float:
+        return self._hysteresis
+
+    def set_hysteresis(self, hysteresis: float) -> None:
+        self._hysteresis = options.number("hysteresis", hysteresis, 0)
+
+    def hold(self) -> float:
+        return self._hold
+
+    def set_hold(self, hold: float) -> None:
+        self._hold = options.number("hold", hold, 0)
+
+    def _handle(self, message: Any) -> None:
+        report = flatten(read_report(message))
+        if self._label and report.get("label") != self._label:
+            return
+        if self._field not in report:
+            raise ValueError(f"the report has no {self._field}")
+        if (reading := report[self._field]) is None:
+            return
+        value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
+        self.message_port_pub(_VALUE, pmt.cons(pmt.intern(self._field), pmt.from_double(value)))
+
+        active = self._judge(value, *_clock(report))
+        if active != self._active:
+            self._active = active
+            self.message_port_pub(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
+            change = {"active": active, "field": self._field, "value": value, "limit": self._limit}
+            change |= {key: report.get(key) for key in ("label", "sample_offset", "time")}
+            self.message_port_pub(_ALARM, to_pmt(change))
+
+    def _judge(self, value: float, clock: str, now: float) -> bool:
+        excess = value - self._limit if self._kind == "upper" else self._limit - value
+        last_clock, then = self._last_beyond
+        if excess > 0 or clock != last_clock or now < then:
+            self._last_beyond = clock, now
+        if excess > 0 or not self._active:
+            return excess > 0
+        return excess > -self._hysteresis or now - self._last_beyond[1] < self._hold

@@ -1,0 +1,72 @@
+"""Between PMTs and plain Python values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pmt
+
+COMMAND_PORT = pmt.intern("cmd")
+REPORT_PORT = pmt.intern("report")
+
+
+def to_pmt(value: object) -> Any:
+    """Convert None, a bool, a number, a string or a dictionary of those."""
+    if isinstance(value, Mapping):
+        entries = pmt.make_dict()
+        for key, entry in reversed(list(value.items())):
+            entries = pmt.dict_add(entries, pmt.intern(key), to_pmt(entry))
+        return entries
+    if isinstance(value, float) or (isinstance(value, int) and abs(value) >= 1 << 63):
+        return pmt.from_double(float(value))
+    return pmt.to_pmt(value)
+
+
+def scalar(value: Any) -> bool | int | float | str | None:
+    """Return a PMT's plain value, or None if it is nil or has none."""
+    for matches, convert in (
+        (pmt.is_real, pmt.to_double),
+        (pmt.is_integer, pmt.to_long),
+        (pmt.is_uint64, pmt.to_uint64),
+        (pmt.is_bool, pmt.to_bool),
+        (pmt.is_symbol, pmt.symbol_to_string),
+    ):
+        if matches(value):
+            plain: bool | int | float | str = convert(value)
+            return plain
+    return None
+
+
+def _is_entry(value: Any) -> bool:
+    return bool(pmt.is_pair(value) and pmt.is_symbol(pmt.car(value)))
+
+
+def _entries(dictionary: Any) -> list[tuple[str, Any]]:
+    """Return a dictionary's entries, or none if it is something else.
+
+    `pmt.is_dict` is no help: depending on the release it passes any pair, or fails a plain list.
+    """
+    entries = []
+    while pmt.is_pair(dictionary) and _is_entry(entry := pmt.car(dictionary)):
+        entries.append((pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry)))
+        dictionary = pmt.cdr(dictionary)
+    return entries if pmt.is_null(dictionary) else []
+
+
+def read_commands(message: Any) -> list[tuple[str, object]]:
+    if pmt.is_symbol(message):
+        message = pmt.cons(message, pmt.PMT_NIL)
+    entries = _entries(pmt.list1(message) if _is_entry(message) else message)
+    if not entries:
+        raise ValueError("a command must be a symbol, a (key . value) pair or a dictionary")
+    return [(key, scalar(value)) for key, value in entries]
+
+
+def read_report(message: Any) -> dict[str, Any]:
+    """Return a report message as `Report.to_dict` would give it."""
+    report: dict[str, Any] = {}
+    for key, value in _entries(message):
+        table = {name: scalar(entry) for name, entry in _entries(value)}
+        report[key] = table or scalar(value)
+    if not report:
+        raise ValueError("a report must be a dictionary")
+    return report

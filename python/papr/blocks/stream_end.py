@@ -1,0 +1,58 @@
+"""Lets a Python block see that its input has ended, so that it can finish what it holds.
+
+GNU Radio does not tell a Python block: by the time of `stop()`, its readers may be gone. But it
+does show whether another block is done, so a stock copy block goes in front.
+"""
+
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .base import Block
+from .lifetime import Owner, keep_alive
+
+
+class EndSensor:
+    def __init__(self, item_size: int) -> None:
+        self.copy = blocks.copy(item_size)
+
+    def has_ended(self) -> bool:
+        """Whether no more items will arrive. Some may still be waiting."""
+        return bool(self.copy.detail().done())
+
+    def is_last(self, stop: int) -> bool:
+        """Whether the stream has ended, and just before item number `stop`."""
+        return self.has_ended() and bool(self.copy.nitems_written(0) == stop)
+
+
+class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
+    """A block behind its sensor, as one block with the same ports and methods."""
+
+    def __init__(
+        self, inner: Block, sensor: EndSensor, outputs: int = 0, message_out: str | None = None
+    ) -> None:
+        item_size = inner.input_signature().sizeof_stream_item(0)
+        super().__init__(
+            inner.name(),
+            gr.io_signature(1, 1, item_size),
+            gr.io_signature(outputs, outputs, gr.sizeof_float if outputs else 0),
+        )
+        self._inner = inner
+        self.connect(self, sensor.copy, inner)
+        for port in range(outputs):
+            self.connect((inner, port), (self, port))
+        self.message_port_register_hier_in("cmd")
+        self.msg_connect(self, "cmd", inner, "cmd")
+        if message_out:
+            self.message_port_register_hier_out(message_out)
+            self.msg_connect(inner, message_out, self, message_out)
+
+    def to_basic_block(self) -> Any:
+        keep_alive(self)
+        return self._impl.to_basic_block()
+
+    def __getattr__(self, name: str) -> Any:
+        inner = vars(self).get("_inner")
+        if inner is not None and not hasattr(self._impl, name):
+            return getattr(inner, name)
+        return super().__getattr__(name)
