@@ -1,0 +1,138 @@
+# Sourced by the scripts. `set_up PROFILE` installs what is missing, builds inside the checkout and
+# exports an environment that sees it. PROFILE is `run` or `dev`. All output is on standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+build=$root/build
+stage=$build/cmake/stage
+venv=$build/venv
+
+say() { printf 'gr-papr: %s\n' "$*" >&2; }
+die() { say "$@"; exit 1; }
+
+is_debian() {
+    grep -qsE '^ID(_LIKE)?=.*(debian|ubuntu)' /etc/os-release && command -v apt-get >/dev/null
+}
+
+wanted_packages() {
+    # A GNU Radio from source or conda is left in peace.
+    local found
+    if ! found=$(command -v gnuradio-config-info) || [ "${found#/usr}" = /bin/gnuradio-config-info ]; then
+        echo gnuradio gnuradio-dev
+    fi
+    echo cmake make g++ pybind11-dev libhwy-dev libfftw3-dev python3-dev python3-venv \
+        python3-matplotlib python3-soundfile python3-tqdm python3-pyqtgraph gir1.2-gtk-3.0
+    [ "$1" = run ] || echo git xvfb xauth gr-osmosdr libsoapysdr-dev python3-bottleneck
+}
+
+install_packages() {
+    local installed package missing=() sudo=()
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package; do
+        grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+
+    say "installing the missing packages: ${missing[*]}"
+    if [ "$(id -u)" != 0 ]; then
+        command -v sudo >/dev/null || die "there is no sudo: have root install them with apt-get"
+        sudo=(sudo)
+    fi
+    "${sudo[@]}" apt-get -qq update || say "apt-get update failed; trying with the lists at hand"
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get -qq install --no-install-recommends "${missing[@]}" ||
+        die "apt-get could not install: ${missing[*]}"
+    rm -f "$build/built"
+}
+
+list_requirements() {
+    say "this is not Debian or Ubuntu, so install these with the system's own tools:"
+    say "  GNU Radio 3.10, CMake, and Python's venv module;"
+    say "  for the C++ backend: a C++17 compiler, and the headers of GNU Radio, Python, pybind11,"
+    say "  Highway and FFTW;"
+    say "  for the tests: git, Xvfb, gr-osmosdr and SoapySDR's headers."
+}
+
+make_venv() {
+    "$venv/bin/python3" -c '' 2>/dev/null && [ -e "$venv/numpy.txt" ] && return
+    local python tool
+    is_debian || list_requirements
+    python=$(sh "$root/scripts/lib/find-python") || die "found no Python that imports GNU Radio"
+    say "making a venv over $python in build/venv"
+    rm -rf "$venv" "$build/cmake" "$build/built"
+    "$python" -m venv --system-site-packages "$venv"
+    # GRC runs flowgraphs with its own interpreter, so it has to start in ours.
+    for tool in grcc gnuradio-companion; do
+        printf '#!/bin/sh\nexec "$(dirname "$0")/python3" "%s" "$@"\n' "$(command -v $tool)" >"$venv/bin/$tool"
+        chmod +x "$venv/bin/$tool"
+    done
+    # Another NumPy than GNU Radio was built for would break it.
+    "$python" -c 'import numpy; print("numpy==" + numpy.__version__)' >"$venv/numpy.txt"
+}
+
+install_python_packages() {
+    local list=$root/scripts/lib/requirements-$1.txt done=$venv/requirements-$1.txt
+    cmp -s "$list" "$done" && return
+    say "installing Python packages into build/venv"
+    if "$venv/bin/python3" -m pip install -q -c "$venv/numpy.txt" -r "$list"; then
+        cp "$list" "$done"
+    elif [ "$1" = run ]; then
+        say "pip failed: SigMF files cannot be read until it succeeds"
+    else
+        die "pip could not install $list"
+    fi
+}
+
+build_is_current() {
+    [ -e "$build/built" ] && [ -z "$(
+        find "$root/CMakeLists.txt" "$root/cmake" "$root/gr-papr" -newer "$build/built"
+        find "$root/python/papr" -maxdepth 0 -newer "$build/built"
+    )" ]
+}
+
+configure() {
+    cmake -S "$root" -B "$build/cmake" -DPython_EXECUTABLE="$venv/bin/python3" "$@"
+}
+
+build_checkout() {
+    build_is_current && return
+    say "building in build/cmake"
+    touch "$build/building"
+    # A compiler job takes up to a gigabyte, which a Raspberry Pi may not have for each core.
+    local jobs
+    jobs=$(awk -v n="$(getconf _NPROCESSORS_ONLN)" \
+        '/MemTotal/ { m = int($2 / 1e6); print (m < 1 ? 1 : m < n ? m : n) }' /proc/meminfo) || jobs=1
+    if ! { configure -DENABLE_NATIVE=AUTO && cmake --build "$build/cmake" -j "$jobs"; } >"$build/log" 2>&1; then
+        tail -n 30 "$build/log"
+        configure -DENABLE_NATIVE=OFF -DNATIVE_OFF_REASON="it did not compile (see $build/log)" \
+            >/dev/null || die "CMake failed: see build/log"
+    fi
+    local reason=$stage/python/gnuradio/papr/_blocks.missing
+    [ ! -e "$reason" ] || say "going on without the C++ backend: $(cat "$reason")"
+    mv "$build/building" "$build/built"
+}
+
+prepare() {
+    # A venv and a CMake cache hold absolute paths, so a checkout that has moved starts again.
+    if [ "$(cat "$build/root" 2>/dev/null)" != "$root" ]; then
+        rm -rf "$venv" "$build/cmake" "$build/built"
+        echo "$root" >"$build/root"
+    fi
+    # shellcheck disable=SC2046
+    if is_debian; then install_packages $(wanted_packages "$1"); fi
+    make_venv
+    install_python_packages run
+    [ "$1" = run ] || install_python_packages dev
+    build_checkout
+}
+
+set_up() {
+    mkdir -p "$build"
+    # Standard input and output belong to the command that follows.
+    (
+        if command -v flock >/dev/null; then flock 9; fi
+        prepare "$1"
+    ) 9>"$build/lock" </dev/null >&2
+    export PATH=$stage/bin:$venv/bin:$PATH
+    export PYTHONPATH=$stage/python${PYTHONPATH:+:$PYTHONPATH}
+    export GRC_BLOCKS_PATH=${GRC_BLOCKS_PATH:+$GRC_BLOCKS_PATH:}$stage/share/gnuradio/grc/blocks
+}

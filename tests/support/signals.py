@@ -1,0 +1,73 @@
+"""Seeded test signals, and Hypothesis strategies for them."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from . import recording
+
+
+def noise(count, seed=0, real=False):
+    """Gaussian noise of unit power."""
+    rng = np.random.default_rng(seed)
+    if real:
+        return rng.standard_normal(count).astype(np.float32)
+    return (rng.standard_normal(2 * count) / np.sqrt(2)).astype(np.float32).view(np.complex64)
+
+
+def band_limited(count, band=0.8, seed=0, real=False):
+    """One period of noise that fills this share of the band."""
+    spectrum = np.fft.fft(noise(count, seed, real))
+    x = np.fft.ifft(spectrum * (np.abs(np.fft.fftfreq(count)) <= band / 2)) / np.sqrt(band)
+    return x.real.astype(np.float32) if real else x.astype(np.complex64)
+
+
+def tone(count, cycles_per_sample=1 / 64):
+    return np.exp(2j * np.pi * cycles_per_sample * np.arange(count)).astype(np.complex64)
+
+
+def ofdm_symbols(count, carriers, seed=0):
+    """Rows of QPSK OFDM symbols of unit power, at the Nyquist rate."""
+    qpsk = 1j ** np.random.default_rng(seed).integers(4, size=(count, carriers))
+    return (np.fft.ifft(qpsk) * np.sqrt(carriers)).astype(np.complex64)
+
+
+def bursts(starts, length, total, over_noise_db=25, seed=0):
+    """Return Gaussian bursts of unit power in noise, and a mask of their samples."""
+    inside = np.zeros(total, bool)
+    for start in starts:
+        inside[start : start + length] = True
+    gain = np.where(inside, 1, 10 ** (-over_noise_db / 20)).astype(np.float32)
+    return noise(total, seed) * gain, inside
+
+
+def recorded(name):
+    raw = recording(name).read_bytes()
+    rails = {
+        "cf32": lambda: np.frombuffer(raw, "<f4"),
+        "cs16": lambda: np.frombuffer(raw, "<i2") / 32768,
+        "cs8": lambda: np.frombuffer(raw, "i1") / 128,
+        "cu8": lambda: (np.frombuffer(raw, "u1") - 127.4) / 128,
+    }[name.split(".")[1]]()
+    return rails.astype(np.float32).view(np.complex64)
+
+
+@st.composite
+def stepped_signals(draw, max_stretch=400, invalid=True):
+    """Stretches of noise, ramps, constants and silence at any level, with invalid samples."""
+    real = draw(st.booleans())
+    pieces = []
+    for seed in draw(st.lists(st.integers(0, 1000), min_size=1, max_size=5)):
+        count = draw(st.integers(1, max_stretch))
+        shape = draw(st.sampled_from(["noise", "noise", "ramp", "constant", "silence"]))
+        piece = noise(count, seed, real)
+        if shape != "noise":
+            piece[:] = {"ramp": np.linspace(2, 1, count), "constant": 1.1, "silence": 0}[shape]
+        pieces.append(piece * np.float32(10.0 ** draw(st.integers(-13, 14))))
+    x = np.concatenate(pieces)
+    if invalid:
+        for index in draw(st.lists(st.integers(0, len(x) - 1), max_size=2)):
+            x[index] = draw(st.sampled_from([np.nan, np.inf, -np.inf, 1e16, 3e38]))
+    return x
+
+
+cuts = st.lists(st.integers(0, 2000), max_size=6).map(sorted)
