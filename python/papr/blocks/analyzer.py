@@ -1,5 +1,10 @@
 """The analyzer: a sink that keeps a signal analyzer's power statistics."""
 
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+
 from ..kernels.backends import native_extension
 from ..kernels.constants import Samples
 from ..measurements import options
@@ -39,6 +44,8 @@ class Analyzer(Block):
         batch = int(min(max(rate * _BATCH_SECONDS, 1), _MAX_BATCH)) if rate else _DEFAULT_BATCH
         super().__init__(name, [sample_type(is_complex)] * inputs, None, batch)
         self._analyses = [Analysis(setup, rate, interval, cumulative) for _ in range(inputs)]
+        self._listeners: list[Callable[[int, Report], None]] = []
+        """Called in the block's thread with each report and its input."""
         self.message_port_register_out(REPORT_PORT)
         self._accept_commands(
             offset_db=self.set_offset_db, interval=self.set_interval, frequency=self.set_frequency
@@ -98,9 +105,7 @@ class Analyzer(Block):
     def _tell(self, port: int, tags: RadioTags) -> None:
         analysis = self._analyses[port]
         if self._reset_on_retune and tags.retunes(analysis.timeline):
-            if analysis.interval:
-                for report in analysis.close_interval():
-                    self._publish(port, report)
+            self._close_interval(port)
             self._restart(port)
         tags.apply(analysis.timeline, analysis.position)
 
@@ -118,11 +123,22 @@ class Analyzer(Block):
         for report in self._analyses[port].push(x):
             self._publish(port, report)
 
+    def _close_interval(self, port: int) -> None:
+        if self._analyses[port].interval:
+            for report in self._analyses[port].close_interval():
+                self._publish(port, report)
+
     def _restart(self, port: int) -> None:
         self._analyses[port].reset()
 
     def _publish(self, port: int, report: Report) -> None:
-        self.message_port_pub(REPORT_PORT, to_pmt(report.to_dict()))
+        for listener in self._listeners:
+            listener(port, report)
+        if not pmt.is_null(self.message_subscribers(REPORT_PORT)):
+            self.message_port_pub(REPORT_PORT, to_pmt(self._message(port, report)))
+
+    def _message(self, port: int, report: Report) -> dict[str, Any]:
+        return report.to_dict()
 
 
 def _analyzer(

@@ -48,6 +48,9 @@ class LevelSurvey:
             level = self._between_floor_and(_median(energy))
         return level
 
+    def share_under(self, level_db: float) -> float:
+        return float(self.counts[level_db > _LEVELS_DB].sum() / self.counts.sum())
+
     def _between_floor_and(self, bursts: int) -> float | None:
         if bursts < _MIN_CONTRAST_DB:
             return None
@@ -59,5 +62,5 @@ class LevelSurvey:
         floor = lowest + int(self.counts[lowest : crowded + 3].argmax())
         if floor > bursts - _MIN_CONTRAST_DB:
             return None
-        gate = min((floor + bursts) / 2, max(floor + _OVER_FLOOR_DB, bursts - _UNDER_BURSTS_DB))
+        gate = max(min((floor + bursts) / 2, floor + _OVER_FLOOR_DB), bursts - _UNDER_BURSTS_DB)
         return float(gate + _LEVELS_DB[0])

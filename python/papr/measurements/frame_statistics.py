@@ -24,6 +24,8 @@ class FrameStatistics:
     ) -> None:
         self._setup = MeterSetup.checked(OUTPUTS[:1], "linear", 0.0, oversample, cyclic)
         self._framing = Framing.frames(window, hop, skip, cyclic)
+        self.window = self._framing.window
+        self.is_oversampled = self._setup.oversample > 1
         self._backend = backend
         self._meter: Meter | None = None
         self.clear()

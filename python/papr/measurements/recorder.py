@@ -60,14 +60,13 @@ class Recorder:
         self.conditioner = Conditioner(setup.gate_db, setup.remove_dc, setup.backend)
         self.tally = setup.new_tally()
 
-    def push(self, x: Samples) -> None:
-        for piece in self.conditioner.push(x):
-            self._count(piece)
+    def push(self, x: Samples) -> list[Piece]:
+        """Take the next samples, and return the pieces that have been counted."""
+        return [self._count(piece) for piece in self.conditioner.push(x)]
 
-    def finish(self) -> None:
+    def finish(self) -> list[Piece]:
         """Count what is held back, as if the stream ended here."""
-        if self.conditioner.holds_samples:
-            self._count(self.conditioner.finish())
+        return [self._count(self.conditioner.finish())] if self.conditioner.holds_samples else []
 
     def finished_copy(self) -> "Recorder":
         twin = copy.copy(self)
@@ -87,6 +86,7 @@ class Recorder:
         done = self.finished_copy() if self.conditioner.holds_samples else self
         return make_report(done.tally, self.setup.offset_db, done.conditioner.gate_db, place)
 
-    def _count(self, piece: Piece) -> None:
+    def _count(self, piece: Piece) -> Piece:
         self.tally.drop_if_under(self.conditioner.idle_power)
         self.tally.add(piece.samples, piece.dc, piece.spans)
+        return piece

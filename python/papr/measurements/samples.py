@@ -54,11 +54,11 @@ def as_samples(array: NDArray[Any]) -> Samples:
     kind, bits = array.dtype.kind, 8 * array.dtype.itemsize
     if kind in "iu" and bits < 64:
         half = 2.0 ** (bits - 1)
+        scaled = array.astype(np.float64 if bits > 16 else np.float32, order="C")
         if kind == "u":
-            array = array.astype(np.float64) - (_CU8_CENTRE if bits == 8 else half)
-        scaled = array.astype(np.float32, order="C")
-        scaled *= np.float32(1 / half)
-        return scaled
+            scaled -= _CU8_CENTRE if bits == 8 else half
+        scaled *= 1 / half
+        return np.asarray(scaled, np.float32)
     dtype = np.complex64 if kind == "c" else np.float32
     if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
         return array

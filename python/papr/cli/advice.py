@@ -1,0 +1,40 @@
+"""Warnings of what makes a PAPR reading wrong."""
+
+import math
+
+from ..measurements.auto_gate import LevelSurvey
+from ..measurements.recorder import Setup
+from ..measurements.report import Report
+
+_NOTABLE_SHARE = 0.05
+"""Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""
+
+
+def advice(report: Report, setup: Setup, survey: LevelSurvey | None = None) -> list[str]:
+    found = []
+    if report.clipped:
+        found.append(
+            f"{report.clipped:,} samples are clipped, so the true peak may be higher: "
+            "lower the gain, or set --clip-level if full scale is not 1"
+        )
+    if report.invalid:
+        found.append(
+            f"{report.invalid:,} samples are invalid (NaN, infinite or huge) and left out: "
+            "check --format"
+        )
+    if report.lost:
+        found.append(f"{report.lost:,} samples were lost on the way: lower --rate")
+    if report.total_samples > report.invalid and not report.samples:
+        found.append("the gate never opened: lower --gate")
+    if report.dc_db is not None and report.average_db is not None and setup.remove_dc is False:
+        share = 10 ** ((report.dc_db - report.average_db) / 10)
+        if share > _NOTABLE_SHARE and report.average_db - report.offset_db > -299:
+            found.append(f"DC is {min(share, 1):.0%} of the power: --remove-dc takes it out")
+    if survey and (level := survey.gate_db()) is not None:
+        idle = survey.share_under(level)
+        if _NOTABLE_SHARE < idle < 1:
+            found.append(
+                f"the signal is idle {idle:.0%} of the time, which adds up to "
+                f"{-10 * math.log10(1 - idle):.1f} dB to the PAPR: --gate auto leaves that out"
+            )
+    return found

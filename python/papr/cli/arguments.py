@@ -1,0 +1,155 @@
+"""Flags and kinds of value that the subcommands share."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..kernels.backends import BACKENDS
+from ..measurements import options
+from ..measurements.options import GateLevel
+from ..measurements.recorder import Setup
+from ..recordings.names import CONTAINERS, format_named
+from ..recordings.raw import FORMAT_HELP, RawFormat
+from .console import CommandError
+
+T = TypeVar("T")
+
+_PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+
+
+def quantity(text: str) -> float:
+    """Take 2.4e6, 2.4M or 2.4MHz."""
+    match = re.fullmatch(
+        r"([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))? ?([kKMG]?)(?:Hz|S/s|sps|dB)?",
+        text.replace("E", "e"),
+    )
+    value = float(f"{match[1]}e{int(match[2] or 0) + _PREFIXES[match[3]]}") if match else math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 2.4e6 or 2.4M")
+    return value
+
+
+def checked(check: Callable[[float], T]) -> Callable[[str], T]:
+    """Make an argument type out of one of the checks in `options`."""
+
+    def convert(text: str) -> T:
+        try:
+            return check(quantity(text))
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+positive = checked(lambda value: options.number("it", value, 1e-9, 1e15))
+
+
+def count(low: int, high: int = options.MAX_COUNT) -> Callable[[str], int]:
+    return checked(lambda value: options.whole("it", value, low, high))
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A number of samples or of seconds."""
+
+    amount: float
+    is_seconds: bool
+
+    @classmethod
+    def parse(cls, text: str) -> "Extent":
+        if match := re.fullmatch(r"(.*?\d\.?) ?(s|ms|us)", text):
+            seconds = checked(lambda value: options.number("it", value, 0, 1e12))(match[1])
+            return cls(seconds * _SECONDS[match[2]], True)
+        return cls(count(0)(text), False)
+
+    def samples(self, sample_rate: float | None) -> int:
+        if self.is_seconds and not sample_rate:
+            raise CommandError("a time in seconds needs the sample rate: give --rate")
+        return round(self.amount * (sample_rate if self.is_seconds and sample_rate else 1))
+
+
+def with_prefix(value: float, unit: str) -> str:
+    power = min(3, max(0, int(math.log10(abs(value) or 1) // 3)))
+    return f"{value / 1000**power:.9g} {' kMG'[power].strip()}{unit}"
+
+
+def tuning(sample_rate: float | None, frequency: float | None) -> list[str]:
+    known = ((sample_rate, "S/s"), (frequency, "Hz"))
+    return [with_prefix(value, unit) for value, unit in known if value is not None]
+
+
+def _format(text: str) -> RawFormat | str:
+    if not (format := format_named(text)):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is none of {', '.join(CONTAINERS)}, {FORMAT_HELP}"
+        )
+    return format
+
+
+def _columns(text: str) -> list[str]:
+    if len(names := [name.strip() for name in text.split(",")]) > 2:
+        raise argparse.ArgumentTypeError("give one column, or two for I and Q")
+    return names
+
+
+def _gate(text: str) -> GateLevel:
+    return "auto" if text == "auto" else checked(options.gate_db)(text)
+
+
+def add_input_flags(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--format", type=_format, help=f"{', '.join(CONTAINERS)}, or raw: {FORMAT_HELP}")
+    add(
+        "--columns",
+        type=_columns,
+        default=[],
+        metavar="I[,Q]",
+        help="of a text file, by name or from 1",
+    )
+    add("--channel", type=count(0), metavar="N", help="of a file with several, from 0")
+    add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M")
+    add("--freq", type=quantity, metavar="HZ", help="centre frequency, such as 433.92M")
+
+
+def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("measurement")
+    add = group.add_argument
+    add("--gate", type=_gate, metavar="DBFS|auto", help="leave out the idle time between bursts")
+    add("--remove-dc", action="store_true", help="subtract the mean first")
+    add(
+        "--oversample", type=int, choices=(1, 2, 4, 8), default=1, help="find peaks between samples"
+    )
+    add(
+        "--offset-db",
+        type=checked(options.offset_db),
+        default=0.0,
+        metavar="DB",
+        help="calibration, added to absolute powers",
+    )
+    add(
+        "--clip-level",
+        type=positive,
+        default=0.99,
+        metavar="LEVEL",
+        help="|I| or |Q| that counts as clipped (0.99)",
+    )
+    add("--backend", choices=BACKENDS, default="auto", help="NumPy, C++, or C++ where it loads")
+    return group
+
+
+def measurement_setup(arguments: argparse.Namespace) -> Setup:
+    try:
+        return Setup.checked(
+            arguments.gate,
+            arguments.remove_dc,
+            arguments.oversample,
+            arguments.clip_level,
+            arguments.offset_db,
+            arguments.backend,
+        )
+    except RuntimeError as error:
+        raise CommandError(str(error)) from None

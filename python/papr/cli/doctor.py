@@ -1,0 +1,147 @@
+"""Show versions and the backend, check that GRC finds the blocks, and say how to mend problems."""
+
+import argparse
+import filecmp
+import os
+import platform
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from .. import __version__
+from ..kernels.backends import load_extension
+from .console import Status, printable
+from .installation import MARKER_BLOCK, PACKAGE, blocks_folder
+
+_BUILD_PACKAGES = "g++ cmake python3-dev gnuradio-dev pybind11-dev libhwy-dev libfftw3-dev"
+_PIP = f"{shlex.quote(sys.executable)} -m pip"
+_REINSTALL = "install gr-papr again from its source folder"
+_LIBRARIES = {
+    "sigmf": ("SigMF files", f"{_PIP} install sigmf"),
+    "soundfile": ("WAV files", "sudo apt install python3-soundfile"),
+    "matplotlib": ("--plot", "sudo apt install python3-matplotlib"),
+    "tqdm": ("the progress bar", "sudo apt install python3-tqdm"),
+    "pyqtgraph": ("the dashboard", "sudo apt install python3-pyqt5 python3-pyqtgraph"),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    text: str
+    remedy: str | None = None
+    """Only a problem has one."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 if all is well, 1 if there is a problem."
+
+
+def _gnuradio() -> Finding:
+    # In a process of its own, since under the wrong NumPy it may crash.
+    code = "from gnuradio import gr, blocks; blocks.vector_source_f([1.0]); print(gr.version())"
+    trial = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    if not trial.returncode:
+        return Finding("GNU Radio", trial.stdout.split()[-1])
+    error = (trial.stderr.strip().splitlines() or [f"exit status {trial.returncode}"])[-1]
+    if "numpy" in trial.stderr.lower() or trial.returncode < 0:
+        text = f"fails under NumPy {np.__version__}: {error}"
+        return Finding("GNU Radio", text, f"{_PIP} uninstall numpy  # to use GNU Radio's own")
+    remedy = "sudo apt install gnuradio; /usr/bin/python3 -m venv --system-site-packages VENV"
+    return Finding("GNU Radio", f"not in this Python, so blocks will not work: {error}", remedy)
+
+
+def _backend(subject: str, module: str) -> Finding:
+    loaded = load_extension(module)
+    if not isinstance(loaded, str):
+        target = f", vector target {loaded.target()}" if module == "_kernels" else ""
+        return Finding(subject, f"C++{target}")
+    if "ENABLE_NATIVE=OFF" in loaded:
+        return Finding(subject, f"NumPy, as chosen: {loaded}")
+    remedy = f"sudo apt install {_BUILD_PACKAGES}  # then {_REINSTALL}"
+    if "unknown base type" in loaded:
+        remedy = f"gnuradio-config-info --pybind  # get that pybind11, then {_REINSTALL}"
+    return Finding(subject, f"NumPy, since C++ is missing: {loaded}", remedy)
+
+
+def _package_copies() -> Iterator[Finding]:
+    folders = import_module(__name__.partition(".")[0]).__path__
+    for copy in sorted({Path(folder, "papr", "__init__.py").resolve() for folder in folders}):
+        if copy.is_file() and not copy.samefile(PACKAGE / "__init__.py"):
+            remedy = f"rm -r {shlex.quote(str(copy.parent))}  # or uninstall it as it was installed"
+            yield Finding("second copy", f"of the package, in {copy.parent}", remedy)
+
+
+def _grc_search_path() -> list[Path]:
+    from gnuradio import gr
+    from gnuradio.grc.core.Config import Config
+
+    return [Path(path) for path in Config(gr.version(), prefs=gr.prefs()).block_paths]
+
+
+def _grc_blocks() -> Iterator[Finding]:
+    if not (ours := blocks_folder()):
+        yield Finding("GRC blocks", "are not installed beside this package", _REINSTALL)
+        return
+    found = [file.parent for path in _grc_search_path() for file in path.rglob(MARKER_BLOCK)]
+    if any(folder.samefile(ours) for folder in found):
+        yield Finding("GRC blocks", f"found in {ours}")
+    else:
+        yield Finding("GRC blocks", f"are in {ours}: start GRC with `gr_papr grc` to see them")
+    names = [file.name for file in ours.glob("papr_*.block.yml")]
+    for folder in dict.fromkeys(folder for folder in found if not folder.samefile(ours)):
+        is_same = len(filecmp.cmpfiles(ours, folder, names, shallow=False)[0]) == len(names)
+        text = (
+            f"of the GRC blocks, {'the same as' if is_same else 'stale beside'} these, in {folder}"
+        )
+        yield Finding("second copy", text, f"rm {shlex.quote(str(folder))}/papr_*.block.yml")
+
+
+def _grc_window() -> Iterator[Finding]:
+    try:
+        import_module("gi").require_version("Gtk", "3.0")
+    except (ImportError, ValueError) as error:
+        yield Finding("GRC window", f"cannot open: {error}", "sudo apt install gir1.2-gtk-3.0")
+
+
+def _libraries(has_gnuradio: bool) -> Iterator[Finding]:
+    os.environ.setdefault("PYQTGRAPH_QT_LIB", "PyQt5")
+    for name, (use, remedy) in _LIBRARIES.items():
+        if name == "pyqtgraph" and not has_gnuradio:
+            continue
+        try:
+            yield Finding(name, import_module(name).__version__)
+        except Exception as error:  # soundfile raises OSError without its C library.
+            yield Finding(name, f"is needed for {use}: {error}", remedy)
+
+
+def _findings() -> Iterator[Finding]:
+    yield Finding("gr-papr", f"{__version__} in {PACKAGE}")
+    yield Finding("Python", f"{platform.python_version()}, {sys.executable}")
+    yield Finding("NumPy", np.__version__)
+    yield (gnuradio := _gnuradio())
+    yield _backend("array backend", "_kernels")
+    if not gnuradio.remedy:
+        yield _backend("meter backend", "_blocks")
+        yield from _grc_blocks()
+        yield from _grc_window()
+    yield from _package_copies()
+    yield from _libraries(not gnuradio.remedy)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    problems = 0
+    for finding in _findings():
+        print(
+            f"{'PROBLEM' if finding.remedy else 'ok':<9}{finding.subject:<15}{printable(finding.text)}"
+        )
+        if finding.remedy:
+            problems += 1
+            print(f"{'':<9}{'to mend it:':<15}{printable(finding.remedy)}")
+    return Status.ERROR if problems else Status.OK

@@ -1,0 +1,55 @@
+"""The entry point."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from .console import INTERRUPTED, CommandError, Status, cause, complain
+
+_COMMANDS = {
+    "analyze": "print the power statistics of recordings",
+    "monitor": "watch a live radio or stream",
+    "doctor": "check the installation, and say how to mend it",
+    "grc": "open GNU Radio Companion with the PAPR blocks",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="gr_papr", description="Measure peak power, average power and their ratio (PAPR)."
+    )
+    parser.add_argument("--version", action="version", version=f"gr-papr {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        module = import_module(f".{name}", __package__)
+        command = commands.add_parser(
+            name, help=summary, description=module.__doc__, allow_abbrev=False
+        )
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
+    # Files may stand on both sides of a flag, which subparsers cannot take by themselves.
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in _COMMANDS and "--" not in words:
+        arguments = commands.choices[words[0]].parse_intermixed_args(words[1:])
+    else:
+        arguments = parser.parse_args(words)
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except (CommandError, ImportError) as error:
+        complain(str(error))
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            complain(f"{error.filename or 'output'}: {cause(error)}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try again as it exits.
+    return Status.ERROR

@@ -1,0 +1,141 @@
+"""The numbers of the dashboard: the large figures, the clipping light and the table of levels."""
+
+from collections.abc import Sequence
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel
+
+from ..measurements.distribution import Distribution
+from ..measurements.report import PROBABILITIES, percent
+from . import themes
+from .snapshot import Theory, Trace
+from .themes import Theme
+
+_FIGURES = {"PAPR": "papr_db", "Peak": "peak_db", "Average": "average_db"}
+_MAX_LABEL = 24
+
+
+def plain_label(text: str = "", name: str = "", align: Qt.AlignmentFlag = Qt.AlignLeft) -> QLabel:
+    """Qt would otherwise take text that looks like HTML for HTML."""
+    label = QLabel()
+    label.setTextFormat(Qt.PlainText)
+    label.setText(text)
+    label.setObjectName(name)
+    label.setAlignment(align | Qt.AlignVCenter)
+    return label
+
+
+def short(name: str) -> str:
+    return name if len(name) <= _MAX_LABEL else name[: _MAX_LABEL - 1] + "\u2026"
+
+
+def _decibels(value: float | None, unit: str = "") -> str:
+    return "\u2013" if value is None else f"{round(value, 2) + 0:.2f} {unit}".rstrip()
+
+
+class _Face(QFrame):  # type: ignore[misc]
+    """A framed grid, in which some labels take the colour of their input."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("face")
+        self._grid = QGridLayout(self)
+        self._coloured: list[tuple[QLabel, int]] = []
+
+    def set_theme(self, theme: Theme) -> None:
+        for label, index in self._coloured:
+            label.setStyleSheet(f"color: {theme.traces[index]};")
+
+    def _add(self, label: QLabel, row: int, column: int, input: int | None = None) -> QLabel:
+        self._grid.addWidget(label, row, column)
+        if input is not None:
+            self._coloured.append((label, input))
+        return label
+
+
+class Figures(_Face):
+    """For each input the figures since the reset, with those of the last interval under them."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        super().__init__()
+        self._grid.setVerticalSpacing(0)
+        self._grid.setHorizontalSpacing(16)
+        self.totals: list[dict[str, QLabel]] = [{} for _ in labels]
+        self.lights: list[QLabel] = []
+        self._latest: list[dict[str, QLabel]] = [{} for _ in labels]
+        for column, (heading, field) in enumerate(_FIGURES.items(), 1):
+            self._add(plain_label(heading, "muted"), 0, column)
+            self._grid.setColumnStretch(column, 1)
+            for index in range(len(labels)):
+                figure = self._add(plain_label(name="figure"), 1 + 2 * index, column, index)
+                figure.setProperty("compact", len(labels) > 1)
+                figure.setMinimumWidth(160 if len(labels) > 1 else 220)
+                self.totals[index][field] = figure
+                self._latest[index][field] = self._add(
+                    plain_label(name="muted"), 2 + 2 * index, column
+                )
+        for index, name in enumerate(labels):
+            if len(labels) > 1:
+                self._add(plain_label(short(name), "title"), 1 + 2 * index, 0, index)
+            light = self._add(plain_label(align=Qt.AlignHCenter), 1 + 2 * index, len(_FIGURES) + 1)
+            light.setFixedSize(130, 28)
+            self.lights.append(light)
+
+    def show_traces(self, traces: Sequence[Trace]) -> None:
+        for trace, totals, latest, light in zip(
+            traces, self.totals, self._latest, self.lights, strict=True
+        ):
+            for field, label in totals.items():
+                unit = "dB" if field == "papr_db" or trace.total.offset_db else "dBFS"
+                label.setText(_decibels(getattr(trace.total, field), unit))
+                latest[field].setText(f"now {_decibels(getattr(trace.latest, field, None))}")
+            text, colour = "no clipping", themes.CLEAR
+            if trace.clipped_lately:
+                text, colour = "CLIPPING", themes.CLIPPING
+            elif trace.total.clipped:
+                text, colour = f"{trace.total.clipped:.6g} clipped", themes.HAS_CLIPPED
+            if text != light.text():
+                light.setText(text)
+                light.setStyleSheet(
+                    f"background: {colour}; color: white; border-radius: 14px; font-weight: bold;"
+                )
+
+
+class LevelTable(_Face):
+    """The level at each probability, for each input, the held reference and the theory."""
+
+    def __init__(self, labels: Sequence[str], theory: Theory) -> None:
+        super().__init__()
+        self._grid.setHorizontalSpacing(14)
+        self._add(plain_label("Exceeded by", "muted", Qt.AlignRight), 0, 0)
+        for row, p in enumerate(PROBABILITIES.values(), 1):
+            self._add(plain_label(percent(p), "muted", Qt.AlignRight), row, 0)
+        self.columns = [self._column(1 + i, short(name), i) for i, name in enumerate(labels)]
+        self.held = [self._column(1 + len(labels) + i, "held", i) for i in range(len(labels))]
+        expected = self._column(1 + 2 * len(labels), theory.name, None)
+        for label, p in zip(expected[1:], PROBABILITIES.values(), strict=True):
+            label.setText(_decibels(theory.level_db(p), "dB"))
+        self.show_held([])
+
+    def show_traces(self, traces: Sequence[Trace]) -> None:
+        for column, trace in zip(self.columns, traces, strict=True):
+            self._fill(column, trace.distribution)
+
+    def show_held(self, traces: Sequence[Trace]) -> None:
+        for index, column in enumerate(self.held):
+            for label in column:
+                label.setVisible(bool(traces))
+            if traces:
+                self._fill(column, traces[index].distribution)
+
+    def _column(self, column: int, heading: str, input: int | None) -> list[QLabel]:
+        """Return the heading and the cells."""
+        name = "muted" if input is None else ""
+        texts = [heading, *[""] * len(PROBABILITIES)]
+        labels = [plain_label(text, name, Qt.AlignRight) for text in texts]
+        labels[1].setMinimumWidth(62)
+        return [self._add(label, row, column, input) for row, label in enumerate(labels)]
+
+    def _fill(self, column: list[QLabel], distribution: Distribution) -> None:
+        for label, p in zip(column[1:], PROBABILITIES.values(), strict=True):
+            label.setText(_decibels(distribution.level_db(p), "dB"))

@@ -1,0 +1,178 @@
+"""The dashboard's block: an analyzer that also keeps what the display needs."""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PyQt5 import QtWidgets
+
+from ..blocks.analyzer import Analyzer
+from ..blocks.variants import variant
+from ..kernels.constants import MAX_WINDOW, Samples
+from ..measurements import options
+from ..measurements.frame_statistics import FrameStatistics
+from ..measurements.options import GateLevel
+from ..measurements.recorder import Setup
+from ..measurements.report import Report
+from .panel import Panel
+from .snapshot import Theory, Trace
+from .themes import THEMES
+
+_MAX_INPUTS = 4
+_HISTORY_POINTS = 600
+_CLIP_LIGHT_SECONDS = 1.0
+
+
+class _Input:
+    def __init__(self, label: str, symbols: FrameStatistics | None) -> None:
+        self.label = label
+        self.symbols = symbols
+        self.clear()
+
+    def clear(self) -> None:
+        self.history: deque[tuple[float | None, ...]] = deque(maxlen=_HISTORY_POINTS)
+        self.latest: Report | None = None
+        self.clipped = 0
+        self.clipped_at = -np.inf
+        if self.symbols:
+            self.symbols.clear()
+
+    def add(self, report: Report) -> None:
+        self.latest = report
+        end = report.sample_offset + report.total_samples
+        offset_db = report.offset_db
+        powers = (None if p is None else p - offset_db for p in (report.peak_db, report.average_db))
+        self.history.append((end, *powers, report.papr_db))
+
+    def trace(self, total: Report) -> Trace:
+        if total.clipped > self.clipped:
+            self.clipped_at = time.monotonic()
+        self.clipped = total.clipped
+        history = np.array(self.history, np.float64).reshape(-1, 4)
+        history[:, 0] = (history[:, 0] - total.sample_offset) / (total.sample_rate or 1)
+        history[:, 1:3] += total.offset_db
+        distribution = self.symbols.distribution() if self.symbols else total._distribution
+        lately = time.monotonic() - self.clipped_at < _CLIP_LIGHT_SECONDS
+        return Trace(self.label, total, self.latest, distribution, history, lately)
+
+
+class Dashboard(Analyzer):
+    def __init__(
+        self,
+        name: str,
+        is_complex: bool,
+        setup: Setup,
+        sample_rate: float | None,
+        interval: int,
+        *,
+        labels: Sequence[str] = ("signal",),
+        title: str = "",
+        theme: str = "auto",
+        update_time: float = 0.1,
+        symbol_length: int = 0,
+        cyclic_prefix: int = 0,
+        reset_on_retune: bool = True,
+    ) -> None:
+        names = (labels,) if isinstance(labels, str) else labels
+        if not isinstance(names, Sequence) or not 1 <= len(names) <= _MAX_INPUTS:
+            raise ValueError(f"labels must name 1 to {_MAX_INPUTS} inputs, not {labels!r}")
+        self._title = options.text("title", title)
+        self._theme = options.choice("theme", theme, ("auto", *THEMES))
+        self._update_time = options.number("update_time", update_time, 0.02, 3600)
+        length = options.whole("symbol_length", symbol_length, 0, MAX_WINDOW)
+        prefix = options.whole("cyclic_prefix", cyclic_prefix, 0, MAX_WINDOW)
+
+        def symbols() -> FrameStatistics:
+            settings: dict[str, Any] = {"oversample": setup.oversample, "backend": setup.backend}
+            return FrameStatistics(length, length + prefix, prefix, cyclic=True, **settings)
+
+        self._inputs = [
+            _Input(options.text("labels", n), symbols() if length else None) for n in names
+        ]
+        self._theory = Theory(is_complex, length, setup.oversample > 1)
+        self._panel: Panel | None = None
+        super().__init__(
+            name, is_complex, setup, sample_rate, interval, False, reset_on_retune, len(names)
+        )
+        self._listeners.append(lambda port, report: self._inputs[port].add(report))
+
+    def widget(self) -> Panel:
+        """Return the display, a `QWidget`. Call it in the GUI thread."""
+        if not isinstance(QtWidgets.QApplication.instance(), QtWidgets.QApplication):
+            raise RuntimeError("the dashboard's widget needs a QApplication: make one first")
+        if self._panel is None:
+            labels = [entry.label for entry in self._inputs]
+            self._panel = Panel(self._title, labels, self._theory, self._traces, self.reset)
+            self._panel.start(self._theme, self._update_time)
+        return self._panel
+
+    def _traces(self) -> list[Trace]:
+        with self._lock:
+            return [entry.trace(self.report(port)) for port, entry in enumerate(self._inputs)]
+
+    def _push(self, port: int, x: Samples) -> None:
+        super()._push(port, x)
+        if symbols := self._inputs[port].symbols:
+            symbols.push(x)
+
+    def _restart(self, port: int) -> None:
+        super()._restart(port)
+        self._inputs[port].clear()
+
+    def _message(self, port: int, report: Report) -> dict[str, Any]:
+        return {"label": self._inputs[port].label, **report.to_dict()}
+
+
+def _dashboard(
+    name: str,
+    is_complex: bool,
+    /,
+    sample_rate: float | None = None,
+    interval: int = 100_000,
+    gate_db: GateLevel = None,
+    remove_dc: bool | complex = False,
+    clip_level: float = 0.99,
+    *,
+    labels: Sequence[str] = ("signal",),
+    title: str = "",
+    theme: str = "auto",
+    update_time: float = 0.1,
+    symbol_length: int = 0,
+    cyclic_prefix: int = 0,
+    reset_on_retune: bool = True,
+    offset_db: float = 0.0,
+    oversample: int = 1,
+    backend: str = "auto",
+) -> Dashboard:
+    """An analyzer with a display. `widget()` gives the `QWidget`, and `report(input)` the figures.
+
+    Args:
+        interval: samples in each point over time, and in each message on the `report` port.
+        labels: a name for each input, up to four. The inputs run at one rate.
+        theme: "light", "dark", or "auto" to follow the desktop.
+        update_time: seconds between redraws.
+        symbol_length: if not 0, the CCDF is that of the PAPR of symbols of this many samples.
+        cyclic_prefix: samples before each such symbol, which are left out of it.
+
+    The other arguments are those of `analyzer_c`.
+    """
+    return Dashboard(
+        name,
+        is_complex,
+        Setup.checked(gate_db, remove_dc, oversample, clip_level, offset_db, backend),
+        sample_rate,
+        interval,
+        labels=labels,
+        title=title,
+        theme=theme,
+        update_time=update_time,
+        symbol_length=symbol_length,
+        cyclic_prefix=cyclic_prefix,
+        reset_on_retune=reset_on_retune,
+    )
+
+
+dashboard_c = variant("dashboard_c", _dashboard)
+dashboard_f = variant("dashboard_f", _dashboard)

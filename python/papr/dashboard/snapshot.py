@@ -1,0 +1,49 @@
+"""What the sink hands to the display."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import theory
+from ..measurements.distribution import Distribution
+from ..measurements.report import Report
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The state of one input."""
+
+    label: str
+    total: Report
+    latest: Report | None
+    distribution: Distribution
+    """Of the samples' powers, or of the symbols' PAPR."""
+    history: Array
+    """A row an interval: its end in seconds or samples, and its peak, average and PAPR."""
+    clipped_lately: bool
+
+
+@dataclass(frozen=True)
+class Theory:
+    """The curve that the measured ones are held against."""
+
+    is_complex: bool
+    symbol_length: int
+    is_oversampled: bool
+
+    @property
+    def name(self) -> str:
+        return "OFDM theory" if self.symbol_length else "Gaussian"
+
+    def ccdf(self, levels_db: Array) -> Array:
+        if self.symbol_length:
+            return theory.ofdm_ccdf(levels_db, self.symbol_length, oversampled=self.is_oversampled)
+        return theory.gaussian_ccdf(levels_db, real=not self.is_complex)
+
+    def level_db(self, p: float) -> float:
+        if self.symbol_length:
+            return theory.ofdm_level_db(p, self.symbol_length, oversampled=self.is_oversampled)
+        return theory.gaussian_level_db(p, real=not self.is_complex)

@@ -1,0 +1,44 @@
+"""Colours."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    face: str
+    line: str
+    text: str
+    muted: str
+    traces: tuple[str, ...]
+
+    def style_sheet(self) -> str:
+        return f"""
+            QWidget {{ background: {self.window}; color: {self.text}; }}
+            QFrame#face {{ background: {self.face}; border: 1px solid {self.line}; border-radius: 4px; }}
+            QFrame#face QLabel {{ background: transparent; }}
+            QLabel#muted {{ color: {self.muted}; }}
+            QLabel#title {{ font-weight: bold; }}
+            QLabel#figure {{ font-size: 24pt; font-weight: bold; }}
+            QLabel#figure[compact="true"] {{ font-size: 17pt; }}
+            QPushButton {{
+                background: {self.face}; border: 1px solid {self.line}; border-radius: 4px;
+                padding: 4px 10px;
+            }}
+            QPushButton:hover, QPushButton:focus {{ border-color: {self.traces[0]}; }}
+            QPushButton:checked {{ background: {self.traces[0]}; color: {self.face}; }}
+        """
+
+
+THEMES = {
+    "light": Theme(
+        "#eef0f3", "#ffffff", "#c9ced6", "#1b1f24", "#5c6570",
+        ("#0b62c4", "#c85400", "#12804a", "#9333b8"),
+    ),
+    "dark": Theme(
+        "#1b1f26", "#0e1116", "#363d48", "#e8ebef", "#929ca8",
+        ("#ffd23f", "#3ec9f0", "#5fdd8b", "#ef8cf5"),
+    ),
+}  # fmt: skip
+
+CLIPPING, HAS_CLIPPED, CLEAR = "#d92626", "#a86400", "#1f7a45"

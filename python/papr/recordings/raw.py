@@ -1,0 +1,112 @@
+"""Samples that lie in a file as plain numbers, in one stretch of bytes or in many."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from ..kernels.constants import Samples
+from ..measurements.samples import CHUNK, as_samples
+from .recording import MAX_CHANNELS, Recording, RecordingError
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+Stretches = Callable[[], Iterable[tuple[int, int]]]
+"""Gives the offset and size of each stretch of bytes that holds samples."""
+
+_MAX_BLOCK_BYTES = 1 << 22
+
+FORMAT_HELP = "cf32, cf64, cs16, cs8, cu8, f32, s16, ..., with _be added for big-endian"
+
+
+@dataclass(frozen=True)
+class RawFormat:
+    number: np.dtype[Any]
+    is_complex: bool
+
+    @classmethod
+    def parse(cls, name: str) -> "RawFormat | None":
+        """Take "cs16" or "f32_be"; also SigMF's "ci16_le" and "rf32_le", and UHD's "sc16"."""
+        name = re.sub(r"^([fsu])c", r"c\1", name.lower())
+        match = re.fullmatch(r"([cr]?)(f32|f64|[siu](?:8|16|32))_?([lb]e)?", name)
+        if not match:
+            return None
+        kind, bits = match[2][0].replace("s", "i"), int(match[2][1:])
+        return cls(
+            np.dtype(f"{'>' if match[3] == 'be' else '<'}{kind}{bits // 8}"), match[1] == "c"
+        )
+
+    @property
+    def sample_bytes(self) -> int:
+        return self.number.itemsize * (2 if self.is_complex else 1)
+
+    def __str__(self) -> str:
+        kind = self.number.kind.replace("i", "s")
+        order = "_be" if self.number.str[0] == ">" else ""
+        return f"{'c' if self.is_complex else ''}{kind}{8 * self.number.itemsize}{order}"
+
+    def decode(self, data: bytes, channels: int = 1, channel: int = 0) -> Samples:
+        numbers = np.frombuffer(data, self.number).reshape(-1, channels, 1 + self.is_complex)
+        parts = as_samples(numbers[:, channel]).ravel()
+        return parts.view(np.complex64) if self.is_complex else parts
+
+
+def blocks_of(
+    opener: Opener, stretches: Stretches, frame_bytes: int, start: int
+) -> Iterator[bytes]:
+    """Yield whole frames from frame number `start` on, joined across the stretches."""
+    block_bytes = max(1, min(CHUNK, _MAX_BLOCK_BYTES // frame_bytes)) * frame_bytes
+    to_skip = start * frame_bytes
+    parts: list[bytes] = []
+    room = block_bytes
+    with opener() as file:
+        for offset, size in stretches():
+            skipped = min(to_skip, size)
+            to_skip, size = to_skip - skipped, size - skipped
+            if size:
+                file.seek(offset + skipped)
+            while size:
+                parts.append(part := file.read(min(size, room)))
+                if not part:
+                    raise RecordingError("the file ended before the samples that it announced")
+                size, room = size - len(part), room - len(part)
+                if not room:
+                    yield b"".join(parts)
+                    parts, room = [], block_bytes
+    rest = b"".join(parts)
+    if len(rest) >= frame_bytes:
+        yield rest[: len(rest) // frame_bytes * frame_bytes]
+
+
+def left_over_warning(left_over: int) -> list[str]:
+    size = f"{left_over} bytes are" if left_over > 1 else "byte is"
+    return [f"the last {size} only part of a sample, and left out"] if left_over else []
+
+
+def require_channels(channels: object) -> int:
+    if type(channels) is not int or not 1 <= channels <= MAX_CHANNELS:
+        raise RecordingError(f"it must have 1 to {MAX_CHANNELS} channels, not {channels!r}")
+    return channels
+
+
+def raw_recording(
+    opener: Opener, stretches: Stretches, format: RawFormat, channels: int = 1, container: str = ""
+) -> Recording:
+    """Read channels that are interleaved sample by sample."""
+    frame_bytes = format.sample_bytes * require_channels(channels)
+    length, left_over = divmod(sum(size for _, size in stretches()), frame_bytes)
+
+    def reader(channel: int, start: int) -> Iterator[Samples]:
+        for block in blocks_of(opener, stretches, frame_bytes, start):
+            yield format.decode(block, channels, channel)
+
+    return Recording(
+        f"{container} {format}".strip(),
+        format.is_complex,
+        length,
+        reader,
+        channels,
+        warnings=left_over_warning(left_over),
+    )

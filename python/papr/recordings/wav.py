@@ -1,0 +1,121 @@
+"""WAV and RF64.
+
+libsndfile decodes the samples, but the chunks are walked here: it stops silently after the first
+data chunk, of which a KiwiSDR writes hundreds, and it believes a length that is too short.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, Literal
+
+import numpy as np
+
+from ..kernels.constants import Samples
+from .content import container_of
+from .raw import blocks_of, left_over_warning, require_channels
+from .recording import Recording, RecordingError, number_or_none
+
+_MAX_FORMAT_BYTES = 1024
+_SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4}
+_SAMPLE_BYTES |= {"FLOAT": 4, "DOUBLE": 8}
+
+
+class _Riff:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._size = path.stat().st_size
+        with path.open("rb") as file:
+            head = file.read(12)
+        if container_of(head) != "wav":
+            raise RecordingError("it does not start as a WAV file does: give its --format")
+        self._order: Literal["little", "big"] = "big" if head[:4] == b"RIFX" else "little"
+        self.format_chunk = b""
+        self.has_wrong_length = False
+
+    def data_stretches(self) -> Iterator[tuple[int, int]]:
+        """Walk the chunks, which also finds `format_chunk` and sets `has_wrong_length`."""
+        long_size = None
+        with self._path.open("rb") as file:
+            at = 12
+            while at + 8 <= self._size:
+                name, size = self._header(file, at)
+                at += 8
+                if name == b"fmt " and not self.format_chunk:
+                    self.format_chunk = file.read(min(size, _MAX_FORMAT_BYTES))
+                elif name == b"ds64":
+                    long_size = int.from_bytes(file.read(16)[8:], "little")
+                elif name == b"data":
+                    size = long_size if size == 0xFFFFFFFF and long_size is not None else size
+                    if not self._may_end_at(file, at + size, padding=size % 2):
+                        self.has_wrong_length, size = True, self._size - at
+                    yield at, size
+                elif not _is_name(name) or (at + size > self._size and not self.format_chunk):
+                    raise RecordingError(f"the WAV chunk at byte {at - 8} is damaged")
+                at += size + size % 2
+
+    def wrapped(self, data: bytes) -> io.BytesIO:
+        """Return a plain WAV file with this one's format and these samples."""
+        body = b"WAVE" + self._chunk(b"fmt ", self.format_chunk) + self._chunk(b"data", data)
+        return io.BytesIO(self._chunk(b"RIFX" if self._order == "big" else b"RIFF", body))
+
+    def _chunk(self, name: bytes, body: bytes) -> bytes:
+        return name + len(body).to_bytes(4, self._order) + body + b"\0" * (len(body) % 2)
+
+    def _header(self, file: IO[bytes], at: int) -> tuple[bytes, int]:
+        file.seek(at)
+        header = file.read(8)
+        return header[:4], int.from_bytes(header[4:], self._order)
+
+    def _may_end_at(self, file: IO[bytes], end: int, padding: int) -> bool:
+        """Whether the file's end or another chunk comes there, as opposed to more samples."""
+        if end + padding >= self._size:
+            return end <= self._size
+        name, size = self._header(file, end + padding)
+        is_known = name in (b"data", b"kiwi", b"LIST")
+        return is_known or (_is_name(name) and end + padding + 8 + size <= self._size)
+
+
+def _is_name(name: bytes) -> bool:
+    return bool(re.fullmatch(rb"\w[\w ]{3}", name))
+
+
+def open_wav(path: Path) -> Recording:
+    import soundfile
+
+    riff = _Riff(path)
+    size = sum(size for _, size in riff.data_stretches())
+    if not riff.format_chunk:
+        raise RecordingError("the WAV file has no format chunk")
+    try:
+        info = soundfile.info(riff.wrapped(b""))
+    except RuntimeError as error:
+        cause = getattr(error, "error_string", error)
+        raise RecordingError(f"the WAV format chunk is not valid: {cause}") from None
+    if info.subtype not in _SAMPLE_BYTES:
+        raise RecordingError(f"WAV files compressed as {info.subtype} are not supported")
+    frame_bytes = _SAMPLE_BYTES[info.subtype] * require_channels(info.channels)
+    is_complex = info.channels == 2
+
+    def reader(channel: int, start: int) -> Iterator[Samples]:
+        for block in blocks_of(partial(path.open, "rb"), riff.data_stretches, frame_bytes, start):
+            frames, _ = soundfile.read(riff.wrapped(block), dtype="float32", always_2d=True)
+            frames = frames[: len(block) // frame_bytes]
+            if len(frames) * frame_bytes != len(block):
+                raise RecordingError("the WAV format chunk contradicts itself")
+            yield frames.view(np.complex64).ravel() if is_complex else frames[:, channel].copy()
+
+    warnings = left_over_warning(size % frame_bytes)
+    if riff.has_wrong_length:
+        warnings.append("the length in the WAV header is wrong: the file is read to its end")
+    return Recording(
+        f"WAV {info.subtype}{' I/Q' if is_complex else ''}",
+        is_complex,
+        size // frame_bytes,
+        reader,
+        1 if is_complex else info.channels,
+        number_or_none(info.samplerate, 0),
+        warnings=warnings,
+    )
