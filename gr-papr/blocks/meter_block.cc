@@ -24,8 +24,8 @@ MeterBlock::MeterBlock(const MeterPlan& plan)
     meter_.configure(plan.window, plan.hop, plan.skip);
     if (plan.hop)
         set_tag_propagation_policy(TPP_DONT);
-    else
-        set_min_output_buffer(2 * plan.batch);
+    for (size_t port = 0; port < connected_ && !plan.hop; ++port)
+        set_min_output_buffer(port, 2 * plan.batch);
     ask_for_room();
     message_port_register_in(pmt::mp("cmd"));
     set_msg_handler(pmt::mp("cmd"), [this](const pmt::pmt_t& message) { on_command(message); });

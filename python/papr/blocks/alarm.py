@@ -30,6 +30,7 @@ class alarm(MessageBlock):
         kind: "upper" or "lower".
         hysteresis: how far back inside the limit the field must come for the alarm to go off.
         hold: seconds that the alarm stays on after the last report beyond the limit.
+        whole_numbers: round what `value` sends, since the stock Level Gauge fails on a float.
         label: watch only the dashboard input with this label. Empty watches all reports.
 
     At each change of state, `alarm` sends a dictionary and `state` a pair for the stock LED.
@@ -44,12 +45,14 @@ class alarm(MessageBlock):
         *,
         hysteresis: float = 0.0,
         hold: float = 0.0,
+        whole_numbers: bool = False,
         label: str = "",
     ) -> None:
         super().__init__("alarm", "report")
         self._field = options.choice("field", field, FIELDS)
         self._kind = options.choice("kind", kind, ("upper", "lower"))
         self._label = options.text("label", label)
+        self._whole_numbers = options.flag("whole_numbers", whole_numbers)
         self.set_limit(limit)
         self.set_hysteresis(hysteresis)
         self.set_hold(hold)
@@ -88,7 +91,8 @@ class alarm(MessageBlock):
         if (reading := report[self._field]) is None:
             return
         value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
-        self.message_port_pub(_VALUE, pmt.cons(pmt.intern(self._field), pmt.from_double(value)))
+        shown = to_pmt(round(value) if self._whole_numbers else value)
+        self.message_port_pub(_VALUE, pmt.cons(pmt.intern(self._field), shown))
 
         active = self._judge(value, *_clock(report))
         if active != self._active:

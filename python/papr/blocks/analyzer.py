@@ -1,5 +1,6 @@
 """The analyzer: a sink that keeps a signal analyzer's power statistics."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -44,6 +45,7 @@ class Analyzer(Block):
         batch = int(min(max(rate * _BATCH_SECONDS, 1), _MAX_BATCH)) if rate else _DEFAULT_BATCH
         super().__init__(name, [sample_type(is_complex)] * inputs, None, batch)
         self._analyses = [Analysis(setup, rate, interval, cumulative) for _ in range(inputs)]
+        self._settled_at: float | None = None
         self._listeners: list[Callable[[int, Report], None]] = []
         """Called in the block's thread with each report and its input."""
         self.message_port_register_out(REPORT_PORT)
@@ -59,8 +61,14 @@ class Analyzer(Block):
         self._note_invalid(report.invalid, "are left out of the statistics")
         return report
 
-    def reset(self) -> None:
+    def reset(self, settle: float = 0.0) -> None:
+        """Start again now, and once more after `settle` seconds.
+
+        After a change of gain, say, samples from before it are still on their way here.
+        """
+        settle = options.number("settle", settle, 0)
         with self._lock:
+            self._settled_at = time.monotonic() + settle if settle else None
             for port in range(len(self._analyses)):
                 self._restart(port)
 
@@ -110,6 +118,8 @@ class Analyzer(Block):
         tags.apply(analysis.timeline, analysis.position)
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
+        if self._settled_at is not None and time.monotonic() >= self._settled_at:
+            self.reset()
         count = min(map(len, inputs))
         for port, analysis in enumerate(self._analyses):
             for tags, start, stop in split_at_radio_tags(self, port, 0, count):

@@ -64,7 +64,8 @@ class PythonMeter(Block):
         if plan.framing.hop:
             self.set_tag_propagation_policy(gr.TPP_DONT)
         else:
-            self.set_min_output_buffer(2 * BATCH)
+            for port in range(ports):  # The form for all ports writes to standard output.
+                self.set_min_output_buffer(port, 2 * BATCH)
         self._accept_commands(window=self.set_window, offset_db=self.set_offset_db)
 
     def backend(self) -> str:

@@ -138,9 +138,8 @@ def _findings() -> Iterator[Finding]:
 def run(arguments: argparse.Namespace) -> int:
     problems = 0
     for finding in _findings():
-        print(
-            f"{'PROBLEM' if finding.remedy else 'ok':<9}{finding.subject:<15}{printable(finding.text)}"
-        )
+        verdict = "PROBLEM" if finding.remedy else "ok"
+        print(f"{verdict:<9}{finding.subject:<15}{printable(finding.text)}")
         if finding.remedy:
             problems += 1
             print(f"{'':<9}{'to mend it:':<15}{printable(finding.remedy)}")

@@ -72,7 +72,8 @@ class TablePrinter:
         self._introduce(subject)
         if not self._has_bursts:
             print(
-                f"{'burst':>7}{'start':>14}{'samples':>12}{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}"
+                f"{'burst':>7}{'start':>14}{'samples':>12}"
+                f"{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}"
             )
         self._has_bursts = True
         figures = (report.papr_db, report.peak_db, report.average_db)
@@ -108,7 +109,8 @@ class TablePrinter:
             print(f"\nno whole frame of {frames.window:,} samples")
             return
         print(
-            f"\n{frames.frames:,} frames of {frames.window:,} samples, PAPR up to {figures['frame_max_papr_db']:.2f} dB"
+            f"\n{frames.frames:,} frames of {frames.window:,} samples, "
+            f"PAPR up to {figures['frame_max_papr_db']:.2f} dB"
         )
         print(f"{'exceeded by':>11}{'PAPR':>12}{'OFDM':>12}")
         for key, level in figures["frame_level_db"].items():

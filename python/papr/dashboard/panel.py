@@ -4,7 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from PyQt5.QtCore import QBuffer, QIODevice, QSaveFile, QSize, Qt, QTimer
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import (
+    QScrollArea,
     QApplication,
     QFileDialog,
     QHBoxLayout,
@@ -48,8 +50,8 @@ class Panel(QWidget):  # type: ignore[misc]
         self._ccdf = CcdfPlot(len(labels), theory)
         self._ccdf.cursor_moved.connect(self._show_cursor)
         self._table = LevelTable(labels, theory)
-        self._powers = HistoryPlot(len(labels), (1, 2), "peak, average ({unit})")
-        self._ratios = HistoryPlot(len(labels), (3,), "PAPR (dB)")
+        self._powers = HistoryPlot(len(labels), (1, 2), "peak and average")
+        self._ratios = HistoryPlot(len(labels), (3,), "PAPR")
         self._cursor = plain_label("Point at the curve to read it", "muted")
         self._status = plain_label(name="muted", align=Qt.AlignRight)
         self._buttons = {
@@ -70,7 +72,23 @@ class Panel(QWidget):  # type: ignore[misc]
         self._timer.start(round(1000 * update_time))
 
     def sizeHint(self) -> QSize:
-        return QSize(980, 660)
+        return QSize(980, 660).expandedTo(self.minimumSizeHint())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not event.spontaneous():
+            QTimer.singleShot(0, self._make_room)
+
+    def _make_room(self) -> None:
+        """GRC puts widgets in a scroll area, which opens too small to show this one."""
+        window = self.window()
+        for area in window.findChildren(QScrollArea):
+            if area.isAncestorOf(self) and not window.isMaximized():
+                lack = area.widget().minimumSizeHint() - area.maximumViewportSize()
+                if lack.width() > 0 or lack.height() > 0:
+                    lack += self.sizeHint() - self.minimumSizeHint()
+                    wanted = window.size() + lack.expandedTo(QSize(0, 0))
+                    window.resize(wanted.boundedTo(window.screen().availableSize()))
 
     def _button(self, tip: str, action: Callable[[], None], toggles: bool = False) -> QPushButton:
         button = QPushButton(toolTip=tip, checkable=toggles, focusPolicy=Qt.TabFocus)
@@ -89,8 +107,8 @@ class Panel(QWidget):  # type: ignore[misc]
         bottom.addWidget(self._powers, 1)
         bottom.addWidget(self._ratios, 1)
         footer.addWidget(self._cursor, 1)
-        footer.addWidget(self._status, 1)
-        for label in (heading, self._cursor, self._status):  # Long text must not widen the window.
+        footer.addWidget(self._status)
+        for label in (heading, self._cursor):  # Long text must not widen the window.
             label.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
         rows = QVBoxLayout(self)
@@ -145,6 +163,7 @@ class Panel(QWidget):  # type: ignore[misc]
         if self._buttons["Pause"].isChecked():
             parts.append("paused")
         notice, until = self._notice
+        notice = self._status.fontMetrics().elidedText(notice, Qt.ElideMiddle, self.width() * 2 // 3)
         self._status.setText(notice if time.monotonic() < until else ", ".join(parts))
 
     def _on_reset(self) -> None:

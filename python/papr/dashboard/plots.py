@@ -36,7 +36,7 @@ class _Plot(pg.PlotWidget):  # type: ignore[misc]
         self.hideButtons()
         self.showGrid(True, True, 0.15)
         self.getPlotItem().setContentsMargins(4, 10, 12, 4)
-        self.setMinimumHeight(120)
+        self.setMinimumHeight(130)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1)
@@ -75,8 +75,8 @@ class CcdfPlot(_Plot):
 
         # The curves are drawn as logarithms, on an axis that is labelled by hand.
         self.getAxis("left").setTicks([[(-n, percent(10.0**-n)) for n in range(_DECADES + 1)]])
-        self.setYRange(-_DECADES - 0.15, 0.15, padding=0)
-        self.getAxis("bottom").setTickSpacing()
+        self.setYRange(-_DECADES - 0.35, 0.35, padding=0)
+        self.setMinimumHeight(200)
         self._name_axis("left", "symbols above" if theory.symbol_length else "samples above")
         self._name_axis(
             "bottom", "PAPR of a symbol (dB)" if theory.symbol_length else "dB above the average"
@@ -96,7 +96,9 @@ class CcdfPlot(_Plot):
         span = max(_MIN_SPAN_DB, 2 * math.ceil(max(peaks, default=0) / 2 + 0.25))
         if not len(self.levels) or span != self.levels[-1]:
             self.levels = np.linspace(0, span, _CURVE_POINTS)
-            self.setXRange(0, span, padding=0.01)
+            self.setXRange(0, span, padding=0.02)
+            step = 2 * math.ceil(span / 24)
+            self.getAxis("bottom").setTicks([[(n, str(n)) for n in range(0, span + 1, step)]])
             self._draw(self._expected, self._theory.ccdf(self.levels))
         for index, trace in enumerate(traces):
             self._draw(self.curves[index], trace.distribution.ccdf(self.levels))
@@ -138,8 +140,8 @@ class HistoryPlot(_Plot):
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         total = traces[0].total
-        self._name_axis("left", self._name.format(unit="dB" if total.offset_db else "dBFS"))
-        self._name_axis("bottom", "time (s)" if total.sample_rate else "sample")
+        self._name_axis("left", "dB" if total.offset_db or len(self._columns) == 1 else "dBFS")
+        self._name_axis("bottom", f"{self._name} over {'seconds' if total.sample_rate else 'samples'}")
         for curves, trace in zip(self.curves, traces, strict=True):
             for curve, column in zip(curves, self._columns, strict=True):
                 curve.setData(trace.history[:, 0], trace.history[:, column])
@@ -149,8 +151,9 @@ class HistoryPlot(_Plot):
         if len(values := values[np.isfinite(values)]):
             # Whole steps keep the axis still, and silence at -300 dB stays off the plot.
             top = 2 * math.ceil(values.max() / 2 + 0.25)
-            self.setYRange(
-                max(top - 100, 2 * math.floor(values.min() / 2 - 0.25)), top, padding=0.03
-            )
+            bottom = max(top - 100, 2 * math.floor(values.min() / 2 - 0.25))
+            self.setYRange(bottom, top, padding=0.12)
+            ticks = (bottom, (bottom + top) // 2, top)
+            self.getAxis("left").setTicks([[(n, str(n)) for n in ticks]])
             if history[-1, 0] > history[0, 0]:
                 self.setXRange(history[0, 0], history[-1, 0], padding=0)

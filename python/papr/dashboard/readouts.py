@@ -69,7 +69,7 @@ class Figures(_Face):
             for index in range(len(labels)):
                 figure = self._add(plain_label(name="figure"), 1 + 2 * index, column, index)
                 figure.setProperty("compact", len(labels) > 1)
-                figure.setMinimumWidth(160 if len(labels) > 1 else 220)
+                figure.setMinimumWidth(175 if len(labels) > 1 else 240)
                 self.totals[index][field] = figure
                 self._latest[index][field] = self._add(
                     plain_label(name="muted"), 2 + 2 * index, column

@@ -15,16 +15,15 @@ class Theme:
     def style_sheet(self) -> str:
         return f"""
             QWidget {{ background: {self.window}; color: {self.text}; }}
-            QFrame#face {{ background: {self.face}; border: 1px solid {self.line}; border-radius: 4px; }}
+            QFrame#face, QPushButton {{
+                background: {self.face}; border: 1px solid {self.line}; border-radius: 4px;
+            }}
             QFrame#face QLabel {{ background: transparent; }}
             QLabel#muted {{ color: {self.muted}; }}
             QLabel#title {{ font-weight: bold; }}
             QLabel#figure {{ font-size: 24pt; font-weight: bold; }}
             QLabel#figure[compact="true"] {{ font-size: 17pt; }}
-            QPushButton {{
-                background: {self.face}; border: 1px solid {self.line}; border-radius: 4px;
-                padding: 4px 10px;
-            }}
+            QPushButton {{ padding: 4px 10px; }}
             QPushButton:hover, QPushButton:focus {{ border-color: {self.traces[0]}; }}
             QPushButton:checked {{ background: {self.traces[0]}; color: {self.face}; }}
         """

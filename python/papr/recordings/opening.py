@@ -61,7 +61,8 @@ def _open_file(path: Path, format: RawFormat | str | None, columns: Sequence[str
         likely = content.guess(data)
         looks = f"the content looks like {likely}" if likely else "the content does not tell"
         raise RecordingError(
-            f"its ending does not say the format, and {looks}: give --format {likely or FORMAT_HELP}"
+            f"its ending does not say the format, and {looks}: "
+            f"give --format {likely or FORMAT_HELP}"
         )
     if format == "text":
         return open_text(path, columns)

@@ -1,0 +1,174 @@
+id: papr_analyzer
+label: PAPR Analyzer
+category: '[PAPR]'
+flags: [python]
+
+parameters:
+  - id: type
+    label: Type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+      suffix: [c, f]
+    hide: part
+  - id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: raw
+    default: samp_rate
+  - id: interval
+    label: Interval (samples)
+    dtype: int
+    default: int(samp_rate)
+  - id: cumulative
+    label: Reports Cover
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['All so far', 'One interval']
+    hide: none
+  - id: gate_db
+    label: Gate (dBFS)
+    dtype: raw
+    default: None
+    options: [None, "'auto'"]
+    option_labels: ['Off', Auto]
+    hide: ${ 'part' if gate_db is None else 'none' }
+  - id: remove_dc
+    label: Remove DC
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if remove_dc else 'part' }
+  - id: clip_level
+    label: Clip Level
+    dtype: real
+    default: '0.99'
+    hide: part
+  - id: offset_db
+    label: Offset (dB)
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if offset_db else 'part' }
+  - id: oversample
+    label: True Peak
+    dtype: int
+    default: '1'
+    options: ['1', '2', '4', '8']
+    option_labels: ['Off', 2x, 4x, 8x]
+    hide: ${ 'none' if oversample != 1 else 'part' }
+  - id: backend
+    label: Backend
+    dtype: enum
+    default: auto
+    options: [auto, python, native]
+    option_labels: [Auto, Python, C++]
+    hide: part
+  - id: frequency
+    label: Frequency (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if frequency is None else 'none' }
+  - id: reset_on_retune
+    label: Reset on Retune
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: part
+  - id: reset_on
+    label: Reset on Change of
+    dtype: raw
+    default: None
+    hide: part
+  - id: settle
+    label: Settling Time (s)
+    dtype: real
+    default: '0.3'
+    hide: ${ 'all' if reset_on is None else 'part' }
+
+inputs:
+  - domain: stream
+    dtype: ${ type }
+  - domain: message
+    id: cmd
+    optional: true
+
+outputs:
+  - domain: message
+    id: report
+    optional: true
+
+asserts:
+  - ${ interval >= 0 }
+  - ${ settle >= 0 }
+  - ${ sample_rate is None or sample_rate > 0 }
+  - ${ clip_level > 0 }
+  - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
+  - ${ abs(offset_db) <= 300 }
+  - ${ oversample in (1, 2, 4, 8) }
+
+templates:
+  imports: from gnuradio import papr
+  make: |-
+    papr.analyzer_${type.suffix}(
+        sample_rate=${sample_rate},
+        interval=${interval},
+        gate_db=${gate_db},
+        remove_dc=${remove_dc},
+        clip_level=${clip_level},
+        cumulative=${cumulative},
+        reset_on_retune=${reset_on_retune},
+        offset_db=${offset_db},
+        oversample=${oversample},
+        backend='${backend}',
+    )
+    % if frequency() is not None:
+    self.${id}.set_frequency(${frequency})
+    % endif
+  callbacks:
+    - set_sample_rate(${sample_rate})
+    - set_interval(${interval})
+    - set_offset_db(${offset_db})
+    - set_frequency(${frequency})
+    # GRC runs a callback when a variable that it mentions is set, even in a comment.
+    - "reset(${settle})  # ${' '.join(str(reset_on).split())}"
+
+documentation: >-
+  A signal analyzer's power statistics: peak, average, PAPR, the CCDF's levels, clipping and DC.
+
+
+  Input: complex or float samples. The tags rx_time, rx_rate and rx_freq give reports their time
+  and frequency, and reveal lost samples.
+
+
+  Output: a dictionary on the report port after each Interval (0 for none). Connect it to a PAPR
+  Alarm, a PAPR Report Sink or a Message Debug. In Python, report() gives the total at any time.
+
+
+  Gate: leaves out the idle time between bursts, which inflates PAPR. Choose Auto, or type a level
+  in dBFS.
+
+
+  Remove DC: subtracts the mean, such as an RTL-SDR's spike. Clip Level: a sample counts as
+  clipped when |I| or |Q| reaches it.
+
+
+  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
+
+
+  True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
+
+
+  Frequency: give the tuning variable if the source adds no rx_freq tag when it is retuned, as
+  Soapy sources may not. Reset on Retune starts the statistics again when frequency or rate
+  changes. Reset on Change of does so whenever a variable named there, such as the gain, is set,
+  and once more after the Settling Time, by when the samples from before have passed.
+
+
+  cmd: takes "reset", or a pair or dictionary with the keys reset, offset_db, interval and
+  frequency.
+
+file_format: 1

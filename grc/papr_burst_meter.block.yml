@@ -1,0 +1,137 @@
+id: papr_burst_meter
+label: PAPR Burst Meter
+category: '[PAPR]'
+flags: [python]
+
+parameters:
+  - id: type
+    label: Type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+      suffix: [c, f]
+    hide: part
+  - id: find
+    label: Find Bursts by
+    dtype: enum
+    default: power
+    options: [power, sob_eob, length_tag, pdu]
+    option_labels: [Power, tx_sob and tx_eob, Length tag, PDUs]
+  - id: gate_db
+    label: Gate (dBFS)
+    dtype: raw
+    default: "'auto'"
+    options: ["'auto'"]
+    option_labels: [Auto]
+    hide: ${ 'none' if find == 'power' else 'all' }
+  - id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+    hide: ${ 'none' if find == 'length_tag' else 'all' }
+  - id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: raw
+    default: None
+    hide: part
+  - id: remove_dc
+    label: Remove DC
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if remove_dc else 'part' }
+  - id: clip_level
+    label: Clip Level
+    dtype: real
+    default: '0.99'
+    hide: part
+  - id: offset_db
+    label: Offset (dB)
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if offset_db else 'part' }
+  - id: oversample
+    label: True Peak
+    dtype: int
+    default: '1'
+    options: ['1', '2', '4', '8']
+    option_labels: ['Off', 2x, 4x, 8x]
+    hide: ${ 'none' if oversample != 1 else 'part' }
+  - id: backend
+    label: Backend
+    dtype: enum
+    default: auto
+    options: [auto, python, native]
+    option_labels: [Auto, Python, C++]
+    hide: part
+
+inputs:
+  - domain: stream
+    dtype: ${ type }
+    hide: ${ find == 'pdu' }
+    optional: ${ find == 'pdu' }
+  - domain: message
+    id: pdus
+    hide: ${ find != 'pdu' }
+    optional: ${ find != 'pdu' }
+  - domain: message
+    id: cmd
+    optional: true
+
+outputs:
+  - domain: message
+    id: report
+    optional: true
+
+asserts:
+  - ${ gate_db == 'auto' or abs(gate_db) <= 300 }
+  - ${ find != 'length_tag' or len(length_tag) > 0 }
+  - ${ sample_rate is None or sample_rate > 0 }
+  - ${ clip_level > 0 }
+  - ${ abs(offset_db) <= 300 }
+  - ${ oversample in (1, 2, 4, 8) }
+
+templates:
+  imports: from gnuradio import papr
+  make: |-
+    papr.burst_meter_${type.suffix}(
+        find='${find}',
+        gate_db=${gate_db},
+        length_tag=${length_tag},
+        sample_rate=${sample_rate},
+        remove_dc=${remove_dc},
+        clip_level=${clip_level},
+        offset_db=${offset_db},
+        oversample=${oversample},
+        backend='${backend}',
+    )
+  callbacks:
+    - set_offset_db(${offset_db})
+
+documentation: >-
+  A report on each burst: where it starts, its length, peak, average, PAPR and levels.
+
+
+  Power finds bursts with a gate on the power averaged over 64 samples. It opens over the level
+  and closes 3 dB under it; Auto finds the level by itself. Shorter gaps stay within a burst.
+
+
+  Input: complex or float samples, or PDUs of them.
+
+
+  Output: a dictionary on the report port for each burst. In Python, reports() gives the last
+  1000.
+
+
+  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
+
+
+  True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
+
+
+  cmd: takes "reset", or a pair or dictionary with the keys reset and offset_db.
+
+file_format: 1

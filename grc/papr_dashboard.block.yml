@@ -1,0 +1,250 @@
+id: papr_dashboard
+label: QT GUI PAPR Sink
+category: '[PAPR]'
+flags: [python]
+
+parameters:
+  - id: type
+    label: Type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+      suffix: [c, f]
+    hide: part
+  - id: title
+    label: Title
+    dtype: string
+    default: ''
+    hide: ${ 'none' if title else 'part' }
+  - id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: raw
+    default: samp_rate
+  - id: interval
+    label: Interval (samples)
+    dtype: int
+    default: max(1, int(samp_rate / 10))
+    hide: part
+  - id: gate_db
+    label: Gate (dBFS)
+    dtype: raw
+    default: None
+    options: [None, "'auto'"]
+    option_labels: ['Off', Auto]
+    hide: ${ 'part' if gate_db is None else 'none' }
+  - id: remove_dc
+    label: Remove DC
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'none' if remove_dc else 'part' }
+  - id: clip_level
+    label: Clip Level
+    dtype: real
+    default: '0.99'
+    hide: part
+  - id: inputs
+    label: Number of Inputs
+    dtype: int
+    default: '1'
+    hide: part
+  - id: label0
+    label: Label 1
+    dtype: string
+    default: signal
+    hide: part
+  - id: label1
+    label: Label 2
+    dtype: string
+    default: signal 2
+    hide: ${ 'part' if inputs > 1 else 'all' }
+  - id: label2
+    label: Label 3
+    dtype: string
+    default: signal 3
+    hide: ${ 'part' if inputs > 2 else 'all' }
+  - id: label3
+    label: Label 4
+    dtype: string
+    default: signal 4
+    hide: ${ 'part' if inputs > 3 else 'all' }
+  - id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: part
+  - id: offset_db
+    label: Offset (dB)
+    category: Config
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if offset_db else 'part' }
+  - id: oversample
+    label: True Peak
+    category: Config
+    dtype: int
+    default: '1'
+    options: ['1', '2', '4', '8']
+    option_labels: ['Off', 2x, 4x, 8x]
+    hide: ${ 'none' if oversample != 1 else 'part' }
+  - id: backend
+    label: Backend
+    category: Config
+    dtype: enum
+    default: auto
+    options: [auto, python, native]
+    option_labels: [Auto, Python, C++]
+    hide: part
+  - id: symbol_length
+    label: Symbol Length
+    category: Config
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if symbol_length else 'part' }
+  - id: cyclic_prefix
+    label: Cyclic Prefix
+    category: Config
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if symbol_length else 'all' }
+  - id: frequency
+    label: Frequency (Hz)
+    category: Config
+    dtype: raw
+    default: None
+    hide: ${ 'part' if frequency is None else 'none' }
+  - id: reset_on_retune
+    label: Reset on Retune
+    category: Config
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: part
+  - id: reset_on
+    label: Reset on Change of
+    category: Config
+    dtype: raw
+    default: None
+    hide: part
+  - id: settle
+    label: Settling Time (s)
+    category: Config
+    dtype: real
+    default: '0.3'
+    hide: ${ 'all' if reset_on is None else 'part' }
+  - id: theme
+    label: Theme
+    category: Config
+    dtype: enum
+    default: auto
+    options: [auto, light, dark]
+    option_labels: [As the desktop, Light, Dark]
+    hide: part
+  - id: update_time
+    label: Update Period (s)
+    category: Config
+    dtype: real
+    default: '0.1'
+    hide: part
+
+inputs:
+  - domain: stream
+    dtype: ${ type }
+    multiplicity: ${ inputs }
+  - domain: message
+    id: cmd
+    optional: true
+
+outputs:
+  - domain: message
+    id: report
+    optional: true
+
+asserts:
+  - ${ 1 <= inputs <= 4 }
+  - ${ interval >= 0 }
+  - ${ settle >= 0 }
+  - ${ 0 <= symbol_length <= 2**24 and cyclic_prefix >= 0 }
+  - ${ update_time >= 0.02 }
+  - ${ sample_rate is None or sample_rate > 0 }
+  - ${ clip_level > 0 }
+  - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
+  - ${ abs(offset_db) <= 300 }
+  - ${ oversample in (1, 2, 4, 8) }
+
+templates:
+  imports: from gnuradio import papr
+  make: |-
+    papr.dashboard_${type.suffix}(
+        sample_rate=${sample_rate},
+        interval=${interval},
+        gate_db=${gate_db},
+        remove_dc=${remove_dc},
+        clip_level=${clip_level},
+        labels=[${', '.join([label0, label1, label2, label3][:inputs()])}],
+        title=${title},
+        theme='${theme}',
+        update_time=${update_time},
+        symbol_length=${symbol_length},
+        cyclic_prefix=${cyclic_prefix},
+        reset_on_retune=${reset_on_retune},
+        offset_db=${offset_db},
+        oversample=${oversample},
+        backend='${backend}',
+    )
+    % if frequency() is not None:
+    self.${id}.set_frequency(${frequency})
+    % endif
+    ${gui_hint() % ('self.%s.widget()' % id)}
+  callbacks:
+    - set_sample_rate(${sample_rate})
+    - set_interval(${interval})
+    - set_offset_db(${offset_db})
+    - set_frequency(${frequency})
+    # GRC runs a callback when a variable that it mentions is set, even in a comment.
+    - "reset(${settle})  # ${' '.join(str(reset_on).split())}"
+
+documentation: >-
+  An instrument's display of PAPR, peak and average power, clipping, the CCDF beside Gaussian
+  noise, and the powers over time.
+
+
+  Input: up to four streams of complex or float samples at one rate, overlaid: before and after an
+  amplifier, say.
+
+
+  Output: a dictionary on the report port for each Interval and input, for a PAPR Alarm or a PAPR
+  Report Sink. Each Interval is also one point over time.
+
+
+  Gate: leaves out the idle time between bursts, which inflates PAPR. Choose Auto, or type a level
+  in dBFS.
+
+
+  Remove DC: subtracts the mean, such as an RTL-SDR's spike. Clip Level: a sample counts as
+  clipped when |I| or |Q| reaches it.
+
+
+  Symbol Length: if not 0, the CCDF is that of the PAPR of each symbol, beside OFDM theory. The
+  stream must start with a symbol's Cyclic Prefix, if it has one.
+
+
+  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
+
+
+  True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
+
+
+  Frequency: give the tuning variable if the source adds no rx_freq tag when it is retuned, as
+  Soapy sources may not. Reset on Retune starts the statistics again when frequency or rate
+  changes. Reset on Change of does so whenever a variable named there, such as the gain, is set,
+  and once more after the Settling Time, by when the samples from before have passed.
+
+
+  cmd: takes "reset", or a pair or dictionary with the keys reset, offset_db, interval and
+  frequency.
+
+file_format: 1
