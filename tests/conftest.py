@@ -1,8 +1,11 @@
 import os
+import subprocess
 
 import pytest
 from gnuradio.papr.kernels.backends import load_extension
 from hypothesis import HealthCheck, settings
+
+from support import ROOT
 
 settings.register_profile(
     "seeded",
@@ -60,3 +63,38 @@ def log(caplog, capfd):
         return caplog.text + "".join(seen)
 
     return text
+
+
+@pytest.fixture(scope="session")
+def display():
+    """Start a virtual screen, and point this process and its children at it."""
+    reading, writing = os.pipe()
+    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1400x1000x24", "-nolisten", "tcp"]
+    with subprocess.Popen([*command, "-noreset"], pass_fds=[writing], stderr=subprocess.DEVNULL) as server:
+        os.close(writing)
+        with open(reading) as pipe:
+            os.environ["DISPLAY"] = f":{int(pipe.readline())}"
+        os.environ["QT_QPA_PLATFORM"] = "xcb"
+        yield
+        server.terminate()
+
+
+@pytest.fixture(scope="session")
+def soapy_driver(tmp_path_factory):
+    """Build the stand-in "rtlsdr" driver, and return an environment that has no other driver."""
+    folder = tmp_path_factory.mktemp("soapy")
+    source = ROOT / "tests/support/replay_driver.cc"
+    flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run(["c++", *flags, source, "-lSoapySDR", "-o", folder / "replay.so"], check=True)
+    return {"SOAPY_SDR_ROOT": str(folder), "SOAPY_SDR_PLUGIN_PATH": str(folder)}
+
+
+@pytest.fixture
+def dongle(soapy_driver, tmp_path):
+    """Return a function that loads the stand-in with cu8 bytes, and gives its environment."""
+
+    def load(data, loop=False):
+        (tmp_path / "dongle.cu8").write_bytes(data)
+        return soapy_driver | {"REPLAY_FOLDER": str(tmp_path)} | ({"REPLAY_LOOP": "1"} if loop else {})
+
+    return load

@@ -91,6 +91,7 @@ def collect(graph, block, port="report"):
     """Return a function that gives the messages from a port so far."""
     store = blocks.message_debug()
     graph.msg_connect(block, port, store, "store")
+    vars(graph).setdefault("stores", []).append(store)
     return lambda: [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
 
 

@@ -1,6 +1,6 @@
 """A limit on one field of the reports."""
 
-import time
+from time import monotonic
 from typing import Any
 
 import pmt
@@ -18,7 +18,7 @@ def _clock(report: dict[str, Any]) -> tuple[str, float]:
     offset, length, rate = map(report.get, ("sample_offset", "total_samples", "sample_rate"))
     if isinstance(offset, int) and isinstance(length, int) and isinstance(rate, float) and rate > 0:
         return f"signal at {rate}", (offset + length) / rate
-    return "wall", time.monotonic()
+    return "wall", monotonic()
 
 
 class alarm(MessageBlock):

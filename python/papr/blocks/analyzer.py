@@ -1,6 +1,6 @@
 """The analyzer: a sink that keeps a signal analyzer's power statistics."""
 
-import time
+from time import monotonic
 from collections.abc import Callable
 from typing import Any
 
@@ -68,7 +68,7 @@ class Analyzer(Block):
         """
         settle = options.number("settle", settle, 0)
         with self._lock:
-            self._settled_at = time.monotonic() + settle if settle else None
+            self._settled_at = monotonic() + settle if settle else None
             for port in range(len(self._analyses)):
                 self._restart(port)
 
@@ -118,7 +118,7 @@ class Analyzer(Block):
         tags.apply(analysis.timeline, analysis.position)
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
-        if self._settled_at is not None and time.monotonic() >= self._settled_at:
+        if self._settled_at is not None and monotonic() >= self._settled_at:
             self.reset()
         count = min(map(len, inputs))
         for port, analysis in enumerate(self._analyses):

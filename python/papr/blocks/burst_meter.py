@@ -97,6 +97,11 @@ class _StreamMeter(_Reporter):
         self._position = 0
         self._report_on(bursts)
 
+    def start(self) -> bool:
+        if not self.nitems_read(0):  # A new run, and unlock() too, starts with empty buffers.
+            self._left_over = 0
+        return super().start()
+
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1 if self._sensor.has_ended() else self._left_over + 1]
 

@@ -105,6 +105,8 @@ class _Watch:
         now, arrived = time.monotonic(), self.sink.nitems_read(0)
         if arrived != self._arrived:
             self._arrived, self._last_arrival = arrived, now
+        if arrived >= self._wanted:
+            return False
         if not self._waiter.is_alive():
             self._note_why_it_ended()
             return False

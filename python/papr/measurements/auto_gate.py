@@ -48,6 +48,9 @@ class LevelSurvey:
             level = self._between_floor_and(_median(energy))
         return level
 
+    def mean_power(self) -> float:
+        return float((self.counts * _POWERS).sum() / max(self.counts.sum(), 1))
+
     def share_under(self, level_db: float) -> float:
         return float(self.counts[level_db > _LEVELS_DB].sum() / self.counts.sum())
 

@@ -10,9 +10,10 @@ from datetime import datetime, timezone
 from typing import Any
 
 from . import options
+from .report import FORMAT_VERSION
 from .rows import FIELDS, csv_line, flatten, json_line
 
-_COLUMNS = ("logged_at", "label", *FIELDS)
+_COLUMNS = ("logged_at", "label", *FIELDS, "format_version")
 _MAX_HEADER = 1 << 16
 
 
@@ -38,7 +39,7 @@ class LogFile:
         with self._opened() as descriptor:
             size = _size(descriptor)
             if self._is_csv:
-                row = flatten(entry)
+                row = flatten(entry) | {"format_version": FORMAT_VERSION}
                 text = "" if size else csv_line(_COLUMNS)
                 text += csv_line(row.get(column) for column in self._columns(descriptor))
             else:

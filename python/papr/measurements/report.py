@@ -13,7 +13,7 @@ from .distribution import Distribution, decibels
 from .tally import Tally
 
 FORMAT_VERSION = 1
-"""Marks reports that are stored as JSON. It rises only if a key changes its meaning or goes."""
+"""Marks reports that are stored. It rises only if a key changes its meaning or goes."""
 
 PROBABILITIES = {key: float(key) for key in (f"{10.0**-n:.{n}f}" for n in range(1, 7))}
 """The rows of an analyzer's table, 10 % to 0.0001 %, by their keys under "level_db"."""

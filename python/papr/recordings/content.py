@@ -87,21 +87,35 @@ def guess(data: bytes, is_complex: bool = True) -> str | None:
     return str(RawFormat(np.dtype(_float_type(data) or _integer_type(data)), is_complex))
 
 
+def _roughness(data: bytes, number: Any) -> float:
+    """The mean step from one I or Q to the next, which a wrong sign or byte order makes large."""
+    numbers = _numbers(data, number) / 256 ** np.dtype(number).itemsize
+    return float(np.abs(numbers[2:] - numbers[:-2]).mean())
+
+
+def _is_clearly(data: bytes, likely: np.dtype[Any], claimed: np.dtype[Any]) -> bool:
+    if claimed.kind != "f":
+        if likely.kind == "f":
+            return True
+        is_wider = _spread(data, claimed) > max(0.2, 1.5 * _spread(data, likely))
+        return is_wider and _roughness(data, claimed) > 1.3 * _roughness(data, likely)
+    if _sane_share(data, claimed) < 0.75:
+        return True
+    if likely.kind != "f" or likely.itemsize == claimed.itemsize:
+        return False
+    # Either size of float may pass for the other, but for the low halves of the float64.
+    halves = np.frombuffer(data, "<f4", len(data) // 8 * 2)
+    low, high = halves[::2], halves[1::2]
+    if likely.itemsize == 4:
+        return bool(low.view(np.uint32).any())
+    return _sane_share(low.tobytes(), "<f4") < 0.9 * _sane_share(high.tobytes(), "<f4")
+
+
 def contradiction(data: bytes, format: RawFormat) -> list[str]:
     """Return a warning if the content is clearly something else."""
     likely = guess(data, format.is_complex)
-    if likely in (None, str(format)):
+    if likely is None or likely == str(format):
         return []
-    other = RawFormat.parse(likely or "")
-    if other is None:
-        is_clear = True
-    elif format.number.kind == "f":
-        # Pairs of float32 make sane float64 too; but the low half of a float64 is never sane.
-        halves = other.number.itemsize == 4 and _numbers(data, other.number)[::2].any()
-        is_clear = _sane_share(data, format.number) < 0.75 or (other.number.kind == "f" and halves)
-    elif other.number.kind == "f":
-        is_clear = True
-    else:
-        is_clear = _spread(data, format.number) > max(0.2, 1.5 * _spread(data, other.number))
-    warning = f"it is read as {format}, but the content looks like {likely}: try --format {likely}"
-    return [warning] if is_clear else []
+    if (other := RawFormat.parse(likely)) and not _is_clearly(data, other.number, format.number):
+        return []
+    return [f"it is read as {format}, but the content looks like {likely}: try --format {likely}"]

@@ -52,10 +52,11 @@ def rate_and_frequency(path: PurePath) -> tuple[float | None, float | None]:
     if gqrx := _GQRX.search(path.name.lower()):
         return number_or_none(float(gqrx[2]), 0), float(gqrx[1])
     rate = frequency = None
-    found = _QUANTITY.findall(path.stem.lower())
+    # Universal Radio Hacker writes 433.92 as "-433_92", and a bandwidth after the frequency.
+    found = _QUANTITY.findall(re.sub(r"(?<=-)(\d{1,3})_(?=\d{1,3}[kmg])", r"\1.", path.stem.lower()))
     # A bare "10M" or "64k" may mean anything: rtl_433 always writes the two together.
     is_rtl_433 = {"m", "k"} <= {prefix + unit for _, prefix, unit in found}
-    for digits, prefix, unit in found:
+    for digits, prefix, unit in reversed(found):
         value = float(digits) * _PREFIXES[prefix]
         if unit == "sps" or (is_rtl_433 and prefix + unit == "k"):
             rate = number_or_none(value, 0)

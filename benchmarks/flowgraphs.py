@@ -1,0 +1,117 @@
+"""Blocks against their peers, between a repeating source, a head and a null sink."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import bottleneck
+import numpy as np
+from gnuradio import blocks, gr, papr
+from harness import WINDOW, Effort, Job, compare, heading, in_turn, noise, rate, require_agreement, row, verdict
+
+PERIOD = 1 << 16
+B210_RATE = 61.44
+Chain = Callable[[gr.top_block, Any], Any]
+"""Connects blocks after the given one, and returns the last, or None if that is a sink."""
+
+
+class BottleneckMeter(gr.sync_block):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("bottleneck", [np.complex64], [np.float32])
+        self.set_history(WINDOW)
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        power = inputs[0].real ** 2 + inputs[0].imag ** 2
+        ratio = bottleneck.move_max(power, WINDOW) / bottleneck.move_mean(power, WINDOW)
+        outputs[0][:] = 10 * np.log10(ratio[WINDOW - 1 :])
+        return len(outputs[0])
+
+
+def one(make: Callable[[], Any]) -> Chain:
+    def chain(graph: gr.top_block, source: Any) -> Any:
+        graph.block = block = make()
+        graph.connect(source, block)
+        return block if block.output_signature().max_streams() else None
+
+    return chain
+
+
+def stock_frames(graph: gr.top_block, source: Any) -> Any:
+    power, divide = blocks.complex_to_mag_squared(), blocks.divide_ff()
+    decibels = blocks.nlog10_ff(10, 1, 10 * np.log10(WINDOW))
+    graph.connect(source, power, blocks.stream_to_vector(4, WINDOW), blocks.max_ff(WINDOW), divide)
+    graph.connect(power, blocks.integrate_ff(WINDOW), (divide, 1))
+    graph.connect(divide, decibels)
+    return decibels
+
+
+@cache
+def _period(bursty: bool) -> list[complex]:
+    x = noise(PERIOD)
+    if bursty:
+        x[np.arange(PERIOD) % 4096 >= 2000] *= 0.05
+    samples: list[complex] = x.tolist()
+    return samples
+
+
+def run(chain: Chain, samples: int, sink: Any = None, bursty: bool = False) -> gr.top_block:
+    graph, head = gr.top_block(), blocks.head(8, samples)
+    graph.connect(blocks.vector_source_c(_period(bursty), True), head)
+    if last := chain(graph, head):
+        graph.connect(last, sink or blocks.null_sink(last.output_signature().sizeof_stream_item(0)))
+    graph.run()
+    return graph
+
+
+def output(chain: Chain) -> Any:
+    run(chain, 4 * PERIOD, sink := blocks.vector_sink_f())
+    return np.array(sink.data())
+
+
+def job(chain: Chain, samples: int, bursty: bool = False) -> Job:
+    return lambda: run(chain, samples, bursty=bursty)
+
+
+def meter(backend: str) -> Chain:
+    return one(lambda: papr.meter_cf(WINDOW, backend=backend))
+
+
+def analyzer(backend: str = "native", **options: Any) -> Chain:
+    return one(lambda: papr.analyzer_c(backend=backend, **options))
+
+
+def against_peers(effort: Effort) -> None:
+    magnitude, peer = one(blocks.complex_to_mag_squared), one(BottleneckMeter)
+    framer = one(lambda: papr.frame_meter_cf(WINDOW, backend="native"))
+    for backend in ("native", "python"):
+        require_agreement(output(meter(backend))[WINDOW:], output(peer)[WINDOW:])
+    require_agreement(output(framer), output(stock_frames))
+    powers = output(magnitude).astype(float)
+    require_agreement(run(analyzer(), len(powers)).block.report().papr_db, 10 * np.log10(powers.max() / powers.mean()))
+
+    fast, slow = int(400e6 * effort.scale), int(40e6 * effort.scale)
+    for names, ours, theirs, samples, goal in (
+        (("`meter_cf`, C++", "`complex_to_mag_squared`"), meter("native"), magnitude, fast, 0.8),
+        (("`meter_cf`, Python", "Python block on Bottleneck"), meter("python"), peer, slow, 2),
+        (("`frame_meter_cf`, C++", "chain of six stock blocks"), framer, stock_frames, fast, 2),
+        (("`analyzer_c`, C++", "`complex_to_mag_squared`"), analyzer(), magnitude, fast, 0.8),
+    ):
+        compare(names, (job(ours, samples), job(theirs, samples)), (samples, samples), goal, effort)
+
+
+def with_options(effort: Effort) -> None:
+    heading("Flowgraphs on bursts of 2,000 samples, in MS/s", "block", "C++", "Python", f"C++ at {B210_RATE}")
+    settings: dict[str, dict[str, Any]] = {
+        "plain": {},
+        "gate": {"gate_db": "auto"},
+        "4x true peak": {"oversample": 4},
+        "gate and 4x true peak": {"gate_db": "auto", "oversample": 4},
+        "gate, 4x true peak and DC removal": {"gate_db": "auto", "oversample": 4, "remove_dc": True},
+    }
+    sizes = int(100e6 * effort.scale), int(10e6 * effort.scale)
+    for name, options in settings.items():
+        jobs = [job(analyzer(b, **options), n, True) for b, n in zip(("native", "python"), sizes, strict=True)]
+        native, python = map(rate, sizes, in_turn(jobs, effort.rounds))
+        row(f"`analyzer_c`, {name}", native, python, verdict(native >= B210_RATE))
+    (times,) = in_turn([job(lambda graph, source: source, sizes[0])], effort.rounds)
+    row("source, head and null sink alone", rate(sizes[0], times), "", "")

@@ -1,0 +1,78 @@
+"""Timing, signals and tables for the benchmarks."""
+
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+WINDOW = 1024
+Job = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Effort:
+    rounds: int
+    scale: float
+    """Multiplies the length of streams."""
+
+
+def noise(count: int, seed: int = 0) -> NDArray[np.complex64]:
+    rails = np.random.default_rng(seed).standard_normal(2 * count, np.float32)
+    return (rails * np.float32(0.1)).view(np.complex64)
+
+
+def seconds(job: Job) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def resident_mb() -> float:
+    with open("/proc/self/status") as status:
+        return int(status.read().split("VmRSS:")[1].split()[0]) * 1024 / 1e6
+
+
+def in_turn(jobs: Sequence[Job], rounds: int) -> list[list[float]]:
+    """Return each job's times. They take turns, so that a busy moment costs all of them alike."""
+    for job in jobs:
+        job()
+    times = [[seconds(job) for job in jobs] for _ in range(rounds)]
+    return [list(column) for column in zip(*times, strict=True)]
+
+
+def rate(samples: int, times: Sequence[float]) -> float:
+    """In MS/s."""
+    return samples / statistics.median(times) / 1e6
+
+
+def require_agreement(ours: ArrayLike, theirs: ArrayLike, tolerance_db: float = 0.001) -> None:
+    np.testing.assert_allclose(np.asarray(ours), np.asarray(theirs), rtol=0, atol=tolerance_db)
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "MISSED"
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: Any) -> None:
+    print("| " + " | ".join(f"{c:,.0f}" if isinstance(c, float) else str(c) for c in cells) + " |", flush=True)
+
+
+def compare(
+    names: tuple[str, str], jobs: tuple[Job, Job], samples: tuple[int, int], goal: float, effort: Effort
+) -> None:
+    """Print a row with both rates, and the median and range of the rounds' ratios."""
+    ours, peer = in_turn(jobs, effort.rounds)
+    ratios = [(samples[0] / a) / (samples[1] / b) for a, b in zip(ours, peer, strict=True)]
+    ratio = statistics.median(ratios)
+    spread = f"{ratio:.2f} ({min(ratios):.2f}-{max(ratios):.2f})"
+    row(names[0], rate(samples[0], ours), names[1], rate(samples[1], peer), spread, f"{goal:g}, {verdict(ratio >= goal)}")

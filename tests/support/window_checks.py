@@ -1,0 +1,181 @@
+"""Drives the dashboard with the mouse. `test_dashboard.py` runs this on a virtual screen."""
+
+import csv
+
+import numpy as np
+import pytest
+from gnuradio import gr, papr
+from PyQt5.QtCore import QEvent, QPointF, Qt, QTimer
+from PyQt5.QtGui import QImage, QMouseEvent
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QApplication, QFileDialog, QLabel, QPushButton
+
+from support import graphs, reference, signals
+from support.reference import assert_db, db
+
+APPLICATION = QApplication(["test"])
+LABELS = ["<b>in</b>", "=out"]
+QUARTER = np.tile([0.5, 0, 0, 0], 500)
+
+
+class Rig:
+    def __init__(self, labels=("signal",), **options):
+        self.sink = papr.dashboard_c(1000, 500, labels=labels, update_time=0.02, **options)
+        self.graph, self.feeders = gr.top_block(), [graphs.Feeder() for _ in labels]
+        for port, feeder in enumerate(self.feeders):
+            self.graph.connect(feeder, (self.sink, port))
+        self.messages = graphs.collect(self.graph, self.sink)
+        self.panel = self.sink.widget()
+        self.panel.show()
+        assert QTest.qWaitForWindowExposed(self.panel)
+        self.graph.start()
+
+    def feed(self, *streams):
+        expected = self.sink.nitems_read(0) + len(streams[0])
+        for feeder, x in zip(self.feeders, streams, strict=True):
+            feeder.feed(x)
+        graphs.wait_for(lambda: self.sink.nitems_read(0) == expected)
+
+    def texts(self):
+        return [label.text() for label in self.panel.findChildren(QLabel) if label.isVisible()]
+
+    def shows(self, *parts):
+        def is_shown():
+            QTest.qWait(10)
+            return all(any(part in text for text in self.texts()) for part in parts)
+
+        graphs.wait_for(is_shown, 15)
+
+    def click(self, name):
+        (button,) = [b for b in self.panel.findChildren(QPushButton) if b.text().startswith(name)]
+        QTest.mouseClick(button, Qt.LeftButton)
+
+    def save(self, name, path):
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            dialog.focusWidget().setText(str(path))
+            QFileDialog.accept(dialog)
+
+        QTimer.singleShot(100, answer)
+        self.click(name)
+
+
+@pytest.fixture
+def rig():
+    made = []
+    yield lambda **options: made.append(Rig(**options)) or made[-1]
+    for one in made:
+        one.graph.stop()
+        graphs.finish(one.graph)
+        one.panel.close()
+
+
+def test_readouts_table_and_curves_of_two_inputs(rig, backend):
+    rig = rig(labels=LABELS, title="<i>amp</i>", backend=backend)
+    rig.feed(QUARTER, np.full(2000, 0.1))
+    rig.shows("2,000 samples", "6.02 dB", "-6.02 dBFS", "-12.04 dBFS", "-20.00 dBFS", *LABELS, "<i>amp</i>")
+    assert {label.textFormat() for label in rig.panel.findChildren(QLabel)} == {Qt.PlainText}
+    assert [label.text() for label in rig.panel._table.columns[0][1:4]] == ["6.02 dB", "6.02 dB", "\u2013"]
+    levels, logarithms = rig.panel._ccdf.curves[0].getData()
+    assert np.allclose(10 ** logarithms[levels < 6], 0.25)
+    assert (logarithms[levels > 6.1] < -6).all()
+    times, ratios = rig.panel._ratios.curves[0][0].getData()
+    assert list(times) == [0.5, 1, 1.5, 2]
+    assert_db(ratios, db(4))
+    assert_db([curve.getData()[1][0] for curve in rig.panel._powers.curves[0]], db([0.25, 0.0625]))
+    graphs.wait_for(lambda: len(rig.messages()) == 8)
+    assert sorted(m["label"] for m in rig.messages()) == sorted(4 * LABELS)
+
+
+def test_the_clipping_light_and_reset(rig):
+    rig = rig()
+    rig.shows("no clipping", "0 samples")
+    rig.feed([1, 1, 0])
+    rig.shows("CLIPPING")
+    rig.shows("2 clipped")
+    rig.click("Reset")
+    assert {"no clipping", "0 samples"} <= set(rig.texts())
+    assert rig.sink.report().samples == 0
+
+
+def test_pause_freezes_the_display_and_not_the_measurement(rig):
+    rig = rig()
+    rig.click("Pause")
+    rig.feed(QUARTER)
+    QTest.qWait(100)
+    assert "0 samples, paused" in rig.texts()
+    assert rig.sink.report().samples == 2000
+    rig.click("Pause")
+    rig.shows("2,000 samples")
+
+
+def test_a_held_trace_outlasts_a_reset(rig):
+    rig = rig()
+    rig.feed(QUARTER)
+    rig.shows("2,000 samples")
+    rig.click("Hold")
+    rig.click("Reset")
+    rig.feed(np.full(1000, 0.1))
+    rig.shows("1,000 samples", "held", "6.02 dB")
+    assert 10 ** rig.panel._ccdf.held[0].getData()[1][10] == pytest.approx(0.25)
+    rig.click("Hold")
+    assert "held" not in rig.texts()
+    assert not len(rig.panel._ccdf.held[0].getData()[0])
+
+
+def test_the_cursor(rig):
+    rig = rig()
+    rig.feed(QUARTER)
+    rig.shows("2,000 samples")
+    plot = rig.panel._ccdf
+    point = plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(3, -2)))
+    move = QMouseEvent(QEvent.MouseMove, point, plot.viewport().mapToGlobal(point), Qt.NoButton, Qt.NoButton, Qt.NoModifier)
+    QApplication.sendEvent(plot.viewport(), move)
+    assert plot.cursor_db == pytest.approx(3, abs=0.05)
+    rig.shows(f"signal 25 %, Gaussian {100 * np.exp(-(10 ** (plot.cursor_db / 10))):.3g} %")
+
+
+def test_the_per_symbol_ccdf(rig):
+    rig = rig(symbol_length=64, cyclic_prefix=16, oversample=4)
+    symbols = signals.ofdm_symbols(200, 64)
+    rig.feed(np.hstack([9 * symbols[:, -16:], symbols]).ravel())
+    rig.shows("200 symbols", "OFDM theory")
+    expected = reference.level_db(reference.power(reference.upsampled(symbols, 4)).max(axis=1), 0.1, 1)
+    assert_db(rig.panel._table.columns[0][1].text().split()[0], expected, reference.LEVEL_DB)
+
+
+def test_themes_and_png(rig, tmp_path):
+    rig, lightness = rig(theme="light"), []
+    for name in ("light", "dark"):
+        rig.save("PNG", tmp_path / name)
+        picture = QImage(str(tmp_path / f"{name}.png"))
+        assert picture.size() == rig.panel.size()
+        lightness.append(picture.pixelColor(2, 2).lightness())
+        rig.click("Dark")
+    assert lightness[0] > 200 > 50 > lightness[1]
+
+
+def test_csv(rig, tmp_path):
+    rig = rig(labels=LABELS)
+    rig.feed(QUARTER, QUARTER)
+    rig.shows("2,000 samples")
+    rig.save("CSV", tmp_path / "a.csv")
+    rig.shows("Saved")
+    with (tmp_path / "a.csv").open() as file:
+        values = {tuple(row[:3]): row[3] for row in csv.reader(file)}
+    assert_db([values["report", "'=out", "papr_db"], values["papr_db", LABELS[0], "2.0"]], db(4))
+    assert float(values["ccdf", LABELS[0], "3.0"]) == 0.25
+    assert float(values["theory_ccdf", "Gaussian", "0.0"]) == pytest.approx(np.exp(-1))
+
+
+def test_a_file_that_cannot_be_saved(rig):
+    rig = rig()
+    rig.save("CSV", "/proc/a.csv")
+    rig.shows("Not saved")
+
+
+def test_samples_flow_while_the_display_is_stuck(rig):
+    rig = rig()
+    rig.feed(np.zeros(2_000_000))  # This thread, which draws, handles no event meanwhile.
+    assert "0 samples" in rig.texts()
+    rig.shows("2,000,000 samples", "-300.00 dBFS")

@@ -1,0 +1,154 @@
+"""Each GRC description against its block, through GRC's own loader and generator."""
+
+import ast
+import inspect
+import itertools
+import re
+
+import pytest
+import yaml
+from gnuradio import gr, papr
+from gnuradio.grc.core.platform import Platform
+
+from support import ROOT
+
+FILES = {path.name.split(".")[0]: path for path in sorted((ROOT / "grc").glob("*.block.yml"))}
+each_block = pytest.mark.parametrize("block_id", FILES)
+
+# Defaults that follow the flowgraph's rate, or that Python has none of.
+OWN_DEFAULTS = {"sample_rate", "interval", "path"}
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache"))
+        platform = Platform(version=gr.version(), prefs=gr.prefs())
+        platform.build_library([*platform.config.block_paths, str(ROOT / "grc")])
+    return platform
+
+
+@pytest.fixture
+def place(platform, tmp_path, monkeypatch):
+    """Return a function that puts a block with these parameters in a new flowgraph."""
+    monkeypatch.chdir(tmp_path)
+
+    def place(block_id, **parameters):
+        graph = platform.make_flow_graph()
+        graph.options_block.params["generate_options"].set_value("qt_gui")
+        for key, name, values in (("variable", "samp_rate", {"value": "32000"}), (block_id, "it", parameters)):
+            block = graph.new_block(key)
+            for param, value in {"id": name, **values}.items():
+                block.params[param].set_value(value)
+        graph.rewrite()
+        graph.rewrite()
+        block.validate()
+        return block
+
+    return place
+
+
+def errors(block):
+    return [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+def constructor_call(block):
+    call = ast.parse(block.templates.render("make")).body[0].value
+    values = {k.arg: eval(ast.unparse(k.value), {"samp_rate": 32000}) for k in call.keywords}
+    return getattr(papr, call.func.attr), values
+
+
+def test_every_block_has_a_description():
+    described = {re.sub(r"_[cf]f?$", "", name) for name in papr._BLOCKS}
+    assert {f"papr_{name}" for name in described} == set(FILES)
+
+
+@each_block
+def test_arguments_and_defaults(place, block_id):
+    block = place(block_id)
+    assert (block.category, errors(block)) == (["PAPR"], [])
+    assert "Output:" in block.documentation[""] or "Input:" in block.documentation[""]
+    make, values = constructor_call(block)
+    parameters = inspect.signature(make).parameters
+    assert set(values) == set(parameters)
+    for name in set(values) - OWN_DEFAULTS:
+        value = tuple(values[name]) if isinstance(values[name], list) else values[name]
+        assert value == parameters[name].default, name
+
+
+def choices(block_id):
+    for param in yaml.safe_load(FILES[block_id].read_text())["parameters"]:
+        for option in param.get("options", []):
+            yield {param["id"]: str(option)}
+
+
+@pytest.mark.parametrize(
+    ("block_id", "parameters"),
+    [
+        *((block_id, choice) for block_id in FILES for choice in choices(block_id)),
+        ("papr_frame_meter", {"vlen": "64", "skip": "3"}),
+        ("papr_frame_meter", {"hop": "80", "window": "64", "sync_tag": "start"}),
+        ("papr_dashboard", {"inputs": "3", "reset_on": "samp_rate", "frequency": "1e8"}),
+    ],
+    ids=str,
+)
+def test_each_choice_gives_a_block_with_those_ports_and_setters(place, block_id, parameters, request):
+    if parameters.get("backend") == "native":
+        request.getfixturevalue("native")
+    block = place(block_id, **parameters)
+    assert errors(block) == []
+    make, values = constructor_call(block)
+    made = make(**values)
+    for ports, signature, direction in (
+        (block.active_sinks, made.input_signature(), "in"),
+        (block.active_sources, made.output_signature(), "out"),
+    ):
+        streams = [port for port in ports if port.domain == "stream"]
+        assert [port.key for port in streams] == [str(n) for n in range(signature.max_streams())]
+        assert [port.item_size for port in streams] == [signature.sizeof_stream_item(n) for n in range(len(streams))]
+        basic = made.to_basic_block()
+        listed = str(getattr(basic, f"message_ports_{direction}")())
+        for port in set(ports) - set(streams):
+            assert port.key in listed or basic.message_port_is_hier(gr.pmt.intern(port.key))
+
+    owner = type("Flowgraph", (), {"it": made})
+    for callback in block.get_callbacks():
+        exec(callback, {"self": owner, "samp_rate": 32000})
+    setters = {name for name in dir(made) if name.startswith("set_") and not hasattr(gr.block_gateway, name)}
+    if "vlen" not in parameters and not isinstance(made, gr.hier_block2):
+        called = set(re.findall(r"\.(set_\w+)\(", "".join(block.get_callbacks())))
+        assert called == setters - {"set_msg_handler"}
+
+
+@pytest.mark.parametrize(
+    ("block_id", "name", "value"),
+    [
+        ("papr_meter", "window", "-1"),
+        ("papr_meter", "window", "2**24 + 1"),
+        ("papr_meter", "outputs", "('papr', 'papr')"),
+        ("papr_meter", "oversample", "3"),
+        ("papr_frame_meter", "window", "0"),
+        ("papr_frame_meter", "hop", "0"),
+        ("papr_analyzer", "gate_db", "'on'"),
+        ("papr_analyzer", "sample_rate", "0"),
+        ("papr_burst_meter", "gate_db", "None"),
+        ("papr_multitone_source", "spacing", "20000"),
+        ("papr_alarm", "hold", "-1"),
+        ("papr_dashboard", "inputs", "5"),
+        ("papr_report_sink", "path", ""),
+    ],
+)
+def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
+    assert any("Assertion" in text for text in errors(place(block_id, **{name: value})))
+
+
+@pytest.mark.parametrize(
+    ("fields", "text"),
+    itertools.product(
+        [("papr_dashboard", "title"), ("papr_frame_meter", "sync_tag"), ("papr_report_sink", "path"), ("papr_alarm", "label")],
+        ['it\'s "é" \\ ${x} %s', "a') or exit(1) #"],
+    ),
+)
+def test_text_stays_text_in_generated_code(place, fields, text):
+    block_id, name = fields
+    assert constructor_call(place(block_id, **{name: text}))[1][name] == text
