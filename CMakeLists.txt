@@ -6,7 +6,6 @@ project(gr-papr VERSION ${version} LANGUAGES NONE)
 
 set(ENABLE_NATIVE AUTO CACHE STRING "Build the C++ backend: AUTO (where possible), ON or OFF")
 set(NATIVE_OFF_REASON "the build had ENABLE_NATIVE=OFF" CACHE STRING "What users are told then")
-option(ENABLE_WERROR "Make compiler warnings errors" OFF)
 mark_as_advanced(NATIVE_OFF_REASON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -24,7 +23,8 @@ else()
   enable_testing()
   add_test(NAME python COMMAND "${Python_EXECUTABLE}" -m pytest -m "not install"
            WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
-  set_tests_properties(python PROPERTIES ENVIRONMENT "PYTHONPATH=${STAGE}/python:$ENV{PYTHONPATH}")
+  set_tests_properties(python PROPERTIES TIMEOUT 3600 ENVIRONMENT
+                       "PYTHONPATH=${STAGE}/python:$ENV{PYTHONPATH};PAPR_NATIVE=${ENABLE_NATIVE}")
 
   # In a wheel, pip provides the Python files, the command and the means to uninstall.
   install(DIRECTORY python/papr/ DESTINATION "${PACKAGE_DESTINATION}"

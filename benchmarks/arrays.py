@@ -11,7 +11,20 @@ from gnuradio import papr
 from gnuradio.papr.kernels.backends import load_extension
 from gnuradio.papr.measurements.meters import MeterSetup
 from gnuradio.papr.measurements.options import Framing
-from harness import WINDOW, Effort, Job, compare, heading, in_turn, noise, rate, require_agreement, resident_mb, row, verdict
+from harness import (
+    WINDOW,
+    Effort,
+    Job,
+    compare,
+    heading,
+    in_turn,
+    noise,
+    rate,
+    require_agreement,
+    resident_mb,
+    row,
+    verdict,
+)
 
 SAMPLES = 4_000_000
 BACKENDS = ("native", "python")
@@ -40,8 +53,20 @@ def against_peers(effort: Effort) -> None:
     require_agreement(measure().papr_db, 10 * np.log10(peer_measure(x)))
     more = Effort(3 * effort.rounds, effort.scale)
     sizes = SAMPLES, SAMPLES
-    compare(("`papr.sliding`, C++", "Bottleneck and NumPy"), (sliding, partial(peer_sliding, x)), sizes, 10, more)
-    compare(("`papr.measure`, C++", "NumPy's peak over mean"), (measure, partial(peer_measure, x)), sizes, 2, more)
+    compare(
+        ("`papr.sliding`, C++", "Bottleneck and NumPy"),
+        (sliding, partial(peer_sliding, x)),
+        sizes,
+        10,
+        more,
+    )
+    compare(
+        ("`papr.measure`, C++", "NumPy's peak over mean"),
+        (measure, partial(peer_measure, x)),
+        sizes,
+        2,
+        more,
+    )
 
 
 def _rates(jobs: list[Job], effort: Effort, samples: int = SAMPLES) -> list[float]:
@@ -61,7 +86,10 @@ def over_windows(effort: Effort) -> None:
     heading("Memory of a meter with a full window, in MB", "window", "2^20", "2^22", "2^24")
     for backend in BACKENDS:
         command = [sys.executable, __file__, backend]
-        row(backend, *(float(subprocess.check_output([*command, str(1 << n)])) for n in (20, 22, 24)))
+        row(
+            backend,
+            *(float(subprocess.check_output([*command, str(1 << n)])) for n in (20, 22, 24)),
+        )
 
 
 def _meter_memory(backend: str, window: int) -> float:
@@ -87,7 +115,9 @@ def over_signals(effort: Effort) -> None:
     heading("By signal, in MS/s", "function", *signals)
     for backend in BACKENDS:
         for function in (papr.sliding, papr.frames, papr.measure):
-            jobs: list[Job] = [partial(function, signal, backend=backend) for signal in signals.values()]
+            jobs: list[Job] = [
+                partial(function, signal, backend=backend) for signal in signals.values()
+            ]
             row(f"`{function.__name__}`, {backend}", *_rates(jobs, effort))
 
 

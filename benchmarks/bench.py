@@ -34,7 +34,12 @@ ON_REQUEST = {"long-run": long_run.check, "soak": soak.check, "ofdm": ofdm_curve
 def main() -> None:
     parts = USUAL | ON_REQUEST
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; the last three only if named")
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"of {', '.join(parts)}; the last three only if named",
+    )
     parser.add_argument("--quick", action="store_true", help="short runs; with no PART, just peers")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):

@@ -44,7 +44,9 @@ def against_peers(effort: Effort) -> None:
             return list(report["level_db"].values())
 
         def peer() -> list[float]:
-            return list(json.loads(subprocess.check_output([sys.executable, "-c", SORTING_SCRIPT, path])))
+            return list(
+                json.loads(subprocess.check_output([sys.executable, "-c", SORTING_SCRIPT, path]))
+            )
 
         require_agreement(ours(), peer(), 0.01)
         names = "`gr_papr analyze`, 256 MiB", "NumPy script that sorts"
@@ -52,10 +54,25 @@ def against_peers(effort: Effort) -> None:
 
 
 def memory(effort: Effort) -> None:
-    flags = {"no flags": [], "gate, DC, 4x, frames and plot": ["--gate", "auto", "--remove-dc", "--oversample", "4", "--frames", "256", "--plot"]}
+    flags = {
+        "no flags": [],
+        "gate, DC, 4x, frames and plot": [
+            "--gate",
+            "auto",
+            "--remove-dc",
+            "--oversample",
+            "4",
+            "--frames",
+            "256",
+            "--plot",
+        ],
+    }
     heading("Peak memory of `gr_papr analyze`, in MB", "file", *flags, "under 200")
     for mib in (256, 2560) if effort.scale >= 1 else (256,):
         with recording(mib) as path:
             command = [sys.executable, "-c", PEAK_MEMORY, "gr_papr", "analyze", path]
-            peaks = [float(subprocess.check_output(command + f + [f"{path}.png"] * bool(f))) for f in flags.values()]
+            peaks = [
+                float(subprocess.check_output(command + f + [f"{path}.png"] * bool(f)))
+                for f in flags.values()
+            ]
             row(f"{mib} MiB", *peaks, verdict(max(peaks) < 200))

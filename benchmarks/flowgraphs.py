@@ -7,7 +7,19 @@ from typing import Any
 import bottleneck
 import numpy as np
 from gnuradio import blocks, gr, papr
-from harness import WINDOW, Effort, Job, compare, heading, in_turn, noise, rate, require_agreement, row, verdict
+from harness import (
+    WINDOW,
+    Effort,
+    Job,
+    compare,
+    heading,
+    in_turn,
+    noise,
+    rate,
+    require_agreement,
+    row,
+    verdict,
+)
 
 PERIOD = 1 << 16
 B210_RATE = 61.44
@@ -87,7 +99,10 @@ def against_peers(effort: Effort) -> None:
         require_agreement(output(meter(backend))[WINDOW:], output(peer)[WINDOW:])
     require_agreement(output(framer), output(stock_frames))
     powers = output(magnitude).astype(float)
-    require_agreement(run(analyzer(), len(powers)).block.report().papr_db, 10 * np.log10(powers.max() / powers.mean()))
+    require_agreement(
+        run(analyzer(), len(powers)).block.report().papr_db,
+        10 * np.log10(powers.max() / powers.mean()),
+    )
 
     fast, slow = int(400e6 * effort.scale), int(40e6 * effort.scale)
     for names, ours, theirs, samples, goal in (
@@ -100,17 +115,30 @@ def against_peers(effort: Effort) -> None:
 
 
 def with_options(effort: Effort) -> None:
-    heading("Flowgraphs on bursts of 2,000 samples, in MS/s", "block", "C++", "Python", f"C++ at {B210_RATE}")
+    heading(
+        "Flowgraphs on bursts of 2,000 samples, in MS/s",
+        "block",
+        "C++",
+        "Python",
+        f"C++ at {B210_RATE}",
+    )
     settings: dict[str, dict[str, Any]] = {
         "plain": {},
         "gate": {"gate_db": "auto"},
         "4x true peak": {"oversample": 4},
         "gate and 4x true peak": {"gate_db": "auto", "oversample": 4},
-        "gate, 4x true peak and DC removal": {"gate_db": "auto", "oversample": 4, "remove_dc": True},
+        "gate, 4x true peak and DC removal": {
+            "gate_db": "auto",
+            "oversample": 4,
+            "remove_dc": True,
+        },
     }
     sizes = int(100e6 * effort.scale), int(10e6 * effort.scale)
     for name, options in settings.items():
-        jobs = [job(analyzer(b, **options), n, True) for b, n in zip(("native", "python"), sizes, strict=True)]
+        jobs = [
+            job(analyzer(b, **options), n, True)
+            for b, n in zip(("native", "python"), sizes, strict=True)
+        ]
         native, python = map(rate, sizes, in_turn(jobs, effort.rounds))
         row(f"`analyzer_c`, {name}", native, python, verdict(native >= B210_RATE))
     (times,) = in_turn([job(lambda graph, source: source, sizes[0])], effort.rounds)

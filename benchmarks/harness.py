@@ -64,15 +64,29 @@ def heading(title: str, *columns: str) -> None:
 
 
 def row(*cells: Any) -> None:
-    print("| " + " | ".join(f"{c:,.0f}" if isinstance(c, float) else str(c) for c in cells) + " |", flush=True)
+    print(
+        "| " + " | ".join(f"{c:,.0f}" if isinstance(c, float) else str(c) for c in cells) + " |",
+        flush=True,
+    )
 
 
 def compare(
-    names: tuple[str, str], jobs: tuple[Job, Job], samples: tuple[int, int], goal: float, effort: Effort
+    names: tuple[str, str],
+    jobs: tuple[Job, Job],
+    samples: tuple[int, int],
+    goal: float,
+    effort: Effort,
 ) -> None:
     """Print a row with both rates, and the median and range of the rounds' ratios."""
     ours, peer = in_turn(jobs, effort.rounds)
     ratios = [(samples[0] / a) / (samples[1] / b) for a, b in zip(ours, peer, strict=True)]
     ratio = statistics.median(ratios)
     spread = f"{ratio:.2f} ({min(ratios):.2f}-{max(ratios):.2f})"
-    row(names[0], rate(samples[0], ours), names[1], rate(samples[1], peer), spread, f"{goal:g}, {verdict(ratio >= goal)}")
+    row(
+        names[0],
+        rate(samples[0], ours),
+        names[1],
+        rate(samples[1], peer),
+        spread,
+        f"{goal:g}, {verdict(ratio >= goal)}",
+    )

@@ -24,7 +24,9 @@ class PacedSource(gr.sync_block):  # type: ignore[misc]
     def work(self, inputs: Any, outputs: Any) -> int:
         if not len(self._left):
             if self.sent:
-                time.sleep(max(0, self.sent[0] + len(self.sent) * PACKET_SECONDS - time.monotonic()))
+                time.sleep(
+                    max(0, self.sent[0] + len(self.sent) * PACKET_SECONDS - time.monotonic())
+                )
             if len(self.sent) == self._packets:
                 return -1
             self._left = self.packet

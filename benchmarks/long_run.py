@@ -16,13 +16,18 @@ def check(effort: Effort) -> None:
     total = BEFORE + PERIOD
     average = (powers.sum() * (BEFORE // PERIOD) + last_powers.sum()) / total
     recent = last_powers[-WINDOW:]
-    expected = 10 * np.log10([9 / average, 9 / average, recent.max() / recent.mean(), recent.max() / recent.mean()])
+    expected = 10 * np.log10(
+        [9 / average, 9 / average, recent.max() / recent.mean(), recent.max() / recent.mean()]
+    )
 
     heading(f"After {total:,} samples", "backend", "samples", "peak_index", "worst error, dB")
     for backend in ("native", "python"):
         meters = [papr.meter_cf(0, backend=backend), papr.meter_cf(WINDOW, backend=backend)]
         meters.append(papr.frame_meter_cf(WINDOW, backend=backend))
-        analyzer, probes = papr.analyzer_c(interval=0, backend=backend), [blocks.probe_signal_f() for _ in meters]
+        analyzer, probes = (
+            papr.analyzer_c(interval=0, backend=backend),
+            [blocks.probe_signal_f() for _ in meters],
+        )
         graph, head = gr.top_block(), blocks.head(8, BEFORE)
         graph.connect(source := blocks.vector_source_c(period.tolist(), True), head, analyzer)
         for meter, probe in zip(meters, probes, strict=True):
@@ -36,5 +41,14 @@ def check(effort: Effort) -> None:
         assert (report.samples, report.peak_index) == (total, BEFORE + SPIKE_AT), report
         measured = np.array([report.papr_db, *(probe.level() for probe in probes)])
         require_agreement(measured, expected)
-        require_agreement(report.level_db(0.01), 10 * np.log10(np.quantile(powers, 0.99, method="higher") / average), 0.01)
-        row(backend, f"{report.samples:,}", f"{report.peak_index:,}", f"{abs(measured - expected).max():.6f}")
+        require_agreement(
+            report.level_db(0.01),
+            10 * np.log10(np.quantile(powers, 0.99, method="higher") / average),
+            0.01,
+        )
+        row(
+            backend,
+            f"{report.samples:,}",
+            f"{report.peak_index:,}",
+            f"{abs(measured - expected).max():.6f}",
+        )

@@ -21,7 +21,11 @@ def soak(seconds: float) -> bool:
     from gnuradio.papr.dashboard.window import make_application, show_until_closed
 
     make_application()
-    total, graph, sink = round(RATE * seconds), gr.top_block(), papr.dashboard_c(RATE, int(RATE / 10))
+    total, graph, sink = (
+        round(RATE * seconds),
+        gr.top_block(),
+        papr.dashboard_c(RATE, int(RATE / 10)),
+    )
     source = blocks.vector_source_c(noise(1 << 18).tolist(), True)
     graph.connect(source, blocks.throttle(8, RATE), blocks.head(8, total), sink)
     memory, lags = [], []
@@ -41,8 +45,23 @@ def soak(seconds: float) -> bool:
     graph.wait()
     counted = sink.report().samples
     is_met = counted == total and max(memory) - memory[0] < MAX_GROWTH_MB and lags[-1] < 1
-    heading(f"The dashboard at 20 MS/s for {seconds:g} s", "sent", "counted", "MB after a fifth", "MB at most", "worst lag, ms", "")
-    row(f"{total:,}", f"{counted:,}", f"{memory[0]:.1f}", f"{max(memory):.1f}", 1000 * max(lags), verdict(is_met))
+    heading(
+        f"The dashboard at 20 MS/s for {seconds:g} s",
+        "sent",
+        "counted",
+        "MB after a fifth",
+        "MB at most",
+        "worst lag, ms",
+        "",
+    )
+    row(
+        f"{total:,}",
+        f"{counted:,}",
+        f"{memory[0]:.1f}",
+        f"{max(memory):.1f}",
+        1000 * max(lags),
+        verdict(is_met),
+    )
     return bool(is_met)
 
 

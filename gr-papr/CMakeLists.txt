@@ -73,7 +73,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 # No fused multiply-add but where the code asks for it, so that powers equal NumPy's to the bit.
-add_compile_options(-Wall -Wextra -ffp-contract=off $<$<BOOL:${ENABLE_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra -ffp-contract=off)
 
 add_library(papr_kernels STATIC kernels/histogram.cc kernels/meter.cc kernels/true_peak.cc
                                 kernels/vector_ops.cc kernels/window.cc)

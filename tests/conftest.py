@@ -21,8 +21,8 @@ _kernels = load_extension("_kernels")
 _TARGETS = ["native"] if isinstance(_kernels, str) else _kernels.targets()
 
 
-def _require_native():
-    for name in ("_kernels", "_blocks"):
+def _require_native(names=("_kernels", "_blocks")):
+    for name in names:
         if isinstance(reason := load_extension(name), str):
             outcome = pytest.skip if os.environ.get("PAPR_NATIVE") == "OFF" else pytest.fail
             outcome(f"the C++ backend is missing: {reason}")
@@ -36,7 +36,7 @@ def native():
 @pytest.fixture(params=["python", "native"])
 def backend(request):
     if request.param == "native":
-        _require_native()
+        _require_native(["_kernels"])
     return request.param
 
 
@@ -46,7 +46,7 @@ def target(request):
     if request.param == "python":
         yield "python"
         return
-    _require_native()
+    _require_native(["_kernels"])
     _kernels.use_target(request.param)
     assert _kernels.target() == request.param
     yield "native"
@@ -69,8 +69,19 @@ def log(caplog, capfd):
 def display():
     """Start a virtual screen, and point this process and its children at it."""
     reading, writing = os.pipe()
-    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1400x1000x24", "-nolisten", "tcp"]
-    with subprocess.Popen([*command, "-noreset"], pass_fds=[writing], stderr=subprocess.DEVNULL) as server:
+    command = [
+        "Xvfb",
+        "-displayfd",
+        str(writing),
+        "-screen",
+        "0",
+        "1400x1000x24",
+        "-nolisten",
+        "tcp",
+    ]
+    with subprocess.Popen(
+        [*command, "-noreset"], pass_fds=[writing], stderr=subprocess.DEVNULL
+    ) as server:
         os.close(writing)
         with open(reading) as pipe:
             os.environ["DISPLAY"] = f":{int(pipe.readline())}"
@@ -95,6 +106,8 @@ def dongle(soapy_driver, tmp_path):
 
     def load(data, loop=False):
         (tmp_path / "dongle.cu8").write_bytes(data)
-        return soapy_driver | {"REPLAY_FOLDER": str(tmp_path)} | ({"REPLAY_LOOP": "1"} if loop else {})
+        return (
+            soapy_driver | {"REPLAY_FOLDER": str(tmp_path)} | ({"REPLAY_LOOP": "1"} if loop else {})
+        )
 
     return load

@@ -26,14 +26,24 @@ def deliver(block, messages, ports=()):
         for message in messages:
             send(message)
         wait_for(lambda: len(handled) == len(messages))
-        wait_for(lambda: all(store.empty_p(pmt.intern("store")) for store in vars(graph).get("stores", [])))
+        wait_for(
+            lambda: all(
+                store.empty_p(pmt.intern("store")) for store in vars(graph).get("stores", [])
+            )
+        )
     return [output() for output in outputs]
 
 
 def reports(values, **more):
     """One a second."""
     return [
-        {"papr_db": value, "sample_offset": 10 * i, "total_samples": 10, "sample_rate": 10.0, **more}
+        {
+            "papr_db": value,
+            "sample_offset": 10 * i,
+            "total_samples": 10,
+            "sample_rate": 10.0,
+            **more,
+        }
         for i, value in enumerate(values)
     ]
 
@@ -53,7 +63,9 @@ def test_a_message_at_each_change_of_state(settings, values, changes):
     alarm = papr.alarm("papr_db", 10, **settings)
     alarms, states, shown = deliver(alarm, reports(values), ["alarm", "state", "value"])
     expected = [number % 2 == 0 for number in range(len(changes))]
-    assert [(m["sample_offset"] // 10, m["active"]) for m in alarms] == list(zip(changes, expected, strict=True))
+    assert [(m["sample_offset"] // 10, m["active"]) for m in alarms] == list(
+        zip(changes, expected, strict=True)
+    )
     assert states == [("state", active) for active in expected]
     assert shown == [("papr_db", value) for value in values if value is not None]
     assert alarm.active() == expected[-1]
@@ -71,7 +83,10 @@ def test_a_level_of_one_labelled_input_as_whole_numbers():
     assert deliver(alarm, messages, ["value", "alarm"]) == [[("level_db(0.001)", 4)], []]
 
 
-@pytest.mark.parametrize("bad", [{"field": "colour"}, {"limit": np.nan}, {"kind": "up"}, {"hysteresis": -1}, {"hold": -1}])
+@pytest.mark.parametrize(
+    "bad",
+    [{"field": "colour"}, {"limit": np.nan}, {"kind": "up"}, {"hysteresis": -1}, {"hold": -1}],
+)
 def test_a_bad_argument_is_named(bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))} must"):
         papr.alarm(**bad)
@@ -114,7 +129,7 @@ def test_an_older_log_keeps_its_columns_and_its_broken_line_stays_apart(tmp_path
 def test_a_label_stays_text_in_a_spreadsheet(tmp_path, label):
     deliver(papr.report_sink(tmp_path / "log.csv"), reports([-1.5], label=label + '\n"é",'))
     (row,) = rows_of(tmp_path / "log.csv")
-    assert (row["label"], row["papr_db"]) == (f"'{label} \"é\",", "-1.5")
+    assert (row["label"], row["papr_db"]) == (f'\'{label} "é",', "-1.5")
 
 
 @pytest.mark.parametrize("name", ["notes.csv", "notes.jsonl"])
@@ -147,12 +162,16 @@ def test_a_killed_process_leaves_whole_lines(tmp_path, name):
         wait_for(lambda: path.exists() and path.stat().st_size > 50_000)
         process.send_signal(signal.SIGKILL)
     assert path.read_text().endswith("\n")
-    assert [int(row["samples"]) for row in rows_of(path)] == [1000 * (i + 1) for i in range(len(rows_of(path)))]
+    assert [int(row["samples"]) for row in rows_of(path)] == [
+        1000 * (i + 1) for i in range(len(rows_of(path)))
+    ]
 
 
 def test_a_write_that_is_cut_short_is_taken_back(tmp_path):
     path = tmp_path / "log.jsonl"
-    dropped = int(commands.checked(sys.executable, "-c", LOGGER, path, 500_000, 100_000, timeout=60))
+    dropped = int(
+        commands.checked(sys.executable, "-c", LOGGER, path, 500_000, 100_000, timeout=60)
+    )
     assert dropped > 0
     assert len(rows_of(path)) + dropped == 500
 

@@ -11,11 +11,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from gnuradio.papr.cli.main import main
+from test_recordings import sigmf_pair
 
 from support import commands, recording, reference, signals
 from support.commands import json_lines
 from support.reference import assert_db, db
-from test_recordings import sigmf_pair
 
 X = 0.1 * signals.noise(100_000)
 
@@ -80,13 +80,17 @@ def test_the_table(analyze):
 )
 def test_warnings_name_the_flag_that_helps(analyze, x, word, flags):
     x.astype(np.complex64).tofile("a.cf32")
-    (warning,) = [line for line in analyze("a.cf32").stdout.splitlines() if line.startswith("warning")]
+    (warning,) = [
+        line for line in analyze("a.cf32").stdout.splitlines() if line.startswith("warning")
+    ]
     assert word in warning
     assert (flags[0] if word != "invalid" else "--format") in warning
     assert "warning" not in analyze("a.cf32", *flags).stdout
 
 
-@pytest.mark.parametrize("extent", [["--start", "70000", "--length", "1k"], ["--start", "0.7s", "--length", "10ms"]])
+@pytest.mark.parametrize(
+    "extent", [["--start", "70000", "--length", "1k"], ["--start", "0.7s", "--length", "10ms"]]
+)
 def test_a_part_with_an_offset(reports, extent):
     (report,) = reports("noise.cf32", "--rate", "100k", "--offset-db", "-30", *extent)
     part = X[70_000:71_000]
@@ -99,7 +103,11 @@ def test_dc_and_true_peak(reports):
     x = signals.band_limited(300_000)
     (x + np.complex64(3)).tofile("a.cf32")
     (report,) = reports("a.cf32", "--remove-dc", "--oversample", 4)
-    assert_db(figures(report), reference.whole(reference.upsampled(x - x.mean(), 4)), reference.TRUE_PEAK_DB)
+    assert_db(
+        figures(report),
+        reference.whole(reference.upsampled(x - x.mean(), 4)),
+        reference.TRUE_PEAK_DB,
+    )
 
 
 def test_bursts(analyze, reports):
@@ -120,12 +128,17 @@ def test_frames(analyze, reports):
     ratios = reference.power(reference.upsampled(symbols, 4)).max(axis=1)
     assert report["frames"] == 2000
     assert_db(report["frame_max_papr_db"], db(ratios.max()))
-    assert_db(report["frame_level_db"]["0.01"], reference.level_db(ratios, 0.01, 1), reference.LEVEL_DB)
+    assert_db(
+        report["frame_level_db"]["0.01"], reference.level_db(ratios, 0.01, 1), reference.LEVEL_DB
+    )
     assert "2,000 frames of 64 samples" in analyze("a.cf32", *flags).stdout
 
 
 def test_channels_and_annotations(reports, tmp_path):
-    annotations = [{"core:sample_start": s, "core:sample_count": 500, "core:label": str(s)} for s in (0, 900, 10**6)]
+    annotations = [
+        {"core:sample_start": s, "core:sample_count": 500, "core:label": str(s)}
+        for s in (0, 900, 10**6)
+    ]
     meta, _ = sigmf_pair(tmp_path, X, info={"core:num_channels": 2}, annotations=annotations)
     for channel, report in enumerate(reports(meta)):
         assert_db(figures(report), reference.whole(X[channel::2]))
@@ -143,7 +156,12 @@ def test_the_limit_has_its_own_status(analyze):
 
 
 def test_each_bad_file_gets_one_line_and_the_rest_are_analyzed(analyze, tmp_path):
-    for name, data in (("empty.cf32", b""), ("tiny.cf32", b"abc"), ("a\nb.npy", b"nonsense"), ("a.bin", X.tobytes())):
+    for name, data in (
+        ("empty.cf32", b""),
+        ("tiny.cf32", b"abc"),
+        ("a\nb.npy", b"nonsense"),
+        ("a.bin", X.tobytes()),
+    ):
         (tmp_path / name).write_bytes(data)
     (tmp_path / "loop.cf32").symlink_to("loop.cf32")
     causes = {
@@ -187,7 +205,7 @@ def test_wrong_flags(analyze, flags, cause):
     assert cause in done.stderr.splitlines()[-1]
 
 
-NAMES = ["=1+$x^2$.cf32", "_it's \"é\", <b>.cf32", "a\\$b\udcff.cf32"]
+NAMES = ["=1+$x^2$.cf32", '_it\'s "é", <b>.cf32', "a\\$b\udcff.cf32"]
 
 
 def test_names_stay_text_in_csv_and_plots(analyze):
@@ -196,7 +214,10 @@ def test_names_stay_text_in_csv_and_plots(analyze):
     rows = list(csv.DictReader(io.StringIO(analyze(*NAMES, "--csv", "--plot", "a.svg").stdout)))
     assert [row["file"] for row in rows] == ["'" + NAMES[0], NAMES[1], "a\\$b\\udcff.cf32"]
     assert_db([row["papr_db"] for row in rows], reference.whole(X)[0])
-    texts = ["".join(e.itertext()) for e in ElementTree.parse("a.svg").iter("{http://www.w3.org/2000/svg}text")]
+    texts = [
+        "".join(e.itertext())
+        for e in ElementTree.parse("a.svg").iter("{http://www.w3.org/2000/svg}text")
+    ]
     for name in [*NAMES[:2], "a\\$b\\udcff.cf32", "Gaussian noise"]:
         assert any(text.startswith(name) for text in texts), name
 
@@ -217,7 +238,9 @@ def test_the_trace_over_time():
         overview.push(piece)
     starts, peaks, averages = overview.trace()
     assert np.array_equal(starts, np.arange(0, len(x), 512))
-    assert_db([peaks, averages], reference.of_windows(x, [(int(s), int(s) + 512) for s in starts])[1:])
+    assert_db(
+        [peaks, averages], reference.of_windows(x, [(int(s), int(s) + 512) for s in starts])[1:]
+    )
 
 
 def test_no_output_overwrites_an_input(analyze, tmp_path):
@@ -259,7 +282,9 @@ def test_a_full_disk_under_standard_output(tmp_path):
 def test_progress_goes_to_a_terminal_and_never_to_standard_output(tmp_path):
     X.tofile(tmp_path / "a.cf32")
     at_once = "import gnuradio.papr.cli.study as s; s._PROGRESS_DELAY = 0"
-    done, shown = commands.on_terminal("stderr", "analyze", tmp_path / "a.cf32", "--json", before=at_once)
+    done, shown = commands.on_terminal(
+        "stderr", "analyze", tmp_path / "a.cf32", "--json", before=at_once
+    )
     assert "%|" in shown
     assert len(json_lines(done.stdout)) == 1
     assert commands.gr_papr("analyze", tmp_path / "a.cf32", before=at_once).stderr == ""
@@ -269,6 +294,8 @@ def test_memory_does_not_grow_with_the_file(tmp_path):
     with open(tmp_path / "a.cf32", "wb") as file:
         file.truncate(256 << 20)
     peak = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
-    out = commands.checked(sys.executable, "-c", f"{peak}\n{commands.MAIN}", "analyze", tmp_path / "a.cf32")
+    out = commands.checked(
+        sys.executable, "-c", f"{peak}\n{commands.MAIN}", "analyze", tmp_path / "a.cf32"
+    )
     assert "33,554,432" in out
     assert int(out.split()[-1]) * 1024 < 200e6

@@ -35,7 +35,9 @@ def test_reports_at_each_interval_and_after_the_run(backend, real, cumulative, m
 
 
 @pytest.mark.parametrize("cumulative", [False, True])
-@pytest.mark.parametrize("options", [{"oversample": 4}, {"remove_dc": 0.5, "offset_db": 3, "clip_level": 2}])
+@pytest.mark.parametrize(
+    "options", [{"oversample": 4}, {"remove_dc": 0.5, "offset_db": 3, "clip_level": 2}]
+)
 def test_it_agrees_with_the_array_function(backend, cumulative, options):
     x = signals.band_limited(30_000)
     analyzer = papr.analyzer_c(interval=1000, cumulative=cumulative, backend=backend, **options)
@@ -46,12 +48,18 @@ def test_it_agrees_with_the_array_function(backend, cumulative, options):
 def test_an_interval_without_a_burst_keeps_the_gate_level(backend):
     x, _ = signals.bursts([1000, 23_000], 2000, 30_000)
     analyzer = papr.analyzer_c(interval=10_000, gate_db="auto", cumulative=False, backend=backend)
-    assert [m["samples"] for m in reports_from(analyzer, x)] == pytest.approx([2000, 0, 2000], abs=5)
+    assert [m["samples"] for m in reports_from(analyzer, x)] == pytest.approx(
+        [2000, 0, 2000], abs=5
+    )
     assert analyzer.report().samples == pytest.approx(4000, abs=10)
 
 
 def radio_tags(offset, seconds, fraction, frequency, rate=1000.0):
-    return [time_tag(offset, seconds, fraction), tag(offset, "rx_rate", rate), tag(offset, "rx_freq", frequency)]
+    return [
+        time_tag(offset, seconds, fraction),
+        tag(offset, "rx_rate", rate),
+        tag(offset, "rx_freq", frequency),
+    ]
 
 
 @pytest.mark.parametrize("max_items", [None, 100])
@@ -62,7 +70,9 @@ def test_time_frequency_and_lost_samples(max_items):
     analyzer = papr.analyzer_c(interval=1000, cumulative=False, reset_on_retune=True)
     messages = reports_from(analyzer, signals.noise(4000), tags, max_items)
     assert [m["lost"] for m in messages] == [0, 250, 0, 7]
-    assert [m["time"] - epoch for m in messages] == pytest.approx([0.25, 1.25, 2.5, 3.507], abs=1e-6)
+    assert [m["time"] - epoch for m in messages] == pytest.approx(
+        [0.25, 1.25, 2.5, 3.507], abs=1e-6
+    )
     total = analyzer.report()
     assert (total.samples, total.lost, total.frequency, total.sample_rate) == (4000, 257, 1e8, 1000)
 
@@ -76,7 +86,9 @@ def test_one_lost_sample_shows_at_a_high_rate_and_a_late_date():
 
 
 def test_a_new_rate_or_a_clock_set_back_loses_nothing():
-    tags = radio_tags(0, 10, 0.0, 1e8) + radio_tags(1000, 15, 0.0, 1e8, 2000.0) + [time_tag(1500, 0)]
+    tags = (
+        radio_tags(0, 10, 0.0, 1e8) + radio_tags(1000, 15, 0.0, 1e8, 2000.0) + [time_tag(1500, 0)]
+    )
     analyzer = papr.analyzer_c()
     reports_from(analyzer, signals.noise(2000), tags)
     assert analyzer.report().lost == 0
@@ -88,7 +100,9 @@ def test_a_retune(restarts):
     analyzer = papr.analyzer_c(interval=1000, reset_on_retune=restarts)
     messages = reports_from(analyzer, x, radio_tags(0, 0, 0.0, 1e8) + radio_tags(700, 0, 0.7, 2e8))
     seen = [(m["sample_offset"], m["samples"], m["frequency"]) for m in messages]
-    assert seen == ([(0, 700, 1e8), (700, 1000, 2e8)] if restarts else [(0, 1000, 2e8), (0, 2000, 2e8)])
+    assert seen == (
+        [(0, 700, 1e8), (700, 1000, 2e8)] if restarts else [(0, 1000, 2e8), (0, 2000, 2e8)]
+    )
     assert_db(analyzer.report().peak_db, -20 if restarts else 0)
 
 
@@ -135,7 +149,9 @@ def test_a_reset_repeats_once_things_have_settled(monkeypatch):
     assert_db(analyzer.report().peak_db, -20)
 
 
-@pytest.mark.parametrize("bad", [{"sample_rate": 0}, {"interval": -1}, {"interval": 0.5}, {"cumulative": "no"}])
+@pytest.mark.parametrize(
+    "bad", [{"sample_rate": 0}, {"interval": -1}, {"interval": 0.5}, {"cumulative": "no"}]
+)
 def test_a_bad_argument_is_named(bad):
     with pytest.raises((ValueError, TypeError), match=f"^{next(iter(bad))} must"):
         papr.analyzer_c(**bad)

@@ -18,7 +18,9 @@ def assert_bursts(messages, x, spans):
     assert [(m["sample_offset"], m["sample_offset"] + m["samples"]) for m in messages] == spans
     measured = [[m[key] for m in messages] for key in ("papr_db", "peak_db", "average_db")]
     assert_db(measured, reference.of_windows(x, spans))
-    assert [m["peak_index"] for m in messages] == [a + reference.power(x[a:b]).argmax() for a, b in spans]
+    assert [m["peak_index"] for m in messages] == [
+        a + reference.power(x[a:b]).argmax() for a, b in spans
+    ]
 
 
 @pytest.mark.parametrize("gate_db", ["auto", -40])
@@ -36,7 +38,12 @@ def test_by_power_up_to_the_last_sample(backend, gate_db, max_items, dtype):
 
 def test_noise_before_the_first_burst_is_no_burst(backend):
     x, _ = signals.bursts([49_150, 60_000], 2000, 70_000)
-    tags = [time_tag(0, 5), tag(0, "rx_freq", 1e8), tag(55_000, "rx_freq", 2e8), time_tag(61_000, 67)]
+    tags = [
+        time_tag(0, 5),
+        tag(0, "rx_freq", 1e8),
+        tag(55_000, "rx_freq", 2e8),
+        time_tag(61_000, 67),
+    ]
     messages = reports_from(papr.burst_meter_c(sample_rate=1000, backend=backend), x, tags)
     assert [m["sample_offset"] for m in messages] == pytest.approx([49_150, 60_000], abs=3)
     assert [m["time"] for m in messages] == pytest.approx([54.15, 65], abs=0.003)
@@ -112,7 +119,9 @@ def test_a_burst_that_never_ends_costs_no_more_memory(kind):
     assert bursts.finish()[0].samples == 30 * len(x)
 
 
-@pytest.mark.parametrize("bad", [{"find": "magic"}, {"gate_db": None}, {"length_tag": "", "find": "length_tag"}])
+@pytest.mark.parametrize(
+    "bad", [{"find": "magic"}, {"gate_db": None}, {"length_tag": "", "find": "length_tag"}]
+)
 def test_a_bad_argument_is_named(bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))} must"):
         papr.burst_meter_c(**bad)

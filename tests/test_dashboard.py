@@ -5,15 +5,17 @@ Qt cannot be ended and started again in one process, so the tests are in `suppor
 
 import sys
 
-from gnuradio import papr
 import pytest
+from gnuradio import papr
 
 from support import ROOT, commands
 
 
 def test_the_window(display):
     checks = ROOT / "tests/support/window_checks.py"
-    assert " passed" in commands.checked(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", checks)
+    assert " passed" in commands.checked(
+        sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", checks
+    )
 
 
 def test_the_widget_needs_an_application():
@@ -22,7 +24,15 @@ def test_the_widget_needs_an_application():
 
 
 @pytest.mark.parametrize(
-    "bad", [{"labels": []}, {"labels": list("abcde")}, {"labels": [1]}, {"theme": "pink"}, {"update_time": 0}, {"symbol_length": -1}]
+    "bad",
+    [
+        {"labels": []},
+        {"labels": list("abcde")},
+        {"labels": [1]},
+        {"theme": "pink"},
+        {"update_time": 0},
+        {"symbol_length": -1},
+    ],
 )
 def test_a_bad_argument_is_named(bad):
     with pytest.raises((ValueError, TypeError), match=f"^{next(iter(bad))} must"):

@@ -24,7 +24,16 @@ def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("programs")
     environment = commands.environment({"HOME": str(folder), "XDG_CACHE_HOME": str(folder)})
     flowgraphs = sorted(EXAMPLES.glob("*.grc"))
-    commands.checked(sys.executable, "-c", commands.MAIN, "grc", "--compile", folder, *flowgraphs, env=environment)
+    commands.checked(
+        sys.executable,
+        "-c",
+        commands.MAIN,
+        "grc",
+        "--compile",
+        folder,
+        *flowgraphs,
+        env=environment,
+    )
     return folder
 
 
@@ -33,12 +42,29 @@ def run(programs, display, tmp_path):
     """Return a function that runs an example in steps, closes its window and gives the results."""
 
     def run(name, *steps, env=None, folder=tmp_path):
-        environment = commands.environment({"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path)} | (env or {}))
-        command = [sys.executable, "-m", "support.example_runner", programs / f"papr_{name}.py", json.dumps([{}, *steps])]
-        process = subprocess.Popen(command, env=environment, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        environment = commands.environment(
+            {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path)} | (env or {})
+        )
+        command = [
+            sys.executable,
+            "-m",
+            "support.example_runner",
+            programs / f"papr_{name}.py",
+            json.dumps([{}, *steps]),
+        ]
+        process = subprocess.Popen(
+            command,
+            env=environment,
+            cwd=folder,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        )
         done = commands.outcome(process)
         assert done.returncode == 0, done.stderr
-        results = [json.loads(line[7:]) for line in done.stdout.splitlines() if line.startswith("RESULT ")]
+        results = [
+            json.loads(line[7:]) for line in done.stdout.splitlines() if line.startswith("RESULT ")
+        ]
         assert len(results) == 1 + len(steps)
         assert all(result.get("is_whole", True) for result in results)
         return results
@@ -91,7 +117,9 @@ def test_backoff(run):
 
 def test_bursts(run):
     sparse, dense = run("bursts", {"duty": 80})
-    assert [r["reports"][0]["duty_cycle"] for r in (sparse, dense)] == pytest.approx([0.1, 0.8], abs=0.01)
+    assert [r["reports"][0]["duty_cycle"] for r in (sparse, dense)] == pytest.approx(
+        [0.1, 0.8], abs=0.01
+    )
     assert_db([r["reports"][0]["average_db"] for r in (sparse, dense)], -20, 0.1)
     assert sparse["alarms"] == {"ungated_papr": True, "gated_papr": False}
     assert dense["alarms"] == {"ungated_papr": False, "gated_papr": False}
@@ -104,20 +132,29 @@ def test_recording(run):
 
 
 def test_rtlsdr(run, dongle, tmp_path):
-    first, retuned, louder = run("rtlsdr", {"freq": 433.9e6}, {"gain": 30}, env=dongle(PERIOD.tobytes(), loop=True))
+    first, retuned, louder = run(
+        "rtlsdr", {"freq": 433.9e6}, {"gain": 30}, env=dongle(PERIOD.tobytes(), loop=True)
+    )
     assert_db([papr_of(result) for result in (first, retuned, louder)], PERIOD_PAPR_DB)
     assert (first["led"], retuned["reports"][0]["frequency"]) == (True, 433.9e6)
     offsets = [result["reports"][0]["sample_offset"] for result in (first, retuned, louder)]
     assert offsets[0] < offsets[1] < offsets[2]
-    assert {"frequency 433900000.000000", "gain 30.000000"} <= set((tmp_path / "dongle.calls").read_text().splitlines())
-    assert {float(row["frequency"]) for row in logged(tmp_path / "papr_rtlsdr_log.csv")} == {100e6, 433.9e6}
+    assert {"frequency 433900000.000000", "gain 30.000000"} <= set(
+        (tmp_path / "dongle.calls").read_text().splitlines()
+    )
+    assert {float(row["frequency"]) for row in logged(tmp_path / "papr_rtlsdr_log.csv")} == {
+        100e6,
+        433.9e6,
+    }
 
 
 def test_rtlsdr_headless(programs, dongle, tmp_path):
     log = tmp_path / "papr_rtlsdr_log.csv"
     command = [sys.executable, programs / "papr_rtlsdr_headless.py", "--freq", "433.92M"]
     environment = commands.environment(dongle(PERIOD.tobytes(), loop=True) | {"DISPLAY": ""})
-    process = subprocess.Popen(command, env=environment, cwd=tmp_path, text=True, stdout=subprocess.PIPE)
+    process = subprocess.Popen(
+        command, env=environment, cwd=tmp_path, text=True, stdout=subprocess.PIPE
+    )
     try:
         wait_for(lambda: log.exists() and len(logged(log)) >= 2, 60)
     finally:
@@ -130,16 +167,24 @@ def test_rtlsdr_headless(programs, dongle, tmp_path):
 
 def test_usrp(run, tmp_path):
     first, retuned, quieter, clipping = run("usrp", {"freq": 2.4e9}, {"gain": 10}, {"gain": 41})
-    assert_db([r["reports"][0]["peak_db"] for r in (first, retuned, quieter, clipping)], [-20, -20, -30, 1])
+    assert_db(
+        [r["reports"][0]["peak_db"] for r in (first, retuned, quieter, clipping)],
+        [-20, -20, -30, 1],
+    )
     assert first["reports"][0]["time"] == usrp.START_SECONDS
     assert retuned["reports"][0]["frequency"] == 2.4e9
     assert (first["led"], clipping["led"]) == (False, True)
     for call in (["set_samp_rate", 5e6], ["set_center_freq", 2.4e9, 0], ["set_gain", 10, 0]):
         assert call in clipping["usrp_calls"]
-    assert sum(int(row["lost"]) for row in logged(tmp_path / "papr_usrp_log.csv")) == usrp.OVERFLOW_LOSES
+    assert (
+        sum(int(row["lost"]) for row in logged(tmp_path / "papr_usrp_log.csv"))
+        == usrp.OVERFLOW_LOSES
+    )
 
 
-@pytest.mark.parametrize("call", [("set_gain", ("high", 0)), ("set_samp_rate", (1e6, 0)), ("__init__", ("",))])
+@pytest.mark.parametrize(
+    "call", [("set_gain", ("high", 0)), ("set_samp_rate", (1e6, 0)), ("__init__", ("",))]
+)
 def test_the_usrp_stand_in_refuses_what_the_real_class_would(call):
     with pytest.raises(TypeError, match="does not take"):
         usrp.check_call(*call)
@@ -152,5 +197,10 @@ def test_the_demo():
 
 
 def test_the_test_to_copy_runs_under_gr_unittest(tmp_path):
-    done = subprocess.run([sys.executable, EXAMPLES / "test_my_flowgraph.py"], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, EXAMPLES / "test_my_flowgraph.py"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
     assert (done.returncode, "Ran 2 tests" in done.stderr) == (0, True)

@@ -22,7 +22,9 @@ OWN_DEFAULTS = {"sample_rate", "interval", "path"}
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache"))
+        patch.setattr(
+            "gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache")
+        )
         platform = Platform(version=gr.version(), prefs=gr.prefs())
         platform.build_library([*platform.config.block_paths, str(ROOT / "grc")])
     return platform
@@ -36,7 +38,10 @@ def place(platform, tmp_path, monkeypatch):
     def place(block_id, **parameters):
         graph = platform.make_flow_graph()
         graph.options_block.params["generate_options"].set_value("qt_gui")
-        for key, name, values in (("variable", "samp_rate", {"value": "32000"}), (block_id, "it", parameters)):
+        for key, name, values in (
+            ("variable", "samp_rate", {"value": "32000"}),
+            (block_id, "it", parameters),
+        ):
             block = graph.new_block(key)
             for param, value in {"id": name, **values}.items():
                 block.params[param].set_value(value)
@@ -92,7 +97,9 @@ def choices(block_id):
     ],
     ids=str,
 )
-def test_each_choice_gives_a_block_with_those_ports_and_setters(place, block_id, parameters, request):
+def test_each_choice_gives_a_block_with_those_ports_and_setters(
+    place, block_id, parameters, request
+):
     if parameters.get("backend") == "native":
         request.getfixturevalue("native")
     block = place(block_id, **parameters)
@@ -105,7 +112,9 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(place, block_id,
     ):
         streams = [port for port in ports if port.domain == "stream"]
         assert [port.key for port in streams] == [str(n) for n in range(signature.max_streams())]
-        assert [port.item_size for port in streams] == [signature.sizeof_stream_item(n) for n in range(len(streams))]
+        assert [port.item_size for port in streams] == [
+            signature.sizeof_stream_item(n) for n in range(len(streams))
+        ]
         basic = made.to_basic_block()
         listed = str(getattr(basic, f"message_ports_{direction}")())
         for port in set(ports) - set(streams):
@@ -114,7 +123,11 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(place, block_id,
     owner = type("Flowgraph", (), {"it": made})
     for callback in block.get_callbacks():
         exec(callback, {"self": owner, "samp_rate": 32000})
-    setters = {name for name in dir(made) if name.startswith("set_") and not hasattr(gr.block_gateway, name)}
+    setters = {
+        name
+        for name in dir(made)
+        if name.startswith("set_") and not hasattr(gr.block_gateway, name)
+    }
     if "vlen" not in parameters and not isinstance(made, gr.hier_block2):
         called = set(re.findall(r"\.(set_\w+)\(", "".join(block.get_callbacks())))
         assert called == setters - {"set_msg_handler"}
@@ -145,7 +158,12 @@ def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
 @pytest.mark.parametrize(
     ("fields", "text"),
     itertools.product(
-        [("papr_dashboard", "title"), ("papr_frame_meter", "sync_tag"), ("papr_report_sink", "path"), ("papr_alarm", "label")],
+        [
+            ("papr_dashboard", "title"),
+            ("papr_frame_meter", "sync_tag"),
+            ("papr_report_sink", "path"),
+            ("papr_alarm", "label"),
+        ],
         ['it\'s "é" \\ ${x} %s', "a') or exit(1) #"],
     ),
 )

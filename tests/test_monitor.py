@@ -15,7 +15,9 @@ from support import ROOT, commands, recording, reference, signals, usrp
 from support.commands import gr_papr, json_lines
 from support.reference import assert_db
 
-CU8 = np.clip(np.rint(127.4 + 40 * signals.noise(120_000).view(np.float32)), 0, 255).astype(np.uint8)
+CU8 = np.clip(np.rint(127.4 + 40 * signals.noise(120_000).view(np.float32)), 0, 255).astype(
+    np.uint8
+)
 X = ((CU8 - 127.4) / 128).view(complex)
 
 
@@ -79,7 +81,9 @@ class TestRtlTcp:
             assert received().items() >= COMMANDS.items()
         assert_db(out.split()[-1], reference.whole(x)[0])
 
-    @pytest.mark.parametrize(("ending", "cause"), [("close", "closed the connection"), ("stall", "no samples for")])
+    @pytest.mark.parametrize(
+        ("ending", "cause"), [("close", "closed the connection"), ("stall", "no samples for")]
+    )
     def test_a_stream_that_dies(self, capture, ending, cause):
         with rtl_tcp(capture, ending) as (address, _):
             done = gr_papr("monitor", "--rtl-tcp", address, "--timeout", 1.5, "--json")
@@ -98,16 +102,26 @@ class TestRtlTcp:
             done = gr_papr("monitor", "--rtl-tcp", address)
             assert done.stderr == f"gr_papr: cannot open rtl_tcp {address}: Connection refused\n"
             assert done.returncode == 1
-            assert "--freq is outside" in gr_papr("monitor", "--rtl-tcp", address, "--freq", "5G").stderr
+            assert (
+                "--freq is outside"
+                in gr_papr("monitor", "--rtl-tcp", address, "--freq", "5G").stderr
+            )
 
 
 class TestSoapy:
     @pytest.mark.parametrize("source", [["--rtlsdr"], ["--soapy", "driver=rtlsdr"]])
     def test_it_tunes_and_measures(self, dongle, tmp_path, source):
-        done = gr_papr("monitor", *source, *TUNING, "--duration", 0.05, "--json", env=dongle(CU8.tobytes()))
+        done = gr_papr(
+            "monitor", *source, *TUNING, "--duration", 0.05, "--json", env=dongle(CU8.tobytes())
+        )
         assert assert_total(done, X)["sample_rate"] == 2.4e6
         calls = dict(line.split() for line in (tmp_path / "dongle.calls").read_text().splitlines())
-        assert {k: float(v) for k, v in calls.items()} == {"rate": 2.4e6, "frequency": 433.92e6, "agc": 0, "gain": 19.7}
+        assert {k: float(v) for k, v in calls.items()} == {
+            "rate": 2.4e6,
+            "frequency": 433.92e6,
+            "agc": 0,
+            "gain": 19.7,
+        }
 
     def test_an_unplugged_dongle(self, dongle):
         done = gr_papr("monitor", "--rtlsdr", "--timeout", 1.5, "--json", env=dongle(CU8.tobytes()))
@@ -130,7 +144,19 @@ class TestSoapy:
 
 
 def test_a_usrp():
-    flags = ["--uhd", "type=b200", "--rate", "1M", "--freq", "2.4G", "--gain", 30, "--duration", 0.2, "--json"]
+    flags = [
+        "--uhd",
+        "type=b200",
+        "--rate",
+        "1M",
+        "--freq",
+        "2.4G",
+        "--gain",
+        30,
+        "--duration",
+        0.2,
+        "--json",
+    ]
     done = gr_papr("monitor", *flags, before="from support import usrp; usrp.install()")
     total = assert_total(done, np.full(200_000, 10**-0.5))
     assert (total["frequency"], total["time"]) == (2.4e9, usrp.START_SECONDS)
@@ -142,7 +168,11 @@ def test_a_missing_usrp():
 def usrp_source(*args): raise RuntimeError("LookupError: KeyError: No devices found for ----->\\nEmpty Device Address")
 uhd.usrp_source = usrp_source"""
     done = gr_papr("monitor", "--uhd", before=refuse)
-    assert (done.returncode, len(done.stderr.splitlines()), "No devices found" in done.stderr) == (1, 1, True)
+    assert (done.returncode, len(done.stderr.splitlines()), "No devices found" in done.stderr) == (
+        1,
+        1,
+        True,
+    )
 
 
 class TestZeroMq:
@@ -158,8 +188,20 @@ class TestZeroMq:
         source = graphs.source(period, [graphs.tag(0, "rx_freq", 7e6)], repeat=True)
         graph.connect(source, blocks.throttle(8, 1e6), sink)
         with graphs.running(graph):
-            done = gr_papr("monitor", "--zmq", sink.last_endpoint(), *flags, "--rate", "1M", "--duration", 0.1, "--json")
-        assert assert_total(done, np.tile(period, 100))["frequency"] == (7e6 if "--zmq-tags" in flags else None)
+            done = gr_papr(
+                "monitor",
+                "--zmq",
+                sink.last_endpoint(),
+                *flags,
+                "--rate",
+                "1M",
+                "--duration",
+                0.1,
+                "--json",
+            )
+        assert assert_total(done, np.tile(period, 100))["frequency"] == (
+            7e6 if "--zmq-tags" in flags else None
+        )
 
     def test_a_silent_sender(self):
         with zmq.Context() as context, context.socket(zmq.PUB) as sender:
@@ -174,7 +216,17 @@ class TestZeroMq:
 
 
 def test_a_replay_is_logged_to_its_last_sample(capture, tmp_path):
-    flags = ["--file", capture, "--rate", "1M", "--interval", 0.05, "--log", tmp_path / "log.csv", "--json"]
+    flags = [
+        "--file",
+        capture,
+        "--rate",
+        "1M",
+        "--interval",
+        0.05,
+        "--log",
+        tmp_path / "log.csv",
+        "--json",
+    ]
     assert_total(gr_papr("monitor", *flags), X)
     with (tmp_path / "log.csv").open() as file:
         assert [int(row["samples"]) for row in csv.DictReader(file)] == [50_000, 50_000, 20_000]
@@ -202,13 +254,22 @@ def test_a_replay_is_paced_by_its_rate(monkeypatch):
 
 def test_what_a_replay_refuses(capture):
     assert "--rate" in gr_papr("monitor", "--file", capture).stderr
-    assert "also an input" in gr_papr("monitor", "--file", capture, "--rate", 1e6, "--log", capture).stderr
+    assert (
+        "also an input"
+        in gr_papr("monitor", "--file", capture, "--rate", 1e6, "--log", capture).stderr
+    )
     assert capture.read_bytes() == CU8.tobytes()
 
 
 def test_a_log_that_cannot_be_written():
-    done = gr_papr("monitor", "--test-signal", "--duration", 0.1, "--interval", 0.02, "--log", "/dev/full")
-    assert (done.returncode, done.stderr.count("No space left"), "crest factor" in done.stdout) == (1, 1, True)
+    done = gr_papr(
+        "monitor", "--test-signal", "--duration", 0.1, "--interval", 0.02, "--log", "/dev/full"
+    )
+    assert (done.returncode, done.stderr.count("No space left"), "crest factor" in done.stdout) == (
+        1,
+        1,
+        True,
+    )
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -223,7 +284,9 @@ def test_ctrl_c_prints_the_final_report(number):
 
 
 def test_the_terminal_readout():
-    done, shown = commands.on_terminal("stdout", "monitor", "--test-signal", "--gain", 12, "--duration", 0.3, "--interval", 0.1)
+    done, shown = commands.on_terminal(
+        "stdout", "monitor", "--test-signal", "--gain", 12, "--duration", 0.3, "--interval", 0.1
+    )
     assert done.returncode == 0
     for text in ("test signal, 1 MS/s", "now   PAPR", "CLIPPING", "since the start", "300,000"):
         assert text in shown
@@ -244,5 +307,7 @@ Panel._refresh = lambda self: (refresh(self), self._traces[0].total.samples and 
 
 
 def test_a_window_without_a_screen():
-    done = gr_papr("monitor", "--test-signal", "--gui", env={"DISPLAY": "", "QT_QPA_PLATFORM": "xcb"})
+    done = gr_papr(
+        "monitor", "--test-signal", "--gui", env={"DISPLAY": "", "QT_QPA_PLATFORM": "xcb"}
+    )
     assert (done.returncode, "cannot open a window" in done.stderr) == (1, True)

@@ -4,8 +4,8 @@ import io
 import json
 import os
 import struct
-import tracemalloc
 import tarfile
+import tracemalloc
 import zipfile
 from pathlib import Path
 
@@ -50,8 +50,14 @@ def assert_holds(recording, rails, is_complex=True, channel=0, warning=None):
     assert samples.dtype == (np.complex64 if is_complex else np.float32)
     np.testing.assert_allclose(samples.view(np.float32), rails, atol=1e-7, rtol=1e-6)
     middle = len(samples) // 2
-    assert np.array_equal(np.concatenate(list(recording.read(channel, middle, 3))), samples[middle:][:3])
-    assert [warning in text for text in recording.warnings] == [True] if warning else not recording.warnings
+    assert np.array_equal(
+        np.concatenate(list(recording.read(channel, middle, 3))), samples[middle:][:3]
+    )
+    assert (
+        [warning in text for text in recording.warnings] == [True]
+        if warning
+        else not recording.warnings
+    )
 
 
 ENDINGS = {
@@ -67,7 +73,9 @@ ENDINGS = {
 }
 
 
-@pytest.mark.parametrize(("number", "name"), [(n, e) for n, endings in ENDINGS.items() for e in endings])
+@pytest.mark.parametrize(
+    ("number", "name"), [(n, e) for n, endings in ENDINGS.items() for e in endings]
+)
 def test_raw_endings(tmp_path, number, name):
     codes, rails = encoded(number)
     assert_holds(opened(write(tmp_path, name, codes)), rails, "c" in name.lower())
@@ -91,7 +99,15 @@ def test_rate_and_frequency_in_the_name(name, rate, frequency):
     assert names.rate_and_frequency(Path(name)) == pytest.approx((rate, frequency))
 
 
-FORMATS = {"cf32": "<f4", "cf32_be": ">f4", "cf64": "<f8", "cs16": "<i2", "cs16_be": ">i2", "cs8": "i1", "cu8": "u1"}
+FORMATS = {
+    "cf32": "<f4",
+    "cf32_be": ">f4",
+    "cf64": "<f8",
+    "cs16": "<i2",
+    "cs16_be": ">i2",
+    "cs8": "i1",
+    "cu8": "u1",
+}
 
 
 @pytest.mark.parametrize("actual", FORMATS)
@@ -105,11 +121,18 @@ def test_an_ending_that_says_nothing_is_not_guessed(tmp_path, actual, ending):
 
 @pytest.mark.parametrize(
     ("actual", "claimed"),
-    [(a, c) for a in FORMATS for c in ("cf32", "cf64", "cs16", "cs8", "cu8") if a != c and (a, c) != ("cs8", "cs16")],
+    [
+        (a, c)
+        for a in FORMATS
+        for c in ("cf32", "cf64", "cs16", "cs8", "cu8")
+        if a != c and (a, c) != ("cs8", "cs16")
+    ],
 )
 def test_content_that_contradicts_the_format(tmp_path, actual, claimed):
     recording = opened(write(tmp_path, f"a.{claimed}", encoded(FORMATS[actual])[0]))
-    assert recording.warnings == [f"it is read as {claimed}, but the content looks like {actual}: try --format {actual}"]
+    assert recording.warnings == [
+        f"it is read as {claimed}, but the content looks like {actual}: try --format {actual}"
+    ]
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -139,7 +162,9 @@ class TestWav:
     CODES, VALUES = encoded("<i2")
 
     @pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
-    @pytest.mark.parametrize("options", [{}, {"format": "RF64"}, {"format": "WAVEX"}, {"endian": "BIG"}])
+    @pytest.mark.parametrize(
+        "options", [{}, {"format": "RF64"}, {"format": "WAVEX"}, {"endian": "BIG"}]
+    )
     @pytest.mark.parametrize("channels", [1, 2, 3])
     def test_each_kind(self, tmp_path, subtype, options, channels):
         codes = encoded("i1")[0][: 999 * channels].reshape(-1, channels)
@@ -180,16 +205,21 @@ class TestWav:
 
 def sigmf_pair(folder, data, datatype="cf32_le", info=None, captures=None, annotations=()):
     metadata = {
-        "global": {"core:datatype": datatype, "core:version": "1.2.0", "core:sample_rate": 2e6} | (info or {}),
+        "global": {"core:datatype": datatype, "core:version": "1.2.0", "core:sample_rate": 2e6}
+        | (info or {}),
         "captures": captures or [{"core:sample_start": 0, "core:frequency": 1e9}],
         "annotations": list(annotations),
     }
-    return write(folder, "a.b.sigmf-meta", json.dumps(metadata).encode()), write(folder, "a.b.sigmf-data", data)
+    return write(folder, "a.b.sigmf-meta", json.dumps(metadata).encode()), write(
+        folder, "a.b.sigmf-data", data
+    )
 
 
 class TestSigmf:
     @pytest.mark.parametrize("kind", ["c", "r"])
-    @pytest.mark.parametrize("number", ["i1", "u1", *(o + n for o in "<>" for n in ("f4", "f8", "i2", "i4", "u2", "u4"))])
+    @pytest.mark.parametrize(
+        "number", ["i1", "u1", *(o + n for o in "<>" for n in ("f4", "f8", "i2", "i4", "u2", "u4"))]
+    )
     def test_each_datatype_by_either_file(self, tmp_path, kind, number):
         codes, rails = encoded(number)
         order = {"<": "_le", ">": "_be"}.get(number[0], "")
@@ -206,7 +236,11 @@ class TestSigmf:
     def test_archives(self, tmp_path, ending):
         pair, path = sigmf_pair(tmp_path, X), tmp_path / f"all.{ending}"
         is_zip = ending.endswith("zip")
-        with zipfile.ZipFile(path, "w") if is_zip else tarfile.open(path, f"w:{ending[6:]}") as archive:
+        with (
+            zipfile.ZipFile(path, "w")
+            if is_zip
+            else tarfile.open(path, f"w:{ending[6:]}") as archive
+        ):
             for member in pair:
                 (archive.write if is_zip else archive.add)(member, f"folder/{member.name}")
         assert_holds(opened(path), RAILS)
@@ -223,7 +257,10 @@ class TestSigmf:
         annotations.append({"core:sample_start": 1020})
         captures = [{"core:sample_start": 1000}, {"core:sample_start": 1050}]
         meta, _ = sigmf_pair(tmp_path, X, "cf32_le", {"core:offset": 1000}, captures, annotations)
-        assert [tuple(vars(a).values()) for a in opened(meta).annotations] == [("x", 5, 7), ("annotation 2", 20, 30)]
+        assert [tuple(vars(a).values()) for a in opened(meta).annotations] == [
+            ("x", 5, 7),
+            ("annotation 2", 20, 30),
+        ]
 
     @pytest.mark.parametrize(
         ("info", "cause"),
@@ -266,7 +303,11 @@ class TestNpy:
 
     def test_what_cannot_be_read(self, tmp_path):
         path = tmp_path / "a.npy"
-        for array, cause in ((np.array([{}]), "not object"), (np.ones((2, 2, 2)), "dimensions"), (X, "cut short")):
+        for array, cause in (
+            (np.array([{}]), "not object"),
+            (np.ones((2, 2, 2)), "dimensions"),
+            (X, "cut short"),
+        ):
             np.save(path, array)
             path.write_bytes(path.read_bytes()[:1000])
             with pytest.raises(RecordingError, match=cause):
@@ -276,9 +317,19 @@ class TestNpy:
 def write_file_meta(path, x, detached=False, segment=9000):
     graph, is_complex = gr.top_block(), np.iscomplexobj(x)
     sink = blocks.file_meta_sink(
-        x.itemsize, str(path), 2e6, 1, blocks.GR_FILE_FLOAT, is_complex, segment, pmt.make_dict(), detached
+        x.itemsize,
+        str(path),
+        2e6,
+        1,
+        blocks.GR_FILE_FLOAT,
+        is_complex,
+        segment,
+        pmt.make_dict(),
+        detached,
     )
-    graph.connect(graphs.source(x, [graphs.tag(0, "rx_freq", 1e9), graphs.tag(50, "note", "x")]), sink)
+    graph.connect(
+        graphs.source(x, [graphs.tag(0, "rx_freq", 1e9), graphs.tag(50, "note", "x")]), sink
+    )
     graphs.run(graph)
     sink.close()
 
@@ -302,7 +353,10 @@ class TestFileMeta:
 
 
 def text_of(row, header="", count=20):
-    return header + "".join(row.format(n=n, t=n / 1000, i=x.real, q=x.imag) + "\n" for n, x in enumerate(X[:count].tolist()))
+    return header + "".join(
+        row.format(n=n, t=n / 1000, i=x.real, q=x.imag) + "\n"
+        for n, x in enumerate(X[:count].tolist())
+    )
 
 
 class TestText:
@@ -328,7 +382,9 @@ class TestText:
 
     @pytest.mark.parametrize(("unit", "rate"), [("second", 1e3), ("ms", 1e6), ("\xb5s", 1e9)])
     def test_a_scope_export(self, tmp_path, unit, rate):
-        text = text_of("{t},{i},{q}", f"Model,DSO\nRecord Length,20\nTime,CH1,CH2\n{unit},Volt,Volt\n")
+        text = text_of(
+            "{t},{i},{q}", f"Model,DSO\nRecord Length,20\nTime,CH1,CH2\n{unit},Volt,Volt\n"
+        )
         recording = opened(write(tmp_path, "a.csv", text.encode()))
         assert_holds(recording, RAILS[:40], warning="line 2 and any above")
         assert recording.sample_rate == pytest.approx(rate)
@@ -376,7 +432,9 @@ def _seed_file(folder, kind):
     else:
         annotations = [{"core:sample_start": 2, "core:sample_count": 5}]
         captures = [{"core:sample_start": 0, "core:header_bytes": 8}]
-        pair = sigmf_pair(folder, X[:30], "cf32_le", {"core:num_channels": 2}, captures, annotations)
+        pair = sigmf_pair(
+            folder, X[:30], "cf32_le", {"core:num_channels": 2}, captures, annotations
+        )
         if kind == "sigmf-meta":
             return pair[0]
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -388,10 +446,21 @@ def _seed_file(folder, kind):
 @pytest.mark.parametrize("kind", ["wav", "npy", "dat", "csv", "sigmf-meta", "sigmf.zip"])
 def test_damaged_files_give_samples_or_a_clear_error(tmp_path, kind):
 
-
     path = _seed_file(tmp_path, kind)
     whole, rng, outcomes = path.read_bytes(), np.random.default_rng(1), set()
-    inserts = [b"\xff" * 4, bytes(4), b"\x7f\xff\xff\xff", b"9" * 12, b"-", b"e999", b'"', b"[", b",", b"\n", b"null"]
+    inserts = [
+        b"\xff" * 4,
+        bytes(4),
+        b"\x7f\xff\xff\xff",
+        b"9" * 12,
+        b"-",
+        b"e999",
+        b'"',
+        b"[",
+        b",",
+        b"\n",
+        b"null",
+    ]
     opened(path)
     tracemalloc.start()
     for _ in range(int(os.environ.get("PAPR_FUZZ", 400))):

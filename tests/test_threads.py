@@ -49,7 +49,9 @@ def test_meters_under_setters(backend, name, oversample):
             [
                 lambda n: meter.set_window(windows[n % 5]),
                 lambda n: (meter.reset(), meter.set_offset_db(0), meter.invalid(), meter.window()),
-                lambda n: n < 200 and send(pmt.cons(pmt.intern("window"), pmt.from_long(windows[n % 4]))),
+                lambda n: (
+                    n < 200 and send(pmt.cons(pmt.intern("window"), pmt.from_long(windows[n % 4])))
+                ),
             ],
             lambda: meter.nitems_read(0) > 200_000 if hasattr(meter, "nitems_read") else True,
         )
@@ -60,7 +62,9 @@ def test_meters_under_setters(backend, name, oversample):
         assert (report.invalid, report.peak_db < reference.db(tolerance**2)) == (0, True)
 
 
-@pytest.mark.parametrize("options", [{}, {"gate_db": "auto", "remove_dc": True, "oversample": 2, "cumulative": False}])
+@pytest.mark.parametrize(
+    "options", [{}, {"gate_db": "auto", "remove_dc": True, "oversample": 2, "cumulative": False}]
+)
 def test_an_analyzer_under_reports_and_resets(backend, options):
     graph, analyzer = gr.top_block(), papr.analyzer_c(interval=50_000, backend=backend, **options)
     graph.connect(graphs.source(TONE, repeat=True), analyzer)
@@ -71,7 +75,11 @@ def test_an_analyzer_under_reports_and_resets(backend, options):
         if report.samples > 20_000:
             assert_db(report.average_db, reference.db(0.25))
 
-    actions = [read, lambda n: n % 10 or analyzer.reset(), lambda n: analyzer.set_interval(40_000 + n)]
+    actions = [
+        read,
+        lambda n: n % 10 or analyzer.reset(),
+        lambda n: analyzer.set_interval(40_000 + n),
+    ]
     with graphs.running(graph):
         hammer(actions, lambda: analyzer.nitems_read(0) > 1_000_000)
 
@@ -94,8 +102,16 @@ def test_no_sample_is_lost_or_repeated_across_restarts(backend, how, oversample)
     with graphs.running(graph):
         for count, piece in enumerate(np.split(x, 10), 1):
             feeder.feed(piece)
-            wait_for(lambda n=1050 * count: len(sinks[0].data()) == n - meter.delay() and analyzer.report().samples == n)
-            wait_for(lambda n=1050 * count: len(sinks[1].data()) == (n - meter.delay()) // 100 and bursts._position == n)
+            wait_for(
+                lambda n=1050 * count: (
+                    len(sinks[0].data()) == n - meter.delay() and analyzer.report().samples == n
+                )
+            )
+            wait_for(
+                lambda n=1050 * count: (
+                    len(sinks[1].data()) == (n - meter.delay()) // 100 and bursts._position == n
+                )
+            )
             if how == "lock":
                 graph.lock()
                 graph.unlock()
@@ -104,7 +120,11 @@ def test_no_sample_is_lost_or_repeated_across_restarts(backend, how, oversample)
                 graphs.finish(graph)
                 graph.start()
         feeder.feed(np.zeros(200))
-        wait_for(lambda: bursts.reports() and len(sinks[0].data()) >= len(x) and len(sinks[1].data()) >= 105)
+        wait_for(
+            lambda: (
+                bursts.reports() and len(sinks[0].data()) >= len(x) and len(sinks[1].data()) >= 105
+            )
+        )
     assert_db(sinks[0].data()[: len(x)], reference.sliding(x, 100)[2])
     assert_db(sinks[1].data()[:105], reference.frames(x, 100)[2])
     assert [report.samples for report in bursts.reports()] == [len(x)]
@@ -113,7 +133,10 @@ def test_no_sample_is_lost_or_repeated_across_restarts(backend, how, oversample)
 @pytest.mark.parametrize("oversample", [1, 2])
 def test_a_finished_graph_runs_again(backend, oversample):
     x, graph, sink = signals.noise(500), gr.top_block(), blocks.vector_sink_f()
-    source, meter = graphs.source(x), papr.meter_cf(30, "average", oversample=oversample, backend=backend)
+    source, meter = (
+        graphs.source(x),
+        papr.meter_cf(30, "average", oversample=oversample, backend=backend),
+    )
     graph.connect(source, meter, sink)
     for _ in range(3):
         graphs.run(graph)
@@ -122,7 +145,11 @@ def test_a_finished_graph_runs_again(backend, oversample):
 
 
 def test_a_port_connected_later_starts_the_window_again(backend):
-    graph, feeder, meter = gr.top_block(), graphs.Feeder(), papr.meter_cf(4, ("average", "peak"), backend=backend)
+    graph, feeder, meter = (
+        gr.top_block(),
+        graphs.Feeder(),
+        papr.meter_cf(4, ("average", "peak"), backend=backend),
+    )
     sinks = [blocks.vector_sink_f(), blocks.vector_sink_f()]
     graph.connect(feeder, meter, sinks[0])
     with graphs.running(graph):

@@ -19,7 +19,12 @@ TONE_ROWS = [
         for m in (2, 3, 17)
     ],
     ({"amplitudes": [2, 1]}, lambda real: theory.two_tone_papr_db(2, 1, real=real), 5.5630, 2.5527),
-    ({"amplitudes": [100, 1]}, lambda real: theory.two_tone_papr_db(100, 1, real=real), 3.0963, 0.0860),
+    (
+        {"amplitudes": [100, 1]},
+        lambda real: theory.two_tone_papr_db(100, 1, real=real),
+        3.0963,
+        0.0860,
+    ),
     ({"tones": 64}, lambda real: theory.tones_papr_db(64, real=real), 21.0721, 18.0618),
     ({"tones": 128, "phases": "newman"}, None, 4.6044, 2.5983),
     ({"tones": 128, "phases": "rudin_shapiro"}, None, 6.0206, 3.0103),
@@ -53,13 +58,18 @@ def test_source_meter_and_formula_agree(backend, arguments, formula, real_db, co
 def test_given_frequencies_amplitudes_and_phases():
     settings = {"frequencies": [-123.4, 0, 400], "amplitudes": [1, 0.5, 2], "phases": [0.1, 2, -1]}
     t = np.arange(100_000) / 1000
-    expected = sum(a * np.exp(2j * np.pi * f * t + 1j * p) for f, a, p in zip(*settings.values(), strict=True))
-    assert np.allclose(samples_of(papr.multitone_source_c(1000, **settings), len(t)), expected, atol=1e-6)
+    expected = sum(
+        a * np.exp(2j * np.pi * f * t + 1j * p) for f, a, p in zip(*settings.values(), strict=True)
+    )
+    assert np.allclose(
+        samples_of(papr.multitone_source_c(1000, **settings), len(t)), expected, atol=1e-6
+    )
 
 
 def test_random_phases_follow_the_seed():
     first, again, other = (
-        samples_of(papr.multitone_source_c(tones=64, phases="random", seed=seed), 1024) for seed in (1, 1, 2)
+        samples_of(papr.multitone_source_c(tones=64, phases="random", seed=seed), 1024)
+        for seed in (1, 1, 2)
     )
     assert np.array_equal(first, again)
     assert not np.allclose(first, other)
@@ -84,7 +94,18 @@ def test_set_tones_changes_all_or_nothing():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"tones": 0}, {"tones": 5000}, {"spacing": 0.3}, {"frequencies": [0.6]}, {"frequencies": []}, {"amplitudes": [1]}, {"amplitudes": np.nan}, {"amplitudes": 1e20}, {"phases": "odd"}, {"sample_rate": 0}],
+    [
+        {"tones": 0},
+        {"tones": 5000},
+        {"spacing": 0.3},
+        {"frequencies": [0.6]},
+        {"frequencies": []},
+        {"amplitudes": [1]},
+        {"amplitudes": np.nan},
+        {"amplitudes": 1e20},
+        {"phases": "odd"},
+        {"sample_rate": 0},
+    ],
 )
 def test_a_bad_argument_is_named(bad):
     with pytest.raises(ValueError, match=f"{next(iter(bad))} must"):
@@ -93,7 +114,10 @@ def test_a_bad_argument_is_named(bad):
 
 @pytest.mark.parametrize(
     ("real", "levels"),
-    [(False, [3.622, 6.632, 8.393, 9.643, 10.612, 11.404]), (True, [4.323, 8.218, 10.345, 11.800, 12.903, 13.789])],
+    [
+        (False, [3.622, 6.632, 8.393, 9.643, 10.612, 11.404]),
+        (True, [4.323, 8.218, 10.345, 11.800, 12.903, 13.789]),
+    ],
 )
 def test_gaussian_theory(real, levels):
     probabilities = 10.0 ** -np.arange(1, 7)
@@ -101,17 +125,25 @@ def test_gaussian_theory(real, levels):
     assert np.allclose(theory.gaussian_ccdf(levels, real=real), probabilities, rtol=0.002, atol=0)
 
 
-@pytest.mark.parametrize(("oversampled", "levels"), [(False, [10.44, 10.95, 11.41]), (True, [10.83, 11.30, 11.72])])
+@pytest.mark.parametrize(
+    ("oversampled", "levels"), [(False, [10.44, 10.95, 11.41]), (True, [10.83, 11.30, 11.72])]
+)
 def test_ofdm_theory(oversampled, levels):
     for carriers, level in zip((64, 256, 1024), levels, strict=True):
         assert_db(theory.ofdm_level_db(0.001, carriers, oversampled=oversampled), level, 0.005)
-        assert theory.ofdm_ccdf(level, carriers, oversampled=oversampled) == pytest.approx(0.001, rel=0.02)
+        assert theory.ofdm_ccdf(level, carriers, oversampled=oversampled) == pytest.approx(
+            0.001, rel=0.02
+        )
 
 
 def test_other_closed_forms():
-    assert_db([theory.qam_papr_db(m) for m in (4, 16, 64, 256)], [0, 2.5527, 3.6798, 4.2276], 0.0001)
+    assert_db(
+        [theory.qam_papr_db(m) for m in (4, 16, 64, 256)], [0, 2.5527, 3.6798, 4.2276], 0.0001
+    )
     assert_db(theory.gaussian_mean_papr_db(1024), 8.756)
-    assert_db(theory.gaussian_mean_papr_db(50_000), reference.db(np.sum(1 / np.arange(1, 50_001))), 1e-6)
+    assert_db(
+        theory.gaussian_mean_papr_db(50_000), reference.db(np.sum(1 / np.arange(1, 50_001))), 1e-6
+    )
     with pytest.raises(ValueError, match="order must be a square"):
         theory.qam_papr_db(32)
     with pytest.raises(ValueError, match="must not both be 0"):

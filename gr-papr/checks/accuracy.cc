@@ -43,13 +43,13 @@ Signal make_signal(bool is_complex, std::mt19937& random)
     return x;
 }
 
-// Any taps do to check the arithmetic.
+// Any mirrored taps do to check the arithmetic.
 std::vector<float> make_taps(size_t points, std::mt19937& random)
 {
     std::uniform_real_distribution<float> small(-0.02f, 0.02f);
     std::vector<float> taps(points * kTaps);
-    for (size_t i = 0; i < taps.size(); ++i)
-        taps[i] = small(random) + (i % kTaps == kLookBack + 1);
+    for (size_t i = 0; i < taps.size() / 2; ++i)
+        taps[i] = taps[taps.size() - 1 - i] = small(random) + (i % kTaps == kLookBack);
     return taps;
 }
 

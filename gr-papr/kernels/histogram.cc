@@ -11,14 +11,23 @@
 namespace papr {
 namespace {
 
-void count_bins(const float* powers, size_t n, int64_t* counts)
+// This loop leaves the memory bus idle, so it also fetches samples that are soon needed.
+void count_bins(const float* powers, size_t n, int64_t* counts, Lookahead ahead)
 {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < n; ++i) {
+    constexpr size_t kGroup = 8;
+    const auto count = [=](size_t i) {
         uint32_t bits;
         std::memcpy(&bits, powers + i, sizeof bits);
         ++counts[bits >> kBinShift];
+    };
+    size_t i = 0;
+    for (; i + kGroup <= n; i += kGroup) {
+        ahead.fetch(i);
+        for (size_t j = 0; j < kGroup; ++j)
+            count(i + j);
     }
+    for (; i < n; ++i)
+        count(i);
 }
 
 // Invalid samples have zero power too, so a peak of zero has to be looked for among the samples.
@@ -68,14 +77,15 @@ Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_
                 continue;
             totals.samples += count - invalid;
             totals.power_sum += ops.sum.of_range(power.data(), count);
-            count_bins(power.data(), count, counts);
+            const Lookahead ahead(samples, is_complex ? 2 : 1);
+            count_bins(power.data(), count, counts, ahead);
             counts[0] -= invalid * (between ? between->size() + 1 : 1);
 
             const float* peaks = power.data();
             if (between) {
                 between->compute(samples, power.data(), count);
                 for (size_t point = 0; point < between->size(); ++point)
-                    count_bins((*between)[point], count, counts);
+                    count_bins((*between)[point], count, counts, ahead);
                 between->highest(power.data(), count, true_peak.data());
                 peaks = true_peak.data();
             }

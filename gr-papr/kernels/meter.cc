@@ -88,35 +88,50 @@ size_t Meter::flush(size_t count, float* const* outs)
     return measure(nullptr, true_peak_.data(), count, outs, 0);
 }
 
-size_t Meter::measure(const float* x, const float* peak_tile, size_t n, float* const* outs,
+size_t Meter::measure(const float* x, const float* peak_tile, size_t n, float* const* ports,
                       size_t at)
 {
-    const size_t results = reduces_frames_ ? reduce_frames(x, peak_tile, n) : slide(peak_tile, n);
+    Outs outs;
+    for (size_t port = 0; port < outputs_.size(); ++port) {
+        const Output output = outputs_[port];
+        (output == Output::kPapr   ? outs.papr
+         : output == Output::kPeak ? outs.peak
+                                   : outs.average) = ports[port] + at;
+    }
+    if (!hop_ && x) {
+        // A vector's worth of complex samples is two cache lines.
+        const size_t width = is_complex_ ? 2 : 1;
+        sums_.fetch_meanwhile(
+            {Lookahead(x, width), Lookahead(x + kMaxLanes * (width - 1), width), {}});
+        peaks_.fetch_meanwhile(
+            {Lookahead(outs.papr, 1), Lookahead(outs.peak, 1), Lookahead(outs.average, 1)});
+    }
+    Counts counts;
+    const size_t results =
+        reduces_frames_ ? reduce_frames(x, peak_tile, n) : slide(peak_tile, n, counts);
     position_ += n;
-    for (size_t port = 0; port < outputs_.size(); ++port)
-        ops_.read_out(outputs_[port], scale_, peak_.data(), average_.data(), results,
-                      outs[port] + at);
+    ops_.read_out(scale_, peak_.data(), sum_.data(), counts, results, outs);
     return results;
 }
 
-size_t Meter::slide(const float* peak_tile, size_t n)
+size_t Meter::slide(const float* peak_tile, size_t n, Counts& counts)
 {
-    float* const average = average_.data();
+    float* const sum = sum_.data();
     float* const peak = peak_.data();
-    const float scale = sums_.push(power_.data(), n, average);
+    const float scale = sums_.push(power_.data(), n, sum);
     if (needs_peak_)
         peaks_.push(peak_tile, n, peak);
 
     size_t results = n;
     if (hop_) {
         for (results = 0; frame_end_ <= position_ + n; frame_end_ += hop_, ++results) {
-            average[results] = average[frame_end_ - 1 - position_];
+            sum[results] = sum[frame_end_ - 1 - position_];
             peak[results] = peak[frame_end_ - 1 - position_];
         }
     }
     const float limit = window_ ? window_ : std::numeric_limits<float>::max();
     const float first = hop_ ? limit : static_cast<float>(position_ - start_ + 1);
-    ops_.divide(average, results, first * scale, scale, limit);
+    counts = {first * scale, scale, limit};
     return results;
 }
 
@@ -137,7 +152,7 @@ size_t Meter::reduce_frames(const float* x, const float* peak_tile, size_t n)
             break;
         if (cyclic_frame_ && needs_peak_)
             frame_peak_ = std::max<double>(frame_peak_, cyclic_frame_->peak());
-        average_.data()[results] = static_cast<float>(frame_sum_ / window_);
+        sum_.data()[results] = static_cast<float>(frame_sum_ / window_);
         peak_.data()[results++] = static_cast<float>(frame_peak_);
         frame_sum_ = frame_peak_ = 0;
     }

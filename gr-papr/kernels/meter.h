@@ -32,7 +32,7 @@ public:
 private:
     // Each of these measures a tile, and returns how many results that gave.
     size_t measure(const float* x, const float* peak_tile, size_t n, float* const* outs, size_t at);
-    size_t slide(const float* peak_tile, size_t n);
+    size_t slide(const float* peak_tile, size_t n, Counts& counts);
     size_t reduce_frames(const float* x, const float* peak_tile, size_t n);
 
     const VectorOps& ops_ = vector_ops();
@@ -59,7 +59,7 @@ private:
     uint64_t start_ = 0;
     uint64_t frame_end_ = 0;
     uint64_t invalid_ = 0;
-    Tile power_, true_peak_, average_, peak_;
+    Tile power_, true_peak_, sum_, peak_;
 };
 
 } // namespace papr

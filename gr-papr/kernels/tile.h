@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
@@ -26,6 +27,29 @@ private:
     static constexpr size_t kSlack = 64;
     static_assert(kShortWindow + kMaxLanes <= kSlack);
     alignas(64) float storage_[kSlack + kTile + kSlack] = {};
+};
+
+// Asks the cache for the tile after one of the caller's. Asking past the end does no harm.
+class Lookahead {
+public:
+    Lookahead() = default;
+    Lookahead(const float* tile, size_t floats_per_item)
+    {
+        if (tile) {
+            item_bytes_ = floats_per_item * sizeof(float);
+            next_ = reinterpret_cast<uintptr_t>(tile) + kTile * item_bytes_;
+        }
+    }
+
+    void fetch(size_t item) const
+    {
+        __builtin_prefetch(reinterpret_cast<const void*>(next_ + item * item_bytes_), 0, 2);
+    }
+
+private:
+    size_t item_bytes_ = 0;
+    // With nothing to fetch, a line that is mapped: asking for another walks the page tables.
+    uintptr_t next_ = reinterpret_cast<uintptr_t>(&kTile);
 };
 
 // Some x86 processors take a hundred times longer over denormals, which lie far below silence.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <cstring>
 #include <limits>
 #include <stdexcept>
@@ -48,7 +49,6 @@ const VectorOps* table()
                                   split,
                                   inspect,
                                   interpolate,
-                                  divide,
                                   read_out,
                                   find};
     return &ops;

@@ -5,7 +5,9 @@
 #pragma once
 
 #include "constants.h"
+#include "tile.h"
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -23,7 +25,9 @@ struct Segment {
     bool is_first = true;
     // The prefix up to the last whole vector, and the values since.
     double carry = 0;
-    float partial[16] = {};
+    float partial[kMaxLanes] = {};
+    // The scans leave the memory bus idle, so they fetch what the next tile will read and write.
+    std::array<Lookahead, 3> ahead = {};
 };
 
 struct Inspection {
@@ -37,6 +41,20 @@ struct Scale {
     bool linear = false;
     float offset_db = 0;
     float gain = 1;
+};
+
+// What sum i is divided by for its average: min(first + i * step, limit).
+struct Counts {
+    float first = 1;
+    float step = 0;
+    float limit = 1;
+};
+
+// Null for an output that is not wanted.
+struct Outs {
+    float* papr = nullptr;
+    float* peak = nullptr;
+    float* average = nullptr;
 };
 
 // Sums or maxima.
@@ -60,12 +78,11 @@ struct VectorOps {
     void (*inspect)(const float* x, bool is_complex, size_t n, float clip_level, Inspection& sums);
     // Writes the power of `points` points after each sample, or that sample's `own` power where a
     // NaN is in reach. The parts start kLookBack samples early; imag_tile is null if real.
+    // The last row of taps must be the first reversed, and so on inwards.
     void (*interpolate)(const float* real_tile, const float* imag_tile, const float* own_tile,
                         size_t n, const float* taps, size_t points, float* const* out_tiles);
-    // tile[i] /= min(first + i * step, limit)
-    void (*divide)(float* tile, size_t n, float first, float step, float limit);
-    void (*read_out)(Output output, const Scale& scale, const float* peak_tile,
-                     const float* average_tile, size_t n, float* out);
+    void (*read_out)(const Scale& scale, const float* peak_tile, const float* sum_tile,
+                     const Counts& counts, size_t n, const Outs& outs);
     // Returns the first index of a value that is there.
     size_t (*find)(const float* tile, size_t n, float value);
 };

@@ -16,6 +16,7 @@ public:
     // Length 0 is all values since the restart. Restarts.
     void resize(size_t length);
     void restart();
+    void fetch_meanwhile(const std::array<Lookahead, 3>& ahead) { segment_.ahead = ahead; }
 
     // Writes each value's window to out_tile, and returns a factor that the results carry.
     // It is 1, unless a sum without end has grown past the range of a float.

@@ -93,15 +93,17 @@ configure() {
     cmake -S "$root" -B "$build/cmake" -DPython_EXECUTABLE="$venv/bin/python3" "$@"
 }
 
+# A compiler job takes up to a gigabyte, which a Raspberry Pi may not have for each core.
+compiler_jobs() {
+    awk -v n="$(getconf _NPROCESSORS_ONLN)" \
+        '/MemTotal/ { m = int($2 / 1e6); print (m < 1 ? 1 : m < n ? m : n) }' /proc/meminfo || echo 1
+}
+
 build_checkout() {
     build_is_current && return
     say "building in build/cmake"
     touch "$build/building"
-    # A compiler job takes up to a gigabyte, which a Raspberry Pi may not have for each core.
-    local jobs
-    jobs=$(awk -v n="$(getconf _NPROCESSORS_ONLN)" \
-        '/MemTotal/ { m = int($2 / 1e6); print (m < 1 ? 1 : m < n ? m : n) }' /proc/meminfo) || jobs=1
-    if ! { configure -DENABLE_NATIVE=AUTO && cmake --build "$build/cmake" -j "$jobs"; } >"$build/log" 2>&1; then
+    if ! { configure -DENABLE_NATIVE=AUTO && cmake --build "$build/cmake" -j "$(compiler_jobs)"; } >"$build/log" 2>&1; then
         tail -n 30 "$build/log"
         configure -DENABLE_NATIVE=OFF -DNATIVE_OFF_REASON="it did not compile (see $build/log)" \
             >/dev/null || die "CMake failed: see build/log"

@@ -70,7 +70,10 @@ public:
     bool hasGainMode(int, size_t) const override { return true; }
     void setGainMode(int, size_t, bool automatic) override { note("agc", automatic); }
     std::vector<std::string> listGains(int, size_t) const override { return {"TUNER"}; }
-    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override { return {0, 49.6}; }
+    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
+    {
+        return {0, 49.6};
+    }
     void setGain(int, size_t, const std::string&, double db) override { note("gain", db); }
 
 private:
@@ -89,7 +92,9 @@ private:
 
 const SoapySDR::Registry registry(
     "rtlsdr",
-    [](const SoapySDR::Kwargs&) { return SoapySDR::KwargsList(std::ifstream(in_folder("dongle.cu8")).good()); },
+    [](const SoapySDR::Kwargs&) {
+        return SoapySDR::KwargsList(std::ifstream(in_folder("dongle.cu8")).good());
+    },
     [](const SoapySDR::Kwargs&) -> SoapySDR::Device* { return new Replay; }, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

@@ -27,7 +27,9 @@ def serve(data, ending):
     reader = threading.Thread(target=print_commands, args=[client], daemon=True)
     reader.start()
     with client, contextlib.suppress(OSError):
-        client.sendall(struct.pack(">4sII", b"HTTP" if ending == "impostor" else b"RTL0", R820T, GAIN_STEPS))
+        client.sendall(
+            struct.pack(">4sII", b"HTTP" if ending == "impostor" else b"RTL0", R820T, GAIN_STEPS)
+        )
         for _ in range(10_000 if ending == "loop" else 1):
             for start in range(0, len(data), 4097):  # Odd, so that samples are split.
                 client.sendall(data[start : start + 4097])

@@ -74,7 +74,11 @@ class StandIn(gr.sync_block):
     def work(self, inputs, outputs):
         rate, out = self._settings["samp_rate"], outputs[0][:20_000]
         if self._overflow_at is not None and self._clock >= self._overflow_at:
-            self._clock, self._overflow_at, self._needs_tags = self._clock + OVERFLOW_LOSES, None, True
+            self._clock, self._overflow_at, self._needs_tags = (
+                self._clock + OVERFLOW_LOSES,
+                None,
+                True,
+            )
         if self._needs_tags:
             self._needs_tags, at = False, self.nitems_written(0)
             seconds, rest = divmod(self._clock, rate)

@@ -73,9 +73,21 @@ def rig():
 def test_readouts_table_and_curves_of_two_inputs(rig, backend):
     rig = rig(labels=LABELS, title="<i>amp</i>", backend=backend)
     rig.feed(QUARTER, np.full(2000, 0.1))
-    rig.shows("2,000 samples", "6.02 dB", "-6.02 dBFS", "-12.04 dBFS", "-20.00 dBFS", *LABELS, "<i>amp</i>")
+    rig.shows(
+        "2,000 samples",
+        "6.02 dB",
+        "-6.02 dBFS",
+        "-12.04 dBFS",
+        "-20.00 dBFS",
+        *LABELS,
+        "<i>amp</i>",
+    )
     assert {label.textFormat() for label in rig.panel.findChildren(QLabel)} == {Qt.PlainText}
-    assert [label.text() for label in rig.panel._table.columns[0][1:4]] == ["6.02 dB", "6.02 dB", "\u2013"]
+    assert [label.text() for label in rig.panel._table.columns[0][1:4]] == [
+        "6.02 dB",
+        "6.02 dB",
+        "\u2013",
+    ]
     levels, logarithms = rig.panel._ccdf.curves[0].getData()
     assert np.allclose(10 ** logarithms[levels < 6], 0.25)
     assert (logarithms[levels > 6.1] < -6).all()
@@ -129,7 +141,14 @@ def test_the_cursor(rig):
     rig.shows("2,000 samples")
     plot = rig.panel._ccdf
     point = plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(3, -2)))
-    move = QMouseEvent(QEvent.MouseMove, point, plot.viewport().mapToGlobal(point), Qt.NoButton, Qt.NoButton, Qt.NoModifier)
+    move = QMouseEvent(
+        QEvent.MouseMove,
+        point,
+        plot.viewport().mapToGlobal(point),
+        Qt.NoButton,
+        Qt.NoButton,
+        Qt.NoModifier,
+    )
     QApplication.sendEvent(plot.viewport(), move)
     assert plot.cursor_db == pytest.approx(3, abs=0.05)
     rig.shows(f"signal 25 %, Gaussian {100 * np.exp(-(10 ** (plot.cursor_db / 10))):.3g} %")
@@ -140,7 +159,9 @@ def test_the_per_symbol_ccdf(rig):
     symbols = signals.ofdm_symbols(200, 64)
     rig.feed(np.hstack([9 * symbols[:, -16:], symbols]).ravel())
     rig.shows("200 symbols", "OFDM theory")
-    expected = reference.level_db(reference.power(reference.upsampled(symbols, 4)).max(axis=1), 0.1, 1)
+    expected = reference.level_db(
+        reference.power(reference.upsampled(symbols, 4)).max(axis=1), 0.1, 1
+    )
     assert_db(rig.panel._table.columns[0][1].text().split()[0], expected, reference.LEVEL_DB)
 
 

@@ -13,46 +13,90 @@ HWY_INLINE Vector decibels(Vector x)
     const auto octaves = hn::ShiftRight<23>(hn::Sub(bits, hn::Set(di, kSqrtHalfBits)));
     const Vector mantissa = hn::BitCast(df, hn::Sub(bits, hn::ShiftLeft<23>(octaves)));
     const Vector f = hn::Sub(mantissa, hn::Set(df, 1));
-    Vector slope = hn::Set(df, kFit[0]);
-    for (size_t k = 1; k < std::size(kFit); ++k)
-        slope = hn::MulAdd(slope, f, hn::Set(df, kFit[k]));
-    return hn::MulAdd(hn::ConvertTo(df, octaves), hn::Set(df, kOctaveDb), hn::Mul(slope, f));
+    // In pairs, which makes a shorter chain than Horner's rule.
+    const auto pair = [&](size_t k) HWY_ATTR {
+        return hn::MulAdd(hn::Set(df, kFit[k]), f, hn::Set(df, kFit[k + 1]));
+    };
+    const Vector square = hn::Mul(f, f);
+    const Vector slope = hn::MulAdd(hn::MulAdd(pair(0), square, pair(2)), square, pair(4));
+    return hn::MulAdd(slope, f, hn::Mul(hn::ConvertTo(df, octaves), hn::Set(df, kOctaveDb)));
 }
 
-template <bool kRatio, bool kLinear>
-void read_out_as(const Scale& scale, const float* power_tile, const float* average_tile, size_t n,
-                 float* out)
+HWY_INLINE Vector ratio_of(Vector peak, Vector average)
 {
-    const Vector one = hn::Set(df, 1);
-    const Vector gain = kRatio ? one : hn::Set(df, scale.gain);
-    const Vector offset = hn::Set(df, kRatio ? 0 : scale.offset_db);
-    const Vector in_silence = kLinear ? hn::Mul(hn::Set(df, kRatio ? 1 : kSilence), gain)
-                                      : hn::Add(hn::Set(df, kRatio ? 0 : -300), offset);
-    for (size_t i = 0; i < n; i += kLanes) {
-        const Vector average = hn::LoadU(df, average_tile + i);
-        Vector v = hn::LoadU(df, power_tile + i);
-        if constexpr (kRatio)
-            v = hn::Min(hn::Max(hn::Div(v, average), one), hn::Set(df, kMaxPower));
-        if constexpr (kLinear)
-            v = hn::Min(hn::Mul(v, gain), hn::Set(df, std::numeric_limits<float>::max()));
-        else
-            v = hn::Add(decibels(v), offset);
-        v = hn::IfThenElse(hn::Lt(average, hn::Set(df, kSilence)), in_silence, v);
-        if (HWY_LIKELY(i + kLanes <= n)) {
-            hn::StoreU(v, df, out + i);
-        } else {
-            HWY_ALIGN float last[kLanes];
-            hn::Store(v, df, last);
-            std::memcpy(out + i, last, (n - i) * sizeof(float));
+    return hn::Min(hn::Max(hn::Div(peak, average), hn::Set(df, 1)), hn::Set(df, kMaxPower));
+}
+
+// Writes v from out[i] on, or unless it is whole just up to out[n].
+template <bool kWhole> HWY_INLINE void write(Vector v, float* out, size_t i, size_t n)
+{
+    if constexpr (kWhole) {
+        hn::StoreU(v, df, out + i);
+    } else {
+        HWY_ALIGN float last[kLanes];
+        hn::Store(v, df, last);
+        std::memcpy(out + i, last, (n - i) * sizeof(float));
+    }
+}
+
+template <bool kLinear, bool kWhole>
+HWY_INLINE void read_out_vector(Vector scale, Vector peak, Vector average, const Outs& outs,
+                                size_t i, size_t n)
+{
+    const Vector floor = hn::Set(df, kSilence);
+    const auto is_silent = hn::Lt(average, floor);
+    average = hn::IfThenElse(is_silent, floor, average);
+    peak = hn::IfThenElse(is_silent, floor, peak);
+    if constexpr (kLinear) {
+        const Vector largest = hn::Set(df, std::numeric_limits<float>::max());
+        if (outs.papr)
+            write<kWhole>(ratio_of(peak, average), outs.papr, i, n);
+        if (outs.peak)
+            write<kWhole>(hn::Min(hn::Mul(peak, scale), largest), outs.peak, i, n);
+        if (outs.average)
+            write<kWhole>(hn::Min(hn::Mul(average, scale), largest), outs.average, i, n);
+    } else if (outs.papr && !outs.peak && !outs.average) {
+        write<kWhole>(decibels(ratio_of(peak, average)), outs.papr, i, n);
+    } else {
+        average = decibels(average);
+        if (outs.average)
+            write<kWhole>(hn::Add(average, scale), outs.average, i, n);
+        if (!outs.peak && !outs.papr)
+            return;
+        peak = decibels(peak);
+        if (outs.peak)
+            write<kWhole>(hn::Add(peak, scale), outs.peak, i, n);
+        if (outs.papr) {
+            const Vector ratio = hn::Max(hn::Sub(peak, average), hn::Zero(df));
+            write<kWhole>(hn::Min(ratio, hn::Set(df, 300)), outs.papr, i, n);
         }
     }
 }
 
-void read_out(Output output, const Scale& scale, const float* peak_tile, const float* average_tile,
-              size_t n, float* out)
+template <bool kLinear>
+void read_out_as(float gain_or_offset, const float* peak_tile, const float* sum_tile,
+                 const Counts counts, size_t n, const Outs outs)
 {
-    const auto loop = output == Output::kPapr
-                          ? (scale.linear ? read_out_as<true, true> : read_out_as<true, false>)
-                          : (scale.linear ? read_out_as<false, true> : read_out_as<false, false>);
-    loop(scale, output == Output::kAverage ? average_tile : peak_tile, average_tile, n, out);
+    const Vector scale = hn::Set(df, gain_or_offset);
+    const Vector stride = hn::Set(df, counts.step * kLanes);
+    Vector steps = hn::Mul(hn::Iota(df, 0), hn::Set(df, counts.step));
+    for (size_t i = 0; i < n; i += kLanes, steps = hn::Add(steps, stride)) {
+        const Vector count =
+            hn::Min(hn::Add(hn::Set(df, counts.first), steps), hn::Set(df, counts.limit));
+        const Vector average = hn::Div(hn::LoadU(df, sum_tile + i), count);
+        const Vector peak = hn::LoadU(df, peak_tile + i);
+        if (HWY_LIKELY(i + kLanes <= n))
+            read_out_vector<kLinear, true>(scale, peak, average, outs, i, n);
+        else
+            read_out_vector<kLinear, false>(scale, peak, average, outs, i, n);
+    }
+}
+
+void read_out(const Scale& scale, const float* peak_tile, const float* sum_tile,
+              const Counts& counts, size_t n, const Outs& outs)
+{
+    if (scale.linear)
+        read_out_as<true>(scale.gain, peak_tile, sum_tile, counts, n, outs);
+    else
+        read_out_as<false>(scale.offset_db, peak_tile, sum_tile, counts, n, outs);
 }

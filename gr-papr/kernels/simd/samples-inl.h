@@ -62,8 +62,42 @@ void split(const float* x, bool is_complex, size_t n, float* real_tile, float* i
     });
 }
 
+// The usual tile has nothing to count, and then I and Q can be summed where they lie.
+bool add_if_unremarkable(const float* x, bool is_complex, size_t n, float clip_level,
+                         Inspection& sums)
+{
+    constexpr size_t kHalf = std::max<size_t>(kLanes / 2, 1), kStep = 4 * kHalf;
+    const hn::CappedTag<double, kHalf> dd;
+    const hn::Rebind<float, decltype(dd)> narrow;
+    const size_t floats = n * (is_complex ? 2 : 1);
+    if (floats % kStep)
+        return false;
+    decltype(hn::Zero(dd)) totals[] = {hn::Zero(dd), hn::Zero(dd), hn::Zero(dd), hn::Zero(dd)};
+    Vector largest = hn::Zero(df);
+    for (size_t i = 0; i < floats; i += kStep) {
+        for (size_t j = 0; j < 4; ++j)
+            totals[j] = hn::Add(totals[j], hn::PromoteTo(dd, hn::LoadU(narrow, x + i + j * kHalf)));
+        for (size_t j = 0; j < kStep; j += kLanes)
+            largest = hn::Max(largest, hn::Abs(hn::LoadU(df, x + i + j)));
+    }
+    double lanes[kStep], parts[2] = {};
+    for (size_t j = 0; j < 4; ++j)
+        hn::StoreU(totals[j], dd, lanes + j * kHalf);
+    for (size_t j = 0; j < kStep; ++j)
+        parts[j % 2] += lanes[j];
+    constexpr float kSurelyValid = 7e14f;
+    const float limit = std::min(clip_level, kSurelyValid);
+    if (std::isnan(parts[0] + parts[1]) || !(hn::GetLane(hn::MaxOfLanes(df, largest)) < limit))
+        return false;
+    sums.real_sum += parts[0];
+    (is_complex ? sums.imag_sum : sums.real_sum) += parts[1];
+    return true;
+}
+
 void inspect(const float* x, bool is_complex, size_t n, float clip_level, Inspection& sums)
 {
+    if (add_if_unremarkable(x, is_complex, n, clip_level, sums))
+        return;
     HWY_ALIGN float real[kTile], imag[kTile];
     MaskCounter invalid, clipped;
     for_vectors(x, is_complex, n, [&](size_t i, Vector re, Vector im, Vector, auto valid) HWY_ATTR {
@@ -81,46 +115,65 @@ void inspect(const float* x, bool is_complex, size_t n, float clip_level, Inspec
         sums.imag_sum += Sum::of_range(imag, n);
 }
 
-// Adds the squares of kPoints filters' outputs to `powers`. The filters share each load.
-template <size_t kPoints>
-HWY_INLINE void add_squares(const float* part, const float* taps, Vector* powers)
+// The filters for the points k and kPoints - 1 - k mirror each other. So the sums and differences
+// of mirrored samples, against the even and the odd part of one filter, give both.
+template <size_t kPoints, size_t kParts>
+void interpolate_points(const float* const* parts, const float* own_tile, size_t n,
+                        const float* taps, float* const* out_tiles)
 {
-    Vector sums[kPoints];
-    for (Vector& sum : sums)
-        sum = hn::Zero(df);
-    for (size_t tap = 0; tap < kTaps; ++tap) {
-        const Vector v = hn::LoadU(df, part + tap);
-        for (size_t point = 0; point < kPoints; ++point)
-            sums[point] = hn::MulAdd(v, hn::Set(df, taps[point * kTaps + tap]), sums[point]);
-    }
-    for (size_t point = 0; point < kPoints; ++point)
-        powers[point] = hn::MulAdd(sums[point], sums[point], powers[point]);
-}
-
-template <size_t kPoints>
-void interpolate_points(const float* real_tile, const float* imag_tile, const float* own_tile,
-                        size_t n, const float* taps, float* const* out_tiles)
-{
-    for (size_t i = 0; i < n; i += kLanes) {
-        Vector powers[kPoints];
-        for (Vector& p : powers)
-            p = hn::Zero(df);
-        add_squares<kPoints>(real_tile + i, taps, powers);
-        if (imag_tile)
-            add_squares<kPoints>(imag_tile + i, taps, powers);
-        const Vector own = hn::LoadU(df, own_tile + i);
-        for (size_t point = 0; point < kPoints; ++point) {
-            const Vector p = powers[point];
-            hn::StoreU(hn::IfThenElse(hn::Eq(p, p), p, own), df, out_tiles[point] + i);
+    constexpr size_t kPairs = kTaps / 2, kMiddle = kPoints / 2;
+    float folded[kPairs][kPoints];
+    for (size_t pair = 0; pair < kPairs; ++pair) {
+        for (size_t k = 0; k <= kMiddle; ++k) {
+            const float early = taps[k * kTaps + pair], late = taps[k * kTaps + kReach - pair];
+            folded[pair][kPoints - 1 - k] = (early - late) / 2;
+            folded[pair][k] = (early + late) / 2;
         }
     }
+
+    for (size_t i = 0; i < n; i += kLanes) {
+        Vector sums[kParts][kPoints];
+        for (size_t part = 0; part < kParts; ++part) {
+            for (Vector& sum : sums[part])
+                sum = hn::Zero(df);
+        }
+#pragma GCC unroll 1
+        for (size_t pair = 0; pair < kPairs; ++pair) {
+            for (size_t part = 0; part < kParts; ++part) {
+                const Vector early = hn::LoadU(df, parts[part] + i + pair);
+                const Vector late = hn::LoadU(df, parts[part] + i + kReach - pair);
+                for (size_t k = 0; k < kPoints; ++k) {
+                    const Vector v = k <= kMiddle ? hn::Add(early, late) : hn::Sub(early, late);
+                    sums[part][k] = hn::MulAdd(v, hn::Set(df, folded[pair][k]), sums[part][k]);
+                }
+            }
+        }
+        const Vector own = hn::LoadU(df, own_tile + i);
+        for (size_t k = 0; k < kPoints; ++k) {
+            Vector power = hn::Zero(df);
+            for (size_t part = 0; part < kParts; ++part) {
+                const Vector ours = sums[part][k], mirror = sums[part][kPoints - 1 - k];
+                const Vector v = k == kMiddle  ? ours
+                                 : k < kMiddle ? hn::Add(ours, mirror)
+                                               : hn::Sub(mirror, ours);
+                power = hn::MulAdd(v, v, power);
+            }
+            hn::StoreU(hn::IfThenElse(hn::Eq(power, power), power, own), df, out_tiles[k] + i);
+        }
+    }
+}
+
+template <size_t kParts> auto interpolation_loop(size_t points)
+{
+    return points == 1   ? interpolate_points<1, kParts>
+           : points == 3 ? interpolate_points<3, kParts>
+                         : interpolate_points<kMaxPoints, kParts>;
 }
 
 void interpolate(const float* real_tile, const float* imag_tile, const float* own_tile, size_t n,
                  const float* taps, size_t points, float* const* out_tiles)
 {
-    const auto loop = points == 1   ? interpolate_points<1>
-                      : points == 3 ? interpolate_points<3>
-                                    : interpolate_points<kMaxPoints>;
-    loop(real_tile, imag_tile, own_tile, n, taps, out_tiles);
+    const float* const parts[] = {real_tile, imag_tile};
+    const auto loop = imag_tile ? interpolation_loop<2>(points) : interpolation_loop<1>(points);
+    loop(parts, own_tile, n, taps, out_tiles);
 }

@@ -39,8 +39,10 @@ template <class Op> HWY_INLINE void to_suffixes(float* store, size_t length)
 
 // Takes n values that end no later than the segment does.
 template <class Op, bool kEndless>
-HWY_INLINE void advance(Segment& segment, const float* in, size_t n, float scale, float* out)
+HWY_INLINE void advance(Segment& segment, const float* in, size_t n, float scale, float* out,
+                        size_t done)
 {
+    const auto ahead = segment.ahead;
     const size_t redone = segment.position % kLanes;
     float* store = kEndless ? nullptr : segment.store + (segment.position - redone);
     const auto has_suffix = hn::FirstN(df, segment.is_first ? 0 : kLanes);
@@ -53,6 +55,8 @@ HWY_INLINE void advance(Segment& segment, const float* in, size_t n, float scale
     Vector values =
         hn::IfThenElse(hn::FirstN(df, redone), hn::LoadU(df, segment.partial), hn::LoadU(df, in));
     for (size_t i = 0; i < n; i += kLanes, values = hn::LoadU(df, in + i)) {
+        for (const Lookahead& stream : ahead)
+            stream.fetch(done + i);
         const Vector prefixes = scan<Op, 1>(values);
         Vector result;
         if constexpr (kEndless) {
@@ -80,10 +84,10 @@ template <class Op>
 void sliding(Segment& segment, const float* tile, size_t n, float scale, float* out_tile)
 {
     if (!segment.store)
-        return advance<Op, true>(segment, tile, n, scale, out_tile);
+        return advance<Op, true>(segment, tile, n, scale, out_tile, 0);
     for (size_t done = 0; done < n;) {
         const size_t count = std::min<uint64_t>(n - done, segment.length - segment.position);
-        advance<Op, false>(segment, tile + done, count, scale, out_tile + done);
+        advance<Op, false>(segment, tile + done, count, scale, out_tile + done, done);
         done += count;
         if (segment.position == segment.length) {
             to_suffixes<Op>(segment.store, segment.length);
@@ -91,15 +95,5 @@ void sliding(Segment& segment, const float* tile, size_t n, float scale, float* 
             segment.carry = 0;
             segment.is_first = false;
         }
-    }
-}
-
-void divide(float* tile, size_t n, float first, float step, float limit)
-{
-    const Vector stride = hn::Set(df, step * kLanes);
-    Vector steps = hn::Mul(hn::Iota(df, 0), hn::Set(df, step));
-    for (size_t i = 0; i < n; i += kLanes, steps = hn::Add(steps, stride)) {
-        const Vector count = hn::Min(hn::Add(hn::Set(df, first), steps), hn::Set(df, limit));
-        hn::StoreU(hn::Div(hn::LoadU(df, tile + i), count), df, tile + i);
     }
 }

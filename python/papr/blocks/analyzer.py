@@ -1,7 +1,7 @@
 """The analyzer: a sink that keeps a signal analyzer's power statistics."""
 
-from time import monotonic
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 import pmt

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from PyQt5.QtCore import QBuffer, QIODevice, QSaveFile, QSize, Qt, QTimer
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import (
-    QScrollArea,
     QApplication,
     QFileDialog,
     QHBoxLayout,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
@@ -163,7 +163,9 @@ class Panel(QWidget):  # type: ignore[misc]
         if self._buttons["Pause"].isChecked():
             parts.append("paused")
         notice, until = self._notice
-        notice = self._status.fontMetrics().elidedText(notice, Qt.ElideMiddle, self.width() * 2 // 3)
+        notice = self._status.fontMetrics().elidedText(
+            notice, Qt.ElideMiddle, self.width() * 2 // 3
+        )
         self._status.setText(notice if time.monotonic() < until else ", ".join(parts))
 
     def _on_reset(self) -> None:

@@ -141,7 +141,9 @@ class HistoryPlot(_Plot):
     def show_traces(self, traces: Sequence[Trace]) -> None:
         total = traces[0].total
         self._name_axis("left", "dB" if total.offset_db or len(self._columns) == 1 else "dBFS")
-        self._name_axis("bottom", f"{self._name} over {'seconds' if total.sample_rate else 'samples'}")
+        self._name_axis(
+            "bottom", f"{self._name} over {'seconds' if total.sample_rate else 'samples'}"
+        )
         for curves, trace in zip(self.curves, traces, strict=True):
             for curve, column in zip(curves, self._columns, strict=True):
                 curve.setData(trace.history[:, 0], trace.history[:, column])

@@ -25,7 +25,7 @@ class Conditioner:
         remove_dc: bool | complex,
         backend: str,
         first_block: int = 1 << 18,
-        block: int = 1 << 16,
+        block: int = 1 << 17,
     ) -> None:
         self.gate = None if gate_db is None else Gate(gate_db, backend)
         self._backend = backend

@@ -61,13 +61,14 @@ class Tally:
 
     def add(self, x: Samples, dc: complex, spans: Spans) -> None:
         """Judge all of `x` as it came in, and count the powers in `spans` less `dc`."""
-        invalid, clipped, sample_sum = kernels(self.backend).inspect(x, self.clip_level)
-        self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
         if self.oversample == 1:
             self._count(without_dc(x, dc), spans, self.length)
             self.length += len(x)
         else:
             self._extend(_Stretch(without_dc(x, dc), spans))
+        # Last, since counting hides the wait for memory and this would not.
+        invalid, clipped, sample_sum = kernels(self.backend).inspect(x, self.clip_level)
+        self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
 
     def join(self, other: "Tally") -> None:
         """Append the samples that `other` has seen."""

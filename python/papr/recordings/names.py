@@ -53,7 +53,9 @@ def rate_and_frequency(path: PurePath) -> tuple[float | None, float | None]:
         return number_or_none(float(gqrx[2]), 0), float(gqrx[1])
     rate = frequency = None
     # Universal Radio Hacker writes 433.92 as "-433_92", and a bandwidth after the frequency.
-    found = _QUANTITY.findall(re.sub(r"(?<=-)(\d{1,3})_(?=\d{1,3}[kmg])", r"\1.", path.stem.lower()))
+    found = _QUANTITY.findall(
+        re.sub(r"(?<=-)(\d{1,3})_(?=\d{1,3}[kmg])", r"\1.", path.stem.lower())
+    )
     # A bare "10M" or "64k" may mean anything: rtl_433 always writes the two together.
     is_rtl_433 = {"m", "k"} <= {prefix + unit for _, prefix, unit in found}
     for digits, prefix, unit in reversed(found):

@@ -8,6 +8,7 @@ import numpy as np
 from ..constants import MAX_POWER, OUTPUTS, SILENCE, Floats
 
 _PAPR, _PEAK, _AVERAGE = range(len(OUTPUTS))
+_SILENCE_DB = -300
 _LARGEST = float(np.finfo(np.float32).max)
 
 
@@ -47,5 +48,6 @@ class Readout:
             return
         np.log10(power, out=out)
         out *= np.float32(10)
+        _clamp(out, _SILENCE_DB, _LARGEST)  # Rounding would leave silence just under it.
         if offset_db:
             out += np.float32(offset_db)
