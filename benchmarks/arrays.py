@@ -1,4 +1,4 @@
-"""The array functions: against their peers, over windows and signals, and beside the memory limit."""
+"""The array functions: against peers, over windows and signals, and beside the memory limit."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Feeds the dashboard 20 MS/s for ten minutes: every sample must be counted, and memory stay flat."""
+"""Feeds the dashboard 20 MS/s for ten minutes: each sample must count, and memory stay flat."""
 
 import os
 import subprocess

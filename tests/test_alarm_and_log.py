@@ -145,7 +145,8 @@ def test_another_file_is_refused_and_left_alone(tmp_path, name):
 LOGGER = """
 import resource, sys
 from gnuradio import blocks, gr, papr
-graph, analyzer, sink = gr.top_block(), papr.analyzer_c(interval=1000), papr.report_sink(sys.argv[1])
+graph, analyzer = gr.top_block(), papr.analyzer_c(interval=1000)
+sink = papr.report_sink(sys.argv[1])
 graph.connect(blocks.null_source(8), blocks.head(8, int(sys.argv[2])), analyzer)
 graph.msg_connect(analyzer, "report", sink, "report")
 graph.start()

@@ -293,9 +293,9 @@ def test_progress_goes_to_a_terminal_and_never_to_standard_output(tmp_path):
 def test_memory_does_not_grow_with_the_file(tmp_path):
     with open(tmp_path / "a.cf32", "wb") as file:
         file.truncate(256 << 20)
-    peak = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
+    peak = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
     out = commands.checked(
         sys.executable, "-c", f"{peak}\n{commands.MAIN}", "analyze", tmp_path / "a.cf32"
     )
     assert "33,554,432" in out
-    assert int(out.split()[-1]) * 1024 < 200e6
+    assert int(out.split("VmHWM:")[1].split()[0]) * 1024 < 200e6

@@ -165,7 +165,8 @@ def test_a_usrp():
 
 def test_a_missing_usrp():
     refuse = """from gnuradio import uhd
-def usrp_source(*args): raise RuntimeError("LookupError: KeyError: No devices found for ----->\\nEmpty Device Address")
+def usrp_source(*args):
+    raise RuntimeError("LookupError: KeyError: No devices found for ----->\\nEmpty Device Address")
 uhd.usrp_source = usrp_source"""
     done = gr_papr("monitor", "--uhd", before=refuse)
     assert (done.returncode, len(done.stderr.splitlines()), "No devices found" in done.stderr) == (
