@@ -19,7 +19,7 @@ def draw(effort: Effort) -> None:
         "theory",
     )
     for carriers in (256, 1024):
-        qpsk = np.complex64([1, 1j, -1, -1j])[
+        qpsk = np.array([1, 1j, -1, -1j], np.complex64)[
             np.random.default_rng(1).integers(4, size=(100_000, carriers), dtype=np.uint8)
         ]
         symbols = np.concatenate(

@@ -28,7 +28,8 @@ def soak(seconds: float) -> bool:
     )
     source = blocks.vector_source_c(noise(1 << 18).tolist(), True)
     graph.connect(source, blocks.throttle(8, RATE), blocks.head(8, total), sink)
-    memory, lags = [], []
+    memory: list[float] = []
+    lags: list[float] = []
 
     def goes_on() -> bool:
         elapsed, arrived = time.monotonic() - start, sink.nitems_read(0)

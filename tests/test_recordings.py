@@ -312,6 +312,8 @@ class TestNpy:
             path.write_bytes(path.read_bytes()[:1000])
             with pytest.raises(RecordingError, match=cause):
                 opened(path)
+        with pytest.raises(RecordingError, match="header length"):
+            opened(write(tmp_path, "a.npy", b"\x93NUMPY\x02\x00\x01"))
 
 
 def write_file_meta(path, x, detached=False, segment=9000):
@@ -393,6 +395,11 @@ class TestText:
         path = write(tmp_path, "a.txt", text_of("{t} {i}").encode())
         assert_holds(opened(path), RAILS[:40:2], False, warning="taken for the time")
 
+    @pytest.mark.parametrize("row", ["{i},{q},checked", "12:00:{n},{i},{q}"])
+    def test_a_column_of_words_is_left_out(self, tmp_path, row):
+        path = write(tmp_path, "a.csv", text_of(row).encode())
+        assert_holds(opened(path), RAILS[:40], warning="is not numbers")
+
     def test_chosen_columns(self, tmp_path):
         path = write(tmp_path, "a.csv", text_of("{q},7,{i},8", "a,b,c,d\n").encode())
         assert_holds(opened(path, columns=["C", "1"]), RAILS[:40])
@@ -408,6 +415,9 @@ class TestText:
             (text_of("{i}").replace(".", ","), "may be a decimal comma"),
             ("1,234;5\n7;-2,500\n", "fraction or thousands"),
             ("1.234;5\n7;-2.500\n", "fraction or thousands"),
+            ("1.234\t5\n7\t-2.500\n", "fraction or thousands"),
+            ("I,Q\n0.5,n/a\n" + text_of("{i},{q}"), "line 2 lacks a number"),
+            (text_of("{i},{q}") + "#DIV/0!,1\n", "line 21: '#DIV/0!' is not a number"),
             ("0,5;1\n0.5;1\n", "one decimal mark"),
             (text_of("{i},{q}", "Magnitude (dB),Phase\n"), "not dB or phase"),
             ("I,Q\n", "no row of numbers"),

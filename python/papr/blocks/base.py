@@ -37,7 +37,7 @@ class Block(gr.basic_block):  # type: ignore[misc]
         super().__init__(name, in_sig, out_sig)
         self._lock = threading.RLock()
         self._batch = batch
-        self._commands: dict[str, Callable[[Any], None]] = {}
+        self._commands: dict[str, Callable[[Any], object]] = {}
         self._warned_of_invalid = False
         self._failure: Exception | None = None
         self._ask_for_room()

@@ -18,7 +18,7 @@ _COMMANDS = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="gr_papr", description="Measure peak power, average power and their ratio (PAPR)."
     )
@@ -32,12 +32,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         command.set_defaults(run=module.run)
         module.add_arguments(command)
     # Files may stand on both sides of a flag, which subparsers cannot take by themselves.
-    words = list(sys.argv[1:] if argv is None else argv)
     if words and words[0] in _COMMANDS and "--" not in words:
-        arguments = commands.choices[words[0]].parse_intermixed_args(words[1:])
-    else:
-        arguments = parser.parse_args(words)
+        return commands.choices[words[0]].parse_intermixed_args(words[1:])
+    return parser.parse_args(words)
 
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

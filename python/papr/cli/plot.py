@@ -67,7 +67,7 @@ def _draw_time(axes: Any, results: Sequence[Result]) -> None:
     for index, result in enumerate(results):
         starts, peaks, averages = result.overview.trace()
         report = result.report
-        x = (starts + report.sample_offset) / (report.sample_rate if in_seconds else 1)
+        x = (starts + report.sample_offset) / ((in_seconds and report.sample_rate) or 1)
         for name, powers, alpha in (("peak", peaks, 0.45), ("average", averages, 1)):
             (line,) = axes.plot(
                 x, powers + report.offset_db, f"C{index}", linewidth=0.8, alpha=alpha

@@ -38,7 +38,7 @@ class Theory:
     def name(self) -> str:
         return "OFDM theory" if self.symbol_length else "Gaussian"
 
-    def ccdf(self, levels_db: Array) -> Array:
+    def ccdf(self, levels_db: Array | float) -> Array:
         if self.symbol_length:
             return theory.ofdm_ccdf(levels_db, self.symbol_length, oversampled=self.is_oversampled)
         return theory.gaussian_ccdf(levels_db, real=not self.is_complex)

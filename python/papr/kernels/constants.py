@@ -1,9 +1,12 @@
 """Numbers that define the measurements. `gr-papr/kernels/constants.h` repeats them for C++."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Samples = NDArray[np.float32] | NDArray[np.complex64]
+Samples = NDArray[Any]
+"""Contiguous float32 or complex64."""
 Floats = NDArray[np.float32]
 Counts = NDArray[np.int64]
 Spans = NDArray[np.int64]

@@ -44,6 +44,13 @@ class Gate:
         self._backend = backend
         self._start_stream()
 
+    def _start_stream(self) -> None:
+        self._lead_in = SMOOTHING
+        """How many of the held samples are only the silence before the stream."""
+        self._held: Samples = np.zeros(SMOOTHING, np.float32)
+        self._edges: NDArray[np.int64] = np.empty(0, np.int64)
+        """Starts and stops in turn among the held samples; an odd number while the gate is open."""
+
     @property
     def opening_power(self) -> float:
         """Zero, which keeps everything, for as long as "auto" has found no idle time."""
@@ -91,13 +98,6 @@ class Gate:
             self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)
             self._lead_in = max(0, self._lead_in - decided)
         return piece
-
-    def _start_stream(self) -> None:
-        self._lead_in = SMOOTHING
-        """How many of the held samples are only the silence before the stream."""
-        self._held: Samples = np.zeros(SMOOTHING, np.float32)
-        self._edges: NDArray[np.int64] = np.empty(0, np.int64)
-        """Starts and stops in turn among the held samples; an odd number while the gate is open."""
 
     def _smoothed(self, signal: Samples) -> Floats:
         """Element i is the mean power of the `SMOOTHING` samples from `(i + 1) * _CELL`."""

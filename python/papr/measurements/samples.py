@@ -54,7 +54,7 @@ def as_samples(array: NDArray[Any]) -> Samples:
     kind, bits = array.dtype.kind, 8 * array.dtype.itemsize
     if kind in "iu" and bits < 64:
         half = 2.0 ** (bits - 1)
-        scaled = array.astype(np.float64 if bits > 16 else np.float32, order="C")
+        scaled: Samples = array.astype(np.float64 if bits > 16 else np.float32, order="C")
         if kind == "u":
             scaled -= _CU8_CENTRE if bits == 8 else half
         scaled *= 1 / half

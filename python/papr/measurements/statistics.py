@@ -117,7 +117,17 @@ def measure(
 
 
 @overload
-def measure(x: ArrayLike, *args: Any, axis: int, **options: Any) -> Any: ...
+def measure(
+    x: ArrayLike,
+    gate_db: GateLevel = ...,
+    remove_dc: bool | complex = ...,
+    oversample: int = ...,
+    *,
+    clip_level: float = ...,
+    offset_db: float = ...,
+    axis: int,
+    backend: str = ...,
+) -> Any: ...
 
 
 def measure(

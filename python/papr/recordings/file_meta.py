@@ -5,14 +5,13 @@ The few entries that matter are picked out by their bytes, so GNU Radio need not
 
 import struct
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from .content import container_of
-from .raw import RawFormat, raw_recording
+from .raw import RawFormat, opener_of, raw_recording
 from .recording import Recording, RecordingError, number_or_none
 
 _HEADER_BYTES = 149
@@ -98,7 +97,7 @@ def open_file_meta(path: Path) -> Recording:
                 at += length
 
     stretches = (lambda: [(0, size)]) if detached else inline_segments
-    recording = raw_recording(partial(path.open, "rb"), stretches, format, container="File Meta")
+    recording = raw_recording(opener_of(path), stretches, format, container="File Meta")
     recording.sample_rate = number_or_none(_entry(first, "rx_rate"), 0)
     recording.frequency = number_or_none(_entry(extra, "rx_freq"))
     recording.warnings += sorted(warnings)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from warnings import catch_warnings, simplefilter
 
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from ..kernels.constants import Samples
-from .raw import RawFormat, raw_recording, require_channels
+from .raw import RawFormat, opener_of, raw_recording, require_channels
 from .recording import Recording, RecordingError
 
 _MAX_HEADER = 1 << 16
@@ -25,7 +24,7 @@ def _read_header(path: Path) -> tuple[tuple[int, ...], bool, np.dtype[np.generic
             width = 2 if version == (1, 0) else 4
             if int.from_bytes(file.read(width), "little") > _MAX_HEADER:
                 raise ValueError("it is too long")
-            file.seek(-width, 1)
+            file.seek(npy_format.MAGIC_LEN)
             read = getattr(npy_format, f"read_array_header_{width // 2}_0")
             shape, is_fortran, dtype = read(file)
         except Exception as error:  # The header is Python source: it fails in many ways.
@@ -51,7 +50,7 @@ def open_npy(path: Path) -> Recording:
 
     def part(start: int, size: int, format: RawFormat, channels: int = 1) -> Recording:
         stretch = [(offset + start, size)]
-        return raw_recording(partial(path.open, "rb"), lambda: stretch, format, channels, "NumPy")
+        return raw_recording(opener_of(path), lambda: stretch, format, channels, "NumPy")
 
     is_iq = channels == 2 and not is_complex
     # Of a square matrix, the columns are the channels.

@@ -3,14 +3,14 @@
 import stat
 import sys
 from collections.abc import Sequence
-from functools import partial
+from io import FileIO
 from pathlib import Path
 
 from . import content, names
 from .file_meta import detached_header, open_file_meta
 from .npy import open_npy
 from .pipe import open_pipe
-from .raw import FORMAT_HELP, RawFormat, raw_recording
+from .raw import FORMAT_HELP, RawFormat, opener_of, raw_recording
 from .recording import Recording, RecordingError
 from .sigmf_files import open_sigmf
 from .text import open_text
@@ -34,7 +34,7 @@ def open_recording(
         if not isinstance(format, RawFormat):
             raise RecordingError(f"a pipe needs a raw --format: {FORMAT_HELP}")
         source = sys.stdin.fileno() if name == "-" else name
-        recording = open_pipe(partial(open, source, "rb", 0, closefd=name != "-"), format)
+        recording = open_pipe(lambda: FileIO(source, closefd=name != "-"), format)
     rate, frequency = names.rate_and_frequency(path)
     recording.sample_rate = recording.sample_rate or rate
     if recording.frequency is None:
@@ -54,7 +54,7 @@ def _open_file(path: Path, format: RawFormat | str | None, columns: Sequence[str
     format = format or by_ending
 
     if isinstance(format, RawFormat):
-        recording = raw_recording(partial(path.open, "rb"), lambda: [(0, size)], format)
+        recording = raw_recording(opener_of(path), lambda: [(0, size)], format)
         recording.warnings += content.contradiction(data, format)
         return recording
     if format is None:

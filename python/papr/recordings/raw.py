@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -51,6 +52,10 @@ class RawFormat:
         numbers = np.frombuffer(data, self.number).reshape(-1, channels, 1 + self.is_complex)
         parts = as_samples(numbers[:, channel]).ravel()
         return parts.view(np.complex64) if self.is_complex else parts
+
+
+def opener_of(path: Path) -> Opener:
+    return lambda: path.open("rb")
 
 
 def blocks_of(

@@ -15,7 +15,7 @@ from typing import IO, Any
 from warnings import catch_warnings, simplefilter
 
 from .content import contradiction
-from .raw import Opener, RawFormat, raw_recording, require_channels
+from .raw import Opener, RawFormat, opener_of, raw_recording, require_channels
 from .recording import Annotation, Recording, RecordingError, number_or_none
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
@@ -113,9 +113,9 @@ def _beside(path: Path, name: str) -> Path:
 
 def _open_pair(path: Path) -> Recording:
     meta = path if path.suffix.lower() == _META else _beside(path, path.stem + _META)
-    metadata = _load(partial(meta.open, "rb"))
+    metadata = _load(opener_of(meta))
     data = _beside(path, _data_name(metadata, meta.name))
-    recording = _recording(metadata, partial(data.open, "rb"), data.stat().st_size)
+    recording = _recording(metadata, opener_of(data), data.stat().st_size)
     recording.other_files = [meta, data]
     return recording
 

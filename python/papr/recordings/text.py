@@ -37,11 +37,12 @@ def _is_axis(column: NDArray[np.complex128]) -> bool:
 
 
 def _asked_for(table: Table, names: Sequence[str]) -> list[int]:
-    count = len(table.columns)
-    numbers = {str(i + 1): i for i in range(count)}
+    numbers = {str(place): i for i, place in enumerate(table.places)}
     known = {name.lower(): i for i, name in enumerate(table.header)} | numbers
     if missing := [name for name in names if name.lower() not in known]:
-        raise RecordingError(f"it has no column {missing[0]!r}: it has {_listing(table)}")
+        raise RecordingError(
+            f"it has no column {missing[0]!r} of numbers: it has {_listing(table)}"
+        )
     return [known[name.lower()] for name in names]
 
 
@@ -59,7 +60,8 @@ def _found(table: Table) -> list[int]:
     left = [n for n in range(len(table.columns)) if n not in _named(table, _TIME)]
     if len(left) > 1 and _is_axis(table.columns[left[0]]):
         table.warnings.append(
-            f"column {left.pop(0) + 1} climbs evenly and is taken for the time: see --columns"
+            f"column {table.places[left.pop(0)]} climbs evenly and is taken for the time: "
+            "see --columns"
         )
     if not 1 <= len(left) <= (1 if table.has_complex_cells else 2):
         raise RecordingError(f"it has {_listing(table)}: pick the samples with --columns I,Q")

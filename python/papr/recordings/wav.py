@@ -7,7 +7,6 @@ data chunk, of which a KiwiSDR writes hundreds, and it believes a length that is
 import io
 import re
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import IO, Literal
 
@@ -15,7 +14,7 @@ import numpy as np
 
 from ..kernels.constants import Samples
 from .content import container_of
-from .raw import blocks_of, left_over_warning, require_channels
+from .raw import blocks_of, left_over_warning, opener_of, require_channels
 from .recording import Recording, RecordingError, number_or_none
 
 _MAX_FORMAT_BYTES = 1024
@@ -100,7 +99,7 @@ def open_wav(path: Path) -> Recording:
     is_complex = info.channels == 2
 
     def reader(channel: int, start: int) -> Iterator[Samples]:
-        for block in blocks_of(partial(path.open, "rb"), riff.data_stretches, frame_bytes, start):
+        for block in blocks_of(opener_of(path), riff.data_stretches, frame_bytes, start):
             frames, _ = soundfile.read(riff.wrapped(block), dtype="float32", always_2d=True)
             frames = frames[: len(block) // frame_bytes]
             if len(frames) * frame_bytes != len(block):

@@ -37,12 +37,12 @@ def cyclic_peak(frames: Samples, oversample: int) -> Floats:
 
     The bin at half the rate counts as the lowest frequency of a complex row, as it does in OFDM.
     """
-    turn = 2j * np.pi * np.fft.fftfreq(frames.shape[1]) / oversample
+    turn = 2j * np.pi * np.fft.fftfreq(frames.shape[1], oversample)
     peak = np.zeros(len(frames), np.float32)
     with np.errstate(all="ignore"):
         spectrum = np.fft.fft(_with_nan_for_invalid(frames))
         for k in range(1, oversample):
-            point = np.fft.ifft(spectrum * np.exp(k * turn))
+            point: Samples = np.fft.ifft(spectrum * np.exp(k * turn))
             point = point if frames.dtype.kind == "c" else point.real
             peak = np.fmax(peak, raw_power(point.astype(frames.dtype)).max(axis=1))
     return peak
