@@ -62,8 +62,7 @@ def _period(bursty: bool) -> list[complex]:
     x = noise(PERIOD)
     if bursty:
         x[np.arange(PERIOD) % 4096 >= 2000] *= 0.05
-    samples: list[complex] = x.tolist()
-    return samples
+    return [complex(sample) for sample in x]
 
 
 def run(chain: Chain, samples: int, sink: Any = None, bursty: bool = False) -> gr.top_block:
@@ -104,7 +103,7 @@ def against_peers(effort: Effort) -> None:
         10 * np.log10(powers.max() / powers.mean()),
     )
 
-    fast, slow = int(400e6 * effort.scale), int(40e6 * effort.scale)
+    fast, slow = int(200e6 * effort.scale), int(40e6 * effort.scale)
     for names, ours, theirs, samples, goal in (
         (("`meter_cf`, C++", "`complex_to_mag_squared`"), meter("native"), magnitude, fast, 0.8),
         (("`meter_cf`, Python", "Python block on Bottleneck"), meter("python"), peer, slow, 2),
@@ -112,6 +111,16 @@ def against_peers(effort: Effort) -> None:
         (("`analyzer_c`, C++", "`complex_to_mag_squared`"), analyzer(), magnitude, fast, 0.8),
     ):
         compare(names, (job(ours, samples), job(theirs, samples)), (samples, samples), goal, effort)
+    ceiling(effort)
+
+
+def ceiling(effort: Effort) -> None:
+    """No block in its place could do better against the stock chain than no block at all."""
+    samples = int(200e6 * effort.scale)
+    jobs = job(lambda graph, source: source, samples), job(stock_frames, samples)
+    compare(
+        ("no block at all", "chain of six stock blocks"), jobs, (samples, samples), None, effort
+    )
 
 
 def with_options(effort: Effort) -> None:
@@ -141,5 +150,3 @@ def with_options(effort: Effort) -> None:
         ]
         native, python = map(rate, sizes, in_turn(jobs, effort.rounds))
         row(f"`analyzer_c`, {name}", native, python, verdict(native >= B210_RATE))
-    (times,) = in_turn([job(lambda graph, source: source, sizes[0])], effort.rounds)
-    row("source, head and null sink alone", rate(sizes[0], times), "", "")

@@ -74,7 +74,7 @@ def compare(
     names: tuple[str, str],
     jobs: tuple[Job, Job],
     samples: tuple[int, int],
-    goal: float,
+    goal: float | None,
     effort: Effort,
 ) -> None:
     """Print a row with both rates, and the median and range of the rounds' ratios."""
@@ -88,5 +88,5 @@ def compare(
         names[1],
         rate(samples[1], peer),
         spread,
-        f"{goal:g}, {verdict(ratio >= goal)}",
+        f"{goal:g}, {verdict(ratio >= goal)}" if goal else "",
     )

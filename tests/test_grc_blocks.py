@@ -22,8 +22,10 @@ OWN_DEFAULTS = {"sample_rate", "interval", "path"}
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setenv("XDG_CACHE_HOME", str(cache))
         patch.setattr(
-            "gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache")
+            "gnuradio.grc.core.Constants.CACHE_FILE", str(cache / "3.10.5"), raising=False
         )
         platform = Platform(version=gr.version(), prefs=gr.prefs())
         platform.build_library([*platform.config.block_paths, str(ROOT / "grc")])

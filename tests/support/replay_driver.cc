@@ -24,6 +24,8 @@ public:
     Replay()
     {
         std::ifstream file(in_folder("dongle.cu8"), std::ios::binary);
+        if (!file)
+            throw std::runtime_error("No RTL-SDR devices found!");
         bytes_.assign(std::istreambuf_iterator<char>(file), {});
     }
 

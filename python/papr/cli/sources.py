@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -129,7 +130,7 @@ def open_source(arguments: argparse.Namespace) -> tuple[str, Source]:
     except (RecordingError, OSError, RuntimeError, ValueError, LookupError) as error:
         hint = (
             f" ({_RTLSDR_HINT})"
-            if arguments.rtlsdr is not None and "no match" in str(error)
+            if arguments.rtlsdr is not None and re.search("no match|found", str(error))
             else ""
         )
         raise CommandError(f"cannot open {name}: {' '.join(cause(error).split())}{hint}") from None

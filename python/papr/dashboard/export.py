@@ -20,13 +20,13 @@ def _rows(
     curves += [("held_ccdf", trace.label, trace.distribution.ccdf(levels)) for trace in held]
     for table, label, fractions in [*curves, ("theory_ccdf", theory.name, theory.ccdf(levels))]:
         if fractions is not None:
-            for level, fraction in zip(levels.round(6).tolist(), fractions.tolist(), strict=True):
-                yield table, label, level, fraction
+            for level, fraction in zip(levels.round(6), fractions, strict=True):
+                yield table, label, float(level), float(fraction)
 
     for trace in traces:
         for column, table in enumerate(("peak_db", "average_db", "papr_db"), 1):
-            for x, value in trace.history[:, (0, column)].tolist():
-                yield table, trace.label, x, None if np.isnan(value) else value
+            for x, value in trace.history[:, (0, column)]:
+                yield table, trace.label, float(x), None if np.isnan(value) else float(value)
 
 
 def csv_text(traces: Sequence[Trace], held: Sequence[Trace], theory: Theory, levels: Array) -> str:

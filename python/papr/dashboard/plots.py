@@ -95,7 +95,7 @@ class CcdfPlot(_Plot):
         peaks = [decibels(d.peak) - decibels(d.reference) for d in found if d.samples]
         span = max(_MIN_SPAN_DB, 2 * math.ceil(max(peaks, default=0) / 2 + 0.25))
         if not len(self.levels) or span != self.levels[-1]:
-            self.levels = np.linspace(0, span, _CURVE_POINTS)
+            self.levels = np.linspace(0, span, _CURVE_POINTS, dtype=np.float64)
             self.setXRange(0, span, padding=0.02)
             step = 2 * math.ceil(span / 24)
             self.getAxis("bottom").setTicks([[(n, str(n)) for n in range(0, span + 1, step)]])

@@ -61,7 +61,8 @@ class GatedBursts:
         if self._burst and self._burst[0].drop_if_under(self._conditioner.idle_power):
             self._burst = None
         reports = []
-        for number, (start, stop) in enumerate(piece.spans.tolist(), 1):
+        for number, span in enumerate(piece.spans, 1):
+            start, stop = map(int, span)
             if not self._burst:
                 timeline = self._timeline_at(self._decided + start)
                 place = timeline.place(self._decided + start)

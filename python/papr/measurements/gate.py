@@ -105,8 +105,7 @@ class Gate:
         meter = _CELL_MEANS.make(signal.dtype.kind == "c", Framing(_CELL, _CELL), self._backend)
         meter.process(signal, [cells])
         pairs = cells[1:-1] + cells[2:]
-        smoothed: Floats = (pairs[:-2] + pairs[2:]) / np.float32(_CELLS)
-        return smoothed
+        return np.asarray((pairs[:-2] + pairs[2:]) / np.float32(_CELLS), np.float32)
 
     def _find_edges(self, signal: Samples, smoothed: Floats) -> NDArray[np.int64]:
         high = smoothed > self.opening_power

@@ -21,8 +21,8 @@ class Overview:
         self._meter = _POWERS.make(is_complex, Framing(self._frame, self._frame), backend)
         self._smoother = _POWERS.make(is_complex, Framing(SMOOTHING, SMOOTHING), backend)
         self.survey = LevelSurvey()
-        self._peaks = np.zeros(_POINTS)
-        self._sums = np.zeros(_POINTS)
+        self._peaks: NDArray[np.float64] = np.zeros(_POINTS)
+        self._sums: NDArray[np.float64] = np.zeros(_POINTS)
         self._frames = 0
         self._frames_per_point = 1
 

@@ -72,7 +72,7 @@ class Sliding:
         self._op = op
         rows, self._rest = divmod(window, _LANES)
         self._columns = _Columns(op, rows) if rows else None
-        self._recent = np.zeros(self._rest + (_LANES if rows else 0), np.float32)
+        self._recent: Floats = np.zeros(self._rest + (_LANES if rows else 0), np.float32)
 
     def push(self, values: Floats) -> Floats:
         count = len(values)
