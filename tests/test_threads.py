@@ -131,7 +131,7 @@ def test_no_sample_is_lost_or_repeated_across_restarts(backend, how, oversample)
 
 
 @pytest.mark.parametrize("oversample", [1, 2])
-def test_a_finished_graph_runs_again(backend, oversample):
+def test_a_finished_graph_runs_again(backend, oversample, capfd):
     x, graph, sink = signals.noise(500), gr.top_block(), blocks.vector_sink_f()
     source, meter = (
         graphs.source(x),
@@ -142,6 +142,7 @@ def test_a_finished_graph_runs_again(backend, oversample):
         graphs.run(graph)
         source.rewind()
     assert_db(sink.data(), reference.sliding(np.tile(x, 3), 30)[2])
+    assert "buffer set to" not in "".join(capfd.readouterr())
 
 
 def test_a_port_connected_later_starts_the_window_again(backend):

@@ -95,6 +95,11 @@ bool MeterBlock::start()
 
 bool MeterBlock::stop()
 {
+    // The scheduler notes a buffer's size as its maximum, and would then ignore our minimum.
+    for (size_t port = 0; port < connected_; ++port) {
+        if (max_output_buffer(port) >= static_cast<long>(2 * plan_.batch))
+            set_max_output_buffer(port, -1);
+    }
     ask_for_room();
     return true;
 }

@@ -100,6 +100,13 @@ class PythonMeter(Block):
         with self._lock:
             self._meter.restart()
 
+    def stop(self) -> bool:
+        # The scheduler notes a buffer's size as its maximum, and would then ignore our minimum.
+        for port in range(self._connected):
+            if self.max_output_buffer(port) >= 2 * BATCH:
+                self.set_max_output_buffer(port, -1)
+        return super().stop()
+
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._meter.held and self._sensor and self._sensor.has_ended() else 1]
 

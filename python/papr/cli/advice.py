@@ -14,7 +14,7 @@ def advice(report: Report, setup: Setup, survey: LevelSurvey | None = None) -> l
     found = []
     if report.clipped:
         found.append(
-            f"{report.clipped:,} samples are clipped, so the true peak may be higher: "
+            f"{report.clipped:,} samples are clipped, so the real peak may be higher: "
             "lower the gain, or set --clip-level if full scale is not 1"
         )
     if report.invalid:

@@ -115,11 +115,14 @@ class Tally:
         self.peak_index = 0
 
     def _extend(self, stretch: _Stretch) -> None:
+        """Only the seam is joined up, which spares a copy of the rest."""
         if self.length < REACH:
             self._head = self._head.then(stretch.cut(0, REACH - self.length))
-        joined = self._tail.then(stretch)
-        self._count_inside(joined, self.length - len(self._tail.samples))
-        self._tail = joined.cut(max(0, len(joined.samples) - REACH), len(joined.samples))
+        last = self._tail.then(stretch.cut(0, REACH))
+        self._count_inside(last, self.length - len(self._tail.samples))
+        if len(stretch.samples) > REACH:
+            self._count_inside(last := stretch, self.length)
+        self._tail = last.cut(max(0, len(last.samples) - REACH), len(last.samples))
         self.length += len(stretch.samples)
 
     def _count_inside(self, stretch: _Stretch, start: int) -> None:
