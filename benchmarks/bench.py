@@ -45,7 +45,7 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")
     for name in arguments.parts or (["peers"] if arguments.quick else USUAL):
-        parts[name](Effort(3, 0.25) if arguments.quick else Effort(7, 1))
+        parts[name](Effort(3, 0.15) if arguments.quick else Effort(7, 1))
 
 
 if __name__ == "__main__":

@@ -18,10 +18,12 @@ class PacedSource(gr.sync_block):  # type: ignore[misc]
         super().__init__("paced", None, [np.complex64])
         self.packet = noise(round(rate * PACKET_SECONDS))
         self.sent: list[float] = []
+        self.most_room = 0
         self._packets = packets
         self._left = self.packet[:0]
 
     def work(self, inputs: Any, outputs: Any) -> int:
+        self.most_room = max(self.most_room, len(outputs[0]))
         if not len(self._left):
             if self.sent:
                 time.sleep(
@@ -53,8 +55,8 @@ class Clock(gr.sync_block):  # type: ignore[misc]
         return len(inputs[0])
 
 
-def delays_ms(make: Callable[[int], Any], rate: float, packets: int) -> Any:
-    """For each packet, the time until the result of its last sample."""
+def delays_ms(make: Callable[[int], Any], rate: float, packets: int) -> tuple[Any, float]:
+    """Return each packet's wait for its last result, and how long the source's room lasts."""
     graph, source = gr.top_block(), PacedSource(rate, packets)
     block = make(len(source.packet))
     clock = Clock(has_stream := bool(block.output_signature().max_streams()))
@@ -64,7 +66,9 @@ def delays_ms(make: Callable[[int], Any], rate: float, packets: int) -> Any:
     graph.run()
     counts, times = np.array(clock.arrivals).T
     due = np.arange(1, packets + 1) * round(counts[-1] / packets)
-    return 1000 * (times[np.searchsorted(counts, due)] - source.sent)
+    return 1000 * (
+        times[np.searchsorted(counts, due)] - source.sent
+    ), 1000 * source.most_room / rate
 
 
 def measure(effort: Effort) -> None:
@@ -75,7 +79,17 @@ def measure(effort: Effort) -> None:
         "`frame_meter_cf`, C++": lambda packet: papr.frame_meter_cf(packet, backend="native"),
         "`analyzer_c`, to its message": lambda packet: papr.analyzer_c(interval=packet),
     }
-    heading("Delay from sample to result, median and worst, in ms", "block", "48 kS/s", "2.4 MS/s")
+    rates = "48 kS/s", "2.4 MS/s"
+    heading(
+        "Delay from sample to result, median and worst, in ms",
+        "block",
+        *rates,
+        *(f"room at {rate}" for rate in rates),
+    )
     for name, make in makers.items():
-        delays = [delays_ms(make, rate, int(400 * effort.scale)) for rate in (48e3, 2.4e6)]
-        row(name, *(f"{np.median(d):.2f}, {d.max():.1f}" for d in delays))
+        runs = [delays_ms(make, rate, int(400 * effort.scale)) for rate in (48e3, 2.4e6)]
+        row(
+            name,
+            *(f"{np.median(d):.2f}, {d.max():.1f}" for d, _ in runs),
+            *(room for _, room in runs),
+        )

@@ -16,7 +16,9 @@ def fenced(language):
     found = [
         pytest.param(text, id=f"{page.stem}-{number}")
         for page in PAGES
-        for number, text in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S))
+        for number, text in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+        )
     ]
     assert found
     return found
@@ -36,8 +38,12 @@ def test_sessions_show_the_real_output(session, monkeypatch, capsys):
 
 
 def test_commands_parse():
-    lines = [line for block in fenced("sh") for line in re.findall(r"gr_papr (.*)", block.values[0])]
-    assert {parse(shlex.split(line, comments=True)).run.__module__.split(".")[-1] for line in lines} == {"analyze", "monitor", "grc"}
+    lines = [
+        line for block in fenced("sh") for line in re.findall(r"gr_papr (.*)", block.values[0])
+    ]
+    assert {
+        parse(shlex.split(line, comments=True)).run.__module__.split(".")[-1] for line in lines
+    } == {"analyze", "monitor", "grc"}
 
 
 @pytest.mark.parametrize("command", ["analyze", "monitor", "grc"])

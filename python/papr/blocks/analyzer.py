@@ -41,8 +41,10 @@ class Analyzer(Block):
         interval = options.whole("interval", interval, 0)
         cumulative = options.flag("cumulative", cumulative)
         self._reset_on_retune = options.flag("reset_on_retune", reset_on_retune)
-        # Some sources wait until they have filled the room that they are given: keep that short.
-        batch = int(min(max(rate * _BATCH_SECONDS, 1), _MAX_BATCH)) if rate else _DEFAULT_BATCH
+        # As much as cannot make a source late that waits to fill it: see BATCH.
+        batch = min(interval or _DEFAULT_BATCH, _DEFAULT_BATCH)
+        if rate:
+            batch = int(min(max(rate * _BATCH_SECONDS, 1), _MAX_BATCH))
         super().__init__(name, [sample_type(is_complex)] * inputs, None, batch)
         self._analyses = [Analysis(setup, rate, interval, cumulative) for _ in range(inputs)]
         self._settled_at: float | None = None

@@ -16,8 +16,12 @@ from .messages import COMMAND_PORT, read_commands
 
 Buffers = Sequence[NDArray[Any]]
 
-BATCH = 1 << 16
-"""Samples a call that a block asks room for. With the default buffers, calls dominate."""
+BATCH = 1 << 14
+"""Samples a call that a block asks room for.
+
+With the default 4096, calls cost more than the work. Much more would make a slow stream lag, since
+some sources wait until they have filled the room that they are given.
+"""
 
 # Not GNU Radio's logger: on Debian that writes to standard output, where it would corrupt data.
 _log = logging.getLogger("gnuradio.papr")

@@ -13,13 +13,15 @@ from ..measurements.bursts import GatedBursts, MarkedBursts
 from ..measurements.options import GateLevel
 from ..measurements.recorder import Setup
 from ..measurements.report import Report
-from .base import BATCH, Block, Buffers, MessageBlock, sample_type
+from .base import Block, Buffers, MessageBlock, sample_type
 from .messages import REPORT_PORT, scalar, to_pmt
 from .radio_tags import split_at_radio_tags
 from .stream_end import EndSensor, WithEndSensor
 from .variants import variant
 
 _REMEMBERED = 1000
+_BATCH = 1 << 16
+"""Only the end sensor sees this buffer, so its size delays no source."""
 _START, _END = pmt.intern("tx_sob"), pmt.intern("tx_eob")
 
 
@@ -90,7 +92,7 @@ class _StreamMeter(_Reporter):
         length_key: str | None,
         sensor: EndSensor,
     ) -> None:
-        super().__init__(name, [sample_type(is_complex)], None, BATCH)
+        super().__init__(name, [sample_type(is_complex)], None, _BATCH)
         self._length_key = pmt.intern(length_key) if length_key else None
         self._sensor = sensor
         self._left_over = 0
