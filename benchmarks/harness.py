@@ -32,8 +32,11 @@ def seconds(job: Job) -> float:
 
 
 def resident_mb() -> float:
+    """Heap and stacks. GNU Radio maps each buffer twice, so the whole resident size creeps up as
+    a backlog first touches the second mapping, though no memory is added.
+    """
     with open("/proc/self/status") as status:
-        return int(status.read().split("VmRSS:")[1].split()[0]) * 1024 / 1e6
+        return int(status.read().split("RssAnon:")[1].split()[0]) * 1024 / 1e6
 
 
 def in_turn(jobs: Sequence[Job], rounds: int) -> list[list[float]]:

@@ -14,7 +14,8 @@ MAX_GROWTH_MB = 5
 
 def check(effort: Effort) -> None:
     screen = [] if os.environ.get("DISPLAY") else ["xvfb-run", "-a", "-s", "-screen 0 1280x900x24"]
-    subprocess.run([*screen, sys.executable, __file__, str(600 * effort.scale)], check=True)
+    if subprocess.run([*screen, sys.executable, __file__, str(600 * effort.scale)]).returncode:
+        sys.exit("the soak run failed")
 
 
 def soak(seconds: float) -> bool:

@@ -1,5 +1,7 @@
 """analyzer_c and analyzer_f in real flowgraphs."""
 
+import gc
+
 import numpy as np
 import pmt
 import pytest
@@ -104,6 +106,17 @@ def test_a_retune(restarts):
         [(0, 700, 1e8), (700, 1000, 2e8)] if restarts else [(0, 1000, 2e8), (0, 2000, 2e8)]
     )
     assert_db(analyzer.report().peak_db, -20 if restarts else 0)
+
+
+def test_work_leaves_no_garbage_that_only_a_full_collection_frees():
+    analyzer, x = papr.analyzer_c(), signals.noise(2000)
+    gc.collect()
+    gc.disable()
+    try:
+        reports_from(analyzer, x, max_items=1)
+        assert gc.collect() < len(x) / 2
+    finally:
+        gc.enable()
 
 
 def test_malformed_tags_are_logged_and_ignored(log):

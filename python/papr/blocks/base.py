@@ -11,6 +11,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..measurements.samples import INVALID_SAMPLES
+from .buffers import views
 from .lifetime import keep_alive
 from .messages import COMMAND_PORT, read_commands
 
@@ -60,6 +61,15 @@ class Block(gr.basic_block):  # type: ignore[misc]
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1] * ninputs
+
+    def handle_general_work(
+        self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
+    ) -> int:
+        """What the scheduler calls."""
+        return self.general_work(
+            views(inputs, self.in_sig(), ninput_items),
+            views(outputs, self.out_sig(), [noutput_items] * len(outputs)),
+        )
 
     def general_work(self, inputs: Buffers, outputs: Buffers) -> int:
         try:
