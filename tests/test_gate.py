@@ -107,3 +107,12 @@ def test_gaps_of_exact_zeros_in_a_recording():
     report = papr.measure(x, "auto")
     assert report.duty_cycle == pytest.approx(np.mean(x != 0), abs=0.005)
     assert_db(report.average_db, db(reference.power(x[x != 0]).mean()), 0.1)
+
+
+def test_ads_b_messages_are_kept_whole():
+    # The recording's own gaps were cut to 32 samples, so it has no idle time until some is added.
+    x = signals.recorded("adsb_modes1.cu8")[:20_000]
+    assert papr.measure(x, "auto").duty_cycle == 1
+    idle = 0.01 * signals.noise(20_000)
+    report = papr.measure(np.concatenate([idle, x, idle]), "auto")
+    assert report.samples == pytest.approx(len(x), rel=0.01)
