@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import itertools
 import re
 
 import pytest
@@ -158,17 +157,14 @@ def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
 
 
 @pytest.mark.parametrize(
-    ("fields", "text"),
-    itertools.product(
-        [
-            ("papr_dashboard", "title"),
-            ("papr_frame_meter", "sync_tag"),
-            ("papr_report_sink", "path"),
-            ("papr_alarm", "label"),
-        ],
-        ['it\'s "é" \\ ${x} %s', "a') or exit(1) #"],
-    ),
+    ("block_id", "name"),
+    [
+        ("papr_dashboard", "title"),
+        ("papr_frame_meter", "sync_tag"),
+        ("papr_report_sink", "path"),
+        ("papr_alarm", "label"),
+    ],
 )
-def test_text_stays_text_in_generated_code(place, fields, text):
-    block_id, name = fields
+@pytest.mark.parametrize("text", ['it\'s "é" \\ ${x} %s', "a') or exit(1) #"])
+def test_text_stays_text_in_generated_code(place, block_id, name, text):
     assert constructor_call(place(block_id, **{name: text}))[1][name] == text
