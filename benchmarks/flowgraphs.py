@@ -48,6 +48,10 @@ def one(make: Callable[[], Any]) -> Chain:
     return chain
 
 
+def nothing(graph: gr.top_block, source: Any) -> Any:
+    return source
+
+
 def stock_frames(graph: gr.top_block, source: Any) -> Any:
     power, divide = blocks.complex_to_mag_squared(), blocks.divide_ff()
     decibels = blocks.nlog10_ff(10, 1, 10 * np.log10(WINDOW))
@@ -109,18 +113,10 @@ def against_peers(effort: Effort) -> None:
         (("`meter_cf`, Python", "Python block on Bottleneck"), meter("python"), peer, slow, 2),
         (("`frame_meter_cf`, C++", "chain of six stock blocks"), framer, stock_frames, fast, 2),
         (("`analyzer_c`, C++", "`complex_to_mag_squared`"), analyzer(), magnitude, fast, 0.8),
+        # No block could do better against the stock chain than this.
+        (("no block at all", "chain of six stock blocks"), nothing, stock_frames, fast, None),
     ):
         compare(names, (job(ours, samples), job(theirs, samples)), (samples, samples), goal, effort)
-    ceiling(effort)
-
-
-def ceiling(effort: Effort) -> None:
-    """No block in its place could do better against the stock chain than no block at all."""
-    samples = int(200e6 * effort.scale)
-    jobs = job(lambda graph, source: source, samples), job(stock_frames, samples)
-    compare(
-        ("no block at all", "chain of six stock blocks"), jobs, (samples, samples), None, effort
-    )
 
 
 def with_options(effort: Effort) -> None:

@@ -13,6 +13,7 @@ from ..measurements.analysis import Analysis
 from ..measurements.options import GateLevel
 from ..measurements.recorder import Setup
 from ..measurements.report import Report
+from ..measurements.samples import INVALID_IN_STATISTICS
 from .base import Block, Buffers, sample_type
 from .messages import REPORT_PORT, to_pmt
 from .radio_tags import RadioTags, split_at_radio_tags
@@ -60,7 +61,7 @@ class Analyzer(Block):
         analysis = self._analyses[options.whole("input", input, 0, len(self._analyses) - 1)]
         with self._lock:
             report = analysis.report()
-        self._note_invalid(report.invalid, "are left out of the statistics")
+        self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
         return report
 
     def reset(self, settle: float = 0.0) -> None:
@@ -127,7 +128,7 @@ class Analyzer(Block):
             for tags, start, stop in split_at_radio_tags(self, port, 0, count):
                 self._tell(port, tags)
                 self._push(port, inputs[port][start:stop])
-            self._note_invalid(analysis.invalid, "are left out of the statistics")
+            self._note_invalid(analysis.invalid, INVALID_IN_STATISTICS)
         self.consume_each(count)
         return 0
 

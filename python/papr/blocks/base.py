@@ -10,7 +10,6 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ..measurements.samples import INVALID_SAMPLES
 from .buffers import views
 from .lifetime import keep_alive
 from .messages import COMMAND_PORT, read_commands
@@ -94,10 +93,10 @@ class Block(gr.basic_block):  # type: ignore[misc]
     def _warn(self, text: str) -> None:
         _log.warning("%s: %s", self.alias(), text)
 
-    def _note_invalid(self, count: int, fate: str) -> None:
+    def _note_invalid(self, count: int, text: str) -> None:
         if count and not self._warned_of_invalid:
             self._warned_of_invalid = True
-            self._warn(f"{INVALID_SAMPLES} {fate}")
+            self._warn(text)
 
     def _accept_commands(self, **commands: Callable[[Any], None]) -> None:
         """Open the `cmd` port, for `reset` and the given setters."""

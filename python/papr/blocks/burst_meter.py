@@ -13,6 +13,7 @@ from ..measurements.bursts import GatedBursts, MarkedBursts
 from ..measurements.options import GateLevel
 from ..measurements.recorder import Setup
 from ..measurements.report import Report
+from ..measurements.samples import INVALID_IN_STATISTICS
 from .base import Block, Buffers, MessageBlock, sample_type
 from .messages import REPORT_PORT, scalar, to_pmt
 from .radio_tags import split_at_radio_tags
@@ -55,7 +56,7 @@ class _Reporter(Block):
     def _publish(self, reports: list[Report]) -> None:
         for report in reports:
             self._reports.append(report)
-            self._note_invalid(report.invalid, "are left out of the statistics")
+            self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
             self.message_port_pub(REPORT_PORT, to_pmt(report.to_dict()))
 
 

@@ -15,6 +15,7 @@ from ..kernels.taps import interpolation_taps
 from ..measurements import options
 from ..measurements.meters import MeterSetup
 from ..measurements.options import Framing
+from ..measurements.samples import INVALID_IN_WINDOWS
 from .base import BATCH, Block, Buffers, sample_type
 from .stream_end import EndSensor, WithEndSensor
 
@@ -135,7 +136,7 @@ class PythonMeter(Block):
             items.ravel(), min(room, self._meter.held) if ending else 0, outputs
         )
         self.consume_each(len(items))
-        self._note_invalid(self._meter.invalid, "count as zero power")
+        self._note_invalid(self._meter.invalid, INVALID_IN_WINDOWS)
         return written
 
     def _collect_tags(self, items: int) -> None:

@@ -76,10 +76,10 @@ class Gate:
             signal = np.concatenate((signal, np.zeros(SMOOTHING + _CELL, signal.dtype)))
         smoothed = self._smoothed(signal)
         if self.survey:
-            had_level, mean_so_far = self.level_db is not None, self.survey.mean_power()
+            kept_mean = self.survey.mean_power() if self.level_db is None else None
             self.survey.add(smoothed[self._lead_in // _CELL : len(raw) // _CELL - _CELLS])
             self.update_level()
-            if not had_level and mean_so_far < self.closing_power:
+            if kept_mean is not None and kept_mean < self.closing_power:
                 self._edges = self._edges[:0]  # It stood open over what was only idle time.
 
         edges = np.concatenate((self._edges, self._find_edges(signal, smoothed)))

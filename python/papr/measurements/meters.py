@@ -14,7 +14,7 @@ from ..kernels.taps import interpolation_taps
 from . import options
 from .distribution import Distribution
 from .options import Framing
-from .samples import as_array, channels, chunks, warn_of_invalid
+from .samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn_of_invalid
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ def sliding(
     setup = MeterSetup.checked(outputs, units, offset_db, oversample, cyclic=False)
     readings, invalid = _run(as_array(x), axis, Framing.sliding(window), setup, backend)
     if invalid:
-        warn_of_invalid("count as zero power")
+        warn_of_invalid(INVALID_IN_WINDOWS)
     return readings
 
 
@@ -169,5 +169,5 @@ def frames(
     framing = Framing.frames(window, hop, skip, setup.cyclic)
     readings, invalid = _run(array, axis, framing, setup, backend)
     if invalid:
-        warn_of_invalid("count as zero power")
+        warn_of_invalid(INVALID_IN_WINDOWS)
     return readings

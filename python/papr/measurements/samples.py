@@ -72,9 +72,11 @@ def chunks(stream: NDArray[Any]) -> Iterator[Samples]:
         yield as_samples(stream[start : start + CHUNK])
 
 
-INVALID_SAMPLES = "invalid samples (NaN, infinite, or a power over 1e30)"
+_INVALID = "invalid samples (NaN, infinite, or a power over 1e30)"
+INVALID_IN_WINDOWS = f"{_INVALID} count as zero power"
+INVALID_IN_STATISTICS = f"{_INVALID} are left out of the statistics"
 
 
-def warn_of_invalid(fate: str) -> None:
+def warn_of_invalid(text: str) -> None:
     """Warn in the name of whoever called the public function that calls this."""
-    warnings.warn(f"{INVALID_SAMPLES} {fate}", RuntimeWarning, stacklevel=3)
+    warnings.warn(text, RuntimeWarning, stacklevel=3)

@@ -14,9 +14,7 @@ from .gate import Gate
 from .options import GateLevel
 from .recorder import Recorder, Setup
 from .report import Place, Report
-from .samples import as_array, as_stream, channels, chunks, warn_of_invalid
-
-_LEFT_OUT = "are left out of the statistics"
+from .samples import INVALID_IN_STATISTICS, as_array, as_stream, channels, chunks, warn_of_invalid
 
 
 class Statistics:
@@ -45,7 +43,7 @@ class Statistics:
         for chunk in chunks(as_stream(x)):
             self._recorder.push(chunk)
         if self._first_sight_of(self._recorder.tally.invalid):
-            warn_of_invalid(_LEFT_OUT)
+            warn_of_invalid(INVALID_IN_STATISTICS)
         return self
 
     def merge(self, other: "Statistics") -> "Statistics":
@@ -65,7 +63,7 @@ class Statistics:
         """Report on all samples so far. More may follow."""
         report = self._recorder.report(Place())
         if self._first_sight_of(report.invalid):
-            warn_of_invalid(_LEFT_OUT)
+            warn_of_invalid(INVALID_IN_STATISTICS)
         return report
 
     def _first_sight_of(self, invalid: int) -> bool:
@@ -161,5 +159,5 @@ def measure(
     for channel in np.ndindex(reports.shape):
         reports[channel] = _measure_stream(streams[channel], setup)
     if any(report.invalid for report in reports.flat):
-        warn_of_invalid(_LEFT_OUT)
+        warn_of_invalid(INVALID_IN_STATISTICS)
     return reports.tolist()
