@@ -31,11 +31,9 @@ BACKENDS = ("native", "python")
 
 
 def peer_sliding(x: Any) -> tuple[Any, Any, Any]:
-    """In float32 Bottleneck's running sum drifts past 0.001 dB, so that alone is in float64."""
     power = x.real**2 + x.imag**2
     peak = 10 * np.log10(bottleneck.move_max(power, WINDOW, 1))
-    mean = bottleneck.move_mean(power.astype(np.float64), WINDOW, 1)
-    average = 10 * np.log10(mean.astype(np.float32))
+    average = 10 * np.log10(bottleneck.move_mean(power, WINDOW, 1))
     return peak - average, peak, average
 
 
