@@ -1,7 +1,6 @@
 """Each example, compiled with grcc and run as the program that it becomes."""
 
 import csv
-import json
 import signal
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from support import ROOT, commands, reference, signals, usrp
+from support import ROOT, commands, examples, reference, signals, usrp
 from support.graphs import wait_for
 from support.reference import assert_db, db
 
@@ -21,55 +20,14 @@ PERIOD_PAPR_DB = reference.whole(PERIOD_SAMPLES - PERIOD_SAMPLES.mean())[0]
 
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("programs")
-    environment = commands.environment({"HOME": str(folder), "XDG_CACHE_HOME": str(folder)})
-    flowgraphs = sorted(EXAMPLES.glob("*.grc"))
-    commands.checked(
-        sys.executable,
-        "-c",
-        commands.MAIN,
-        "grc",
-        "--compile",
-        folder,
-        *flowgraphs,
-        env=environment,
-    )
-    return folder
+    return examples.compile_into(tmp_path_factory.mktemp("programs"), EXAMPLES.glob("*.grc"))
 
 
 @pytest.fixture
 def run(programs, display, tmp_path):
-    """Return a function that runs an example in steps, closes its window and gives the results."""
-
-    def run(name, *steps, env=None, folder=tmp_path):
-        environment = commands.environment(
-            {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path)} | (env or {})
-        )
-        command = [
-            sys.executable,
-            "-m",
-            "support.example_runner",
-            programs / f"papr_{name}.py",
-            json.dumps([{}, *steps]),
-        ]
-        process = subprocess.Popen(
-            command,
-            env=environment,
-            cwd=folder,
-            text=True,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-        )
-        done = commands.outcome(process)
-        assert done.returncode == 0, done.stderr
-        results = [
-            json.loads(line[7:]) for line in done.stdout.splitlines() if line.startswith("RESULT ")
-        ]
-        assert len(results) == 1 + len(steps)
-        assert all(result.get("is_whole", True) for result in results)
-        return results
-
-    return run
+    return lambda name, *steps, **options: examples.run_window(
+        programs / f"papr_{name}.py", tmp_path, *steps, **options
+    )
 
 
 def papr_of(result, port=0):
