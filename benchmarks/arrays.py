@@ -8,9 +8,9 @@ from typing import Any
 import bottleneck
 import numpy as np
 from gnuradio import papr
+from gnuradio.papr.inputs.options import Framing
 from gnuradio.papr.kernels.backends import load_extension
-from gnuradio.papr.measurements.meters import MeterSetup
-from gnuradio.papr.measurements.options import Framing
+from gnuradio.papr.measurements.meters import MeterOptions
 from harness import (
     WINDOW,
     Effort,
@@ -93,7 +93,7 @@ def over_windows(effort: Effort) -> None:
 def _meter_memory(backend: str, window: int) -> float:
     x, out = noise(1 << 15), np.ones(1 << 15, np.float32)
     before = resident_mb()
-    meter = MeterSetup.checked("papr", "db", 0, 1, False).make(True, Framing(window), backend)
+    meter = MeterOptions.checked("papr", "db", 0, 1, False).make(True, Framing(window), backend)
     while meter.position < 2 * window:
         meter.process(x, [out])
     return resident_mb() - before
@@ -127,7 +127,7 @@ def beside_memory(effort: Effort) -> None:
     outs = list(np.ones((3, len(x)), np.float32))
 
     def metered(framing: Framing, outputs: tuple[str, ...]) -> None:
-        meter = MeterSetup.checked(outputs, "db", 0, 1, False).make(True, framing, "native")
+        meter = MeterOptions.checked(outputs, "db", 0, 1, False).make(True, framing, "native")
         meter.process(x, outs[: len(outputs)])
 
     jobs: dict[str, Job] = {

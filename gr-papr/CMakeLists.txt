@@ -75,8 +75,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 # No fused multiply-add but where the code asks for it, so that powers equal NumPy's to the bit.
 add_compile_options(-Wall -Wextra -ffp-contract=off)
 
-add_library(papr_kernels STATIC kernels/histogram.cc kernels/meter.cc kernels/true_peak.cc
-                                kernels/vector_ops.cc kernels/window.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*.cc)
+add_library(papr_kernels STATIC ${kernel_sources})
 target_include_directories(papr_kernels PUBLIC . PRIVATE "${FFTW_INCLUDE_DIR}")
 target_link_libraries(papr_kernels PRIVATE hwy::hwy "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
 

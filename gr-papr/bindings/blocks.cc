@@ -22,9 +22,9 @@ PYBIND11_MODULE(_blocks, module)
                  if (outputs.empty() || outputs.size() > 3 || !vlen)
                      throw py::value_error(
                          "there must be 1 to 3 outputs, and a vlen of at least 1");
-                 return gnuradio::make_block_sptr<MeterBlock>(
-                     papr::MeterPlan{name, is_complex, taps, cyclic, outputs, linear, offset_db,
-                                     window, hop, skip, hop_follows_window, vlen, sync_tag, batch});
+                 return gnuradio::make_block_sptr<MeterBlock>(papr::MeterBlockOptions{
+                     name, is_complex, taps, cyclic, outputs, linear, offset_db, window, hop, skip,
+                     hop_follows_window, vlen, sync_tag, batch});
              }),
              "name"_a, "is_complex"_a, "taps"_a, "cyclic"_a, "outputs"_a, "linear"_a, "offset_db"_a,
              "window"_a, "hop"_a, "skip"_a, "hop_follows_window"_a, "vlen"_a, "sync_tag"_a,

@@ -13,7 +13,7 @@
 
 namespace papr {
 
-MeterBlock::MeterBlock(const MeterPlan& plan)
+MeterBlock::MeterBlock(const MeterBlockOptions& plan)
     : gr::block(plan.name,
                 gr::io_signature::make(1, 1, (plan.is_complex ? 2 : 1) * sizeof(float) * plan.vlen),
                 gr::io_signature::make(1, plan.outputs.size(), sizeof(float))),
@@ -81,7 +81,7 @@ void MeterBlock::set_readout(double offset_db)
     plan_.offset_db = offset_db;
 }
 
-// Poses as a decimator while buffers are sized: see Block in python/papr/blocks/base.py.
+// Poses as a decimator while buffers are sized: see Block in python/papr/blocks/runtime/base.py.
 void MeterBlock::ask_for_room()
 {
     set_relative_rate(1, std::max<uint64_t>(1, plan_.batch / plan_.vlen));

@@ -1,5 +1,5 @@
-// The block behind both meters. python/papr/blocks/meter_core.py is its twin, and checks what
-// users pass before it comes here.
+// The block behind both meters. python/papr/blocks/runtime/meter_core.py is its twin, and checks
+// what users pass before it comes here.
 #pragma once
 
 #include "kernels/meter.h"
@@ -12,7 +12,7 @@
 
 namespace papr {
 
-struct MeterPlan {
+struct MeterBlockOptions {
     std::string name;
     bool is_complex;
     std::vector<float> taps;
@@ -32,7 +32,7 @@ struct MeterPlan {
 
 class MeterBlock : public gr::block {
 public:
-    explicit MeterBlock(const MeterPlan& plan);
+    explicit MeterBlock(const MeterBlockOptions& plan);
 
     size_t delay() const { return meter_.delay(); }
     uint64_t invalid() const;
@@ -62,7 +62,7 @@ private:
     void reach_tag(const gr::tag_t& tag);
 
     mutable std::mutex mutex_;
-    MeterPlan plan_;
+    MeterBlockOptions plan_;
     Meter meter_;
     size_t connected_;
     bool warned_of_invalid_ = false;

@@ -5,8 +5,8 @@ from typing import Any as _Any
 
 from . import theory
 from .measurements.meters import Readings, frames, sliding
-from .measurements.report import Report
-from .measurements.statistics import Statistics, measure
+from .measurements.reports.report import Report
+from .measurements.statistics.arrays import Statistics, measure
 
 __version__ = "1.0.0"
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .measurements import options, statistics
-from .measurements.report import Report, percent
+from .inputs import options
+from .measurements.reports.report import Report, percent
+from .measurements.statistics import arrays
 
 __all__ = [
     "assert_level",
@@ -96,7 +97,7 @@ def _failure(claim: str, report: Report) -> AssertionError:
 
 def _measured(signal: Report | ArrayLike) -> Report:
     """No assertion passes on no samples, or on a signal with NaN in it."""
-    report = signal if isinstance(signal, Report) else statistics.measure(signal)
+    report = signal if isinstance(signal, Report) else arrays.measure(signal)
     if not report.samples:
         raise _failure("there were no samples to judge", report)
     if report.invalid:

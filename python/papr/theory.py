@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .measurements import options
+from .inputs import options
 
 __all__ = [
     "gaussian_ccdf",

@@ -9,6 +9,14 @@ venv=$build/venv
 say() { printf 'gr-papr: %s\n' "$*" >&2; }
 die() { say "$@"; exit 1; }
 
+# Runs a step of the set-up, and shows its output only if it fails.
+quietly() {
+    "$@" >"$build/step.log" 2>&1 && return
+    tail -n 40 "$build/step.log"
+    say "that failed: all of its output is in $build/step.log"
+    return 1
+}
+
 is_debian() {
     grep -qsE '^ID(_LIKE)?=.*(debian|ubuntu)' /etc/os-release && command -v apt-get >/dev/null
 }
@@ -32,13 +40,14 @@ install_packages() {
     done
     ((${#missing[@]})) || return 0
 
-    say "installing the missing packages: ${missing[*]}"
+    say "installing the missing packages, which may take minutes: ${missing[*]}"
     if [ "$(id -u)" != 0 ]; then
         command -v sudo >/dev/null || die "there is no sudo: have root install them with apt-get"
         sudo=(sudo)
+        sudo true # Any prompt or refusal must show.
     fi
-    "${sudo[@]}" apt-get -qq update || say "apt-get update failed; trying with the lists at hand"
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    quietly "${sudo[@]}" apt-get -qq update || say "trying with the package lists at hand"
+    quietly "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get -qq install --no-install-recommends "${missing[@]}" ||
         die "apt-get could not install: ${missing[*]}"
     rm -f "$build/built"
@@ -59,7 +68,7 @@ make_venv() {
     python=$(sh "$root/scripts/lib/find-python") || die "found no Python that imports GNU Radio"
     say "making a venv over $python in build/venv"
     rm -rf "$venv" "$build/cmake" "$build/built"
-    "$python" -m venv --system-site-packages "$venv"
+    quietly "$python" -m venv --system-site-packages "$venv"
     # GRC runs flowgraphs with its own interpreter, so it has to start in ours.
     for tool in grcc gnuradio-companion; do
         printf '#!/bin/sh\nexec "$(dirname "$0")/python3" "%s" "$@"\n' "$(command -v $tool)" >"$venv/bin/$tool"
@@ -72,8 +81,8 @@ make_venv() {
 install_python_packages() {
     local list=$root/scripts/lib/requirements-$1.txt done=$venv/requirements-$1.txt
     cmp -s "$list" "$done" && return
-    say "installing Python packages into build/venv"
-    if "$venv/bin/python3" -m pip install -q -c "$venv/numpy.txt" -r "$list"; then
+    say "installing the Python packages of requirements-$1.txt into build/venv"
+    if quietly "$venv/bin/python3" -m pip install -q -c "$venv/numpy.txt" -r "$list"; then
         cp "$list" "$done"
     elif [ "$1" = run ]; then
         say "pip failed: SigMF files cannot be read until it succeeds"

@@ -5,10 +5,10 @@ from typing import Any
 
 import pmt
 
-from ..measurements import options
-from ..measurements.rows import FIELDS, flatten
-from .base import MessageBlock
-from .messages import read_report, to_pmt
+from ..inputs import options
+from ..measurements.reports.rows import FIELDS, flatten
+from .runtime.base import MessageBlock
+from .runtime.messages import read_report, to_pmt
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
 

@@ -6,18 +6,18 @@ from typing import Any
 
 import pmt
 
+from ..inputs import options
+from ..inputs.options import GateLevel
+from ..inputs.samples import INVALID_IN_STATISTICS
 from ..kernels.backends import native_extension
 from ..kernels.constants import Samples
-from ..measurements import options
-from ..measurements.analysis import Analysis
-from ..measurements.options import GateLevel
-from ..measurements.recorder import Setup
-from ..measurements.report import Report
-from ..measurements.samples import INVALID_IN_STATISTICS
-from .base import Block, Buffers, sample_type
-from .messages import REPORT_PORT, to_pmt
-from .radio_tags import RadioTags, split_at_radio_tags
-from .variants import variant
+from ..measurements.reports.report import Report
+from ..measurements.statistics.options import StatisticsOptions
+from ..measurements.statistics.stream import Analysis
+from .runtime.base import Block, Buffers, sample_type
+from .runtime.messages import REPORT_PORT, to_pmt
+from .runtime.radio_tags import RadioTags, split_at_radio_tags
+from .runtime.variants import variant
 
 _BATCH_SECONDS = 0.05
 _DEFAULT_BATCH = 1 << 17
@@ -31,7 +31,7 @@ class Analyzer(Block):
         self,
         name: str,
         is_complex: bool,
-        setup: Setup,
+        setup: StatisticsOptions,
         sample_rate: float | None,
         interval: int,
         cumulative: bool,
@@ -180,7 +180,9 @@ def _analyzer(
 
     The other arguments are those of `papr.measure`.
     """
-    setup = Setup.checked(gate_db, remove_dc, oversample, clip_level, offset_db, backend)
+    setup = StatisticsOptions.checked(
+        gate_db, remove_dc, oversample, clip_level, offset_db, backend
+    )
     return Analyzer(name, is_complex, setup, sample_rate, interval, cumulative, reset_on_retune)
 
 

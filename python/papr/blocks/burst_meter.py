@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pmt
 
+from ..inputs import options
+from ..inputs.options import GateLevel
+from ..inputs.samples import INVALID_IN_STATISTICS
 from ..kernels.constants import Samples
-from ..measurements import options
-from ..measurements.bursts import GatedBursts, MarkedBursts
-from ..measurements.options import GateLevel
-from ..measurements.recorder import Setup
-from ..measurements.report import Report
-from ..measurements.samples import INVALID_IN_STATISTICS
-from .base import Block, Buffers, MessageBlock, sample_type
-from .messages import REPORT_PORT, scalar, to_pmt
-from .radio_tags import split_at_radio_tags
-from .stream_end import EndSensor, WithEndSensor
-from .variants import variant
+from ..measurements.reports.report import Report
+from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
+from ..measurements.statistics.options import StatisticsOptions
+from .runtime.base import Block, Buffers, MessageBlock, sample_type
+from .runtime.messages import REPORT_PORT, scalar, to_pmt
+from .runtime.radio_tags import split_at_radio_tags
+from .runtime.stream_end import EndSensor, WithEndSensor
+from .runtime.variants import variant
 
 _REMEMBERED = 1000
 _BATCH = 1 << 16
@@ -172,7 +172,9 @@ def _burst_meter(
     The other arguments are those of `papr.measure`.
     """
     find = options.choice("find", find, ("power", "sob_eob", "length_tag", "pdu"))
-    setup = Setup.checked(gate_db, remove_dc, oversample, clip_level, offset_db, backend)
+    setup = StatisticsOptions.checked(
+        gate_db, remove_dc, oversample, clip_level, offset_db, backend
+    )
     rate = None if sample_rate is None else options.positive("sample_rate", sample_rate)
     if find == "power" and setup.gate_db is None:
         raise ValueError("gate_db must be a level in dBFS or 'auto' to find bursts by power")

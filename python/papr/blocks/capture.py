@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..measurements.report import Report
+from ..measurements.reports.report import Report
 from .analyzer import analyzer_c, analyzer_f
 
 _stuck: list["Capture"] = []

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..inputs import options
+from ..inputs.options import Framing
 from ..kernels.constants import MAX_WINDOW, OUTPUTS
-from ..measurements import options
-from ..measurements.meters import MeterSetup
-from ..measurements.options import Framing
-from .meter_core import MeterPlan, make_meter
-from .variants import variant
+from ..measurements.meters import MeterOptions
+from .runtime.meter_core import MeterBlockOptions, make_meter
+from .runtime.variants import variant
 
 
 def _frame_meter(
@@ -43,7 +43,7 @@ def _frame_meter(
     """
     vlen = options.whole("vlen", vlen, 1, MAX_WINDOW)
     is_cyclic = vlen > 1 if cyclic is None else cyclic
-    setup = MeterSetup.checked(outputs, units, offset_db, oversample, is_cyclic)
+    setup = MeterOptions.checked(outputs, units, offset_db, oversample, is_cyclic)
     framing = Framing.frames(window, hop, skip, setup.cyclic)
     if vlen > 1:
         if hop not in (None, vlen) or skip:
@@ -52,7 +52,9 @@ def _frame_meter(
             )
         framing = Framing(vlen, vlen)
     key = "" if sync_tag is None else options.text("sync_tag", sync_tag)
-    return make_meter(MeterPlan(name, is_complex, setup, framing, hop is None, vlen, key), backend)
+    return make_meter(
+        MeterBlockOptions(name, is_complex, setup, framing, hop is None, vlen, key), backend
+    )
 
 
 frame_meter_cf = variant("frame_meter_cf", _frame_meter)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..inputs.options import Framing
 from ..kernels.constants import OUTPUTS
-from ..measurements.meters import MeterSetup
-from ..measurements.options import Framing
-from .meter_core import MeterPlan, make_meter
-from .variants import variant
+from ..measurements.meters import MeterOptions
+from .runtime.meter_core import MeterBlockOptions, make_meter
+from .runtime.variants import variant
 
 
 def _meter(
@@ -35,8 +35,8 @@ def _meter(
     `set_window`, `set_offset_db` and `reset` work while the graph runs, as do the commands
     `window`, `offset_db` and `reset` on the `cmd` port. A new window starts empty.
     """
-    setup = MeterSetup.checked(outputs, units, offset_db, oversample, cyclic=False)
-    return make_meter(MeterPlan(name, is_complex, setup, Framing.sliding(window)), backend)
+    setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
+    return make_meter(MeterBlockOptions(name, is_complex, setup, Framing.sliding(window)), backend)
 
 
 meter_cf = variant("meter_cf", _meter)

@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..measurements.multitone import Multitone
-from .base import BATCH, Block, Buffers, sample_type
-from .variants import variant
+from ..signals.multitone import Multitone
+from .runtime.base import BATCH, Block, Buffers, sample_type
+from .runtime.variants import variant
 
 _MAX_PRODUCTS = 1 << 24
 """Bounds one call's work, so that setters and `stop` are not kept waiting by many tones."""

@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
-from ..measurements.log_file import LogFile
-from .base import MessageBlock
-from .messages import read_report
+from ..measurements.reports.log_file import LogFile
+from .runtime.base import MessageBlock
+from .runtime.messages import read_report
 
 
 class report_sink(MessageBlock):

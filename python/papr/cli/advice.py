@@ -2,15 +2,17 @@
 
 import math
 
-from ..measurements.auto_gate import LevelSurvey
-from ..measurements.recorder import Setup
-from ..measurements.report import Report
+from ..measurements.conditioning.noise_floor import LevelSurvey
+from ..measurements.reports.report import Report
+from ..measurements.statistics.options import StatisticsOptions
 
 _NOTABLE_SHARE = 0.05
 """Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""
 
 
-def advice(report: Report, setup: Setup, survey: LevelSurvey | None = None) -> list[str]:
+def advice(
+    report: Report, setup: StatisticsOptions, survey: LevelSurvey | None = None
+) -> list[str]:
     found = []
     if report.clipped:
         found.append(

@@ -7,12 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from ..inputs import options
+from ..inputs.options import GateLevel
 from ..kernels.backends import BACKENDS
-from ..measurements import options
-from ..measurements.options import GateLevel
-from ..measurements.recorder import Setup
-from ..recordings.names import CONTAINERS, format_named
-from ..recordings.raw import FORMAT_HELP, RawFormat
+from ..measurements.statistics.options import StatisticsOptions
 from .console import CommandError
 
 T = TypeVar("T")
@@ -82,37 +80,8 @@ def tuning(sample_rate: float | None, frequency: float | None) -> list[str]:
     return [with_prefix(value, unit) for value, unit in known if value is not None]
 
 
-def _format(text: str) -> RawFormat | str:
-    if not (format := format_named(text)):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is none of {', '.join(CONTAINERS)}, {FORMAT_HELP}"
-        )
-    return format
-
-
-def _columns(text: str) -> list[str]:
-    if len(names := [name.strip() for name in text.split(",")]) > 2:
-        raise argparse.ArgumentTypeError("give one column, or two for I and Q")
-    return names
-
-
 def _gate(text: str) -> GateLevel:
     return "auto" if text == "auto" else checked(options.gate_db)(text)
-
-
-def add_input_flags(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add("--format", type=_format, help=f"{', '.join(CONTAINERS)}, or raw: {FORMAT_HELP}")
-    add(
-        "--columns",
-        type=_columns,
-        default=[],
-        metavar="I[,Q]",
-        help="of a text file, by name or from 1",
-    )
-    add("--channel", type=count(0), metavar="N", help="of a file with several, from 0")
-    add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M")
-    add("--freq", type=quantity, metavar="HZ", help="centre frequency, such as 433.92M")
 
 
 def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -141,9 +110,9 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
     return group
 
 
-def measurement_setup(arguments: argparse.Namespace) -> Setup:
+def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
     try:
-        return Setup.checked(
+        return StatisticsOptions.checked(
             arguments.gate,
             arguments.remove_dc,
             arguments.oversample,

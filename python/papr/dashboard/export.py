@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..measurements.rows import csv_line, flatten
+from ..measurements.reports.rows import csv_line, flatten
 from .snapshot import Array, Theory, Trace
 
 

@@ -16,7 +16,7 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from ..measurements.report import percent
+from ..measurements.reports.report import percent
 from .export import csv_text
 from .plots import CcdfPlot, HistoryPlot
 from .readouts import Figures, LevelTable, plain_label, short

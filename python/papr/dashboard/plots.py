@@ -13,8 +13,8 @@ import pyqtgraph as pg
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QColor
 
-from ..measurements.distribution import decibels
-from ..measurements.report import percent
+from ..measurements.reports.distribution import decibels
+from ..measurements.reports.report import percent
 from .snapshot import Array, Theory, Trace
 from .themes import Theme
 

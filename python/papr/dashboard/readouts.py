@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel
 
-from ..measurements.distribution import Distribution
-from ..measurements.report import PROBABILITIES, percent
+from ..measurements.reports.distribution import Distribution
+from ..measurements.reports.report import PROBABILITIES, percent
 from . import themes
 from .snapshot import Theory, Trace
 from .themes import Theme

@@ -9,13 +9,13 @@ import numpy as np
 from PyQt5 import QtWidgets
 
 from ..blocks.analyzer import Analyzer
-from ..blocks.variants import variant
+from ..blocks.runtime.variants import variant
+from ..inputs import options
+from ..inputs.options import GateLevel
 from ..kernels.constants import MAX_WINDOW, Samples
-from ..measurements import options
-from ..measurements.frame_statistics import FrameStatistics
-from ..measurements.options import GateLevel
-from ..measurements.recorder import Setup
-from ..measurements.report import Report
+from ..measurements.reports.report import Report
+from ..measurements.statistics.frames import FrameStatistics
+from ..measurements.statistics.options import StatisticsOptions
 from .panel import Panel
 from .snapshot import Theory, Trace
 from .themes import THEMES
@@ -63,7 +63,7 @@ class Dashboard(Analyzer):
         self,
         name: str,
         is_complex: bool,
-        setup: Setup,
+        setup: StatisticsOptions,
         sample_rate: float | None,
         interval: int,
         *,
@@ -161,7 +161,7 @@ def _dashboard(
     return Dashboard(
         name,
         is_complex,
-        Setup.checked(gate_db, remove_dc, oversample, clip_level, offset_db, backend),
+        StatisticsOptions.checked(gate_db, remove_dc, oversample, clip_level, offset_db, backend),
         sample_rate,
         interval,
         labels=labels,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import theory
-from ..measurements.distribution import Distribution
-from ..measurements.report import Report
+from ..measurements.reports.distribution import Distribution
+from ..measurements.reports.report import Report
 
 Array = NDArray[np.float64]
 

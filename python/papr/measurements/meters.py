@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..inputs import options
+from ..inputs.options import Framing
+from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn_of_invalid
 from ..kernels.backends import kernels
 from ..kernels.constants import OUTPUTS, Floats
 from ..kernels.interface import Meter
 from ..kernels.taps import interpolation_taps
-from . import options
-from .distribution import Distribution
-from .options import Framing
-from .samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn_of_invalid
+from .reports.distribution import Distribution
 
 
 @dataclass(frozen=True)
-class MeterSetup:
+class MeterOptions:
     """The checked options that the meters share, on arrays and in flowgraphs."""
 
     outputs: tuple[int, ...]
@@ -30,7 +30,7 @@ class MeterSetup:
     @classmethod
     def checked(
         cls, outputs: object, units: object, offset_db: object, oversample: object, cyclic: object
-    ) -> "MeterSetup":
+    ) -> "MeterOptions":
         return cls(
             options.outputs(outputs),
             options.is_linear(units),
@@ -90,7 +90,7 @@ class Readings:
 
 
 def _run(
-    array: NDArray[Any], axis: int, framing: Framing, setup: MeterSetup, backend: str
+    array: NDArray[Any], axis: int, framing: Framing, setup: MeterOptions, backend: str
 ) -> tuple[Readings, int]:
     """Return the readings of each channel, and the number of invalid samples."""
     streams = channels(array, axis)
@@ -134,7 +134,7 @@ def sliding(
         axis: the axis of time. Each channel along the others is measured on its own.
         backend: "auto", "python" or "native".
     """
-    setup = MeterSetup.checked(outputs, units, offset_db, oversample, cyclic=False)
+    setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
     readings, invalid = _run(as_array(x), axis, Framing.sliding(window), setup, backend)
     if invalid:
         warn_of_invalid(INVALID_IN_WINDOWS)
@@ -165,7 +165,7 @@ def frames(
     if cyclic is None:
         cyclic = array.ndim > 1 and channels(array, axis).shape[-1] == window and hop is None
         cyclic = bool(cyclic)
-    setup = MeterSetup.checked(outputs, units, offset_db, oversample, cyclic)
+    setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic)
     framing = Framing.frames(window, hop, skip, setup.cyclic)
     readings, invalid = _run(array, axis, framing, setup, backend)
     if invalid:

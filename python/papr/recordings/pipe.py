@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from ..inputs.samples import CHUNK
 from ..kernels.constants import Samples
-from ..measurements.samples import CHUNK
 from .content import contradiction
 from .raw import Opener, RawFormat, left_over_warning
 from .recording import Recording

@@ -9,8 +9,8 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..inputs.samples import CHUNK, as_samples
 from ..kernels.constants import Samples
-from ..measurements.samples import CHUNK, as_samples
 from .recording import MAX_CHANNELS, Recording, RecordingError
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]

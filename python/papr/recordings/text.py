@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..inputs.samples import chunks
 from ..kernels.constants import Samples
-from ..measurements.samples import chunks
 from .recording import Recording, RecordingError, number_or_none
 from .text_table import Table, read_table
 

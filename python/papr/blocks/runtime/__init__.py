@@ -1,0 +1,1 @@
+"""What the blocks share, and all that works around GNU Radio."""

@@ -1,0 +1,49 @@
+"""A source block around a Python iterator."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...kernels.constants import Samples
+from .base import Block, Buffers, sample_type
+
+_PACE_SECONDS = 0.02
+
+
+class IteratorSource(Block):
+    """Gives the iterator's samples, at `pace` samples a second if that is set.
+
+    The iterator should yield, if only an empty array, several times a second. If it raises, the
+    stream ends and `error` keeps the reason.
+    """
+
+    def __init__(self, pieces: Iterator[Samples], is_complex: bool, pace: float | None) -> None:
+        super().__init__("source", None, [sample_type(is_complex)])
+        self.error: Exception | None = None
+        self._pieces = pieces
+        self._waiting: Samples = np.empty(0, np.float32)
+        self._pace = pace
+        self._due: float | None = None
+
+    def _work(self, inputs: Buffers, outputs: Buffers) -> int:
+        if not len(self._waiting):
+            try:
+                self._waiting = next(self._pieces)
+            except StopIteration:
+                return -1
+            except Exception as error:
+                self.error = error
+                return -1
+        count = min(len(self._waiting), len(outputs[0]))
+        if self._pace:
+            count = min(count, max(1, int(self._pace * _PACE_SECONDS)))
+            now = time.monotonic()
+            due = (self._due or now) + count / self._pace
+            time.sleep(min(max(0, due - now), 10 * _PACE_SECONDS))
+            if due - now > 10 * _PACE_SECONDS:  # A very slow stream must not hold up stop().
+                self._due = self._due or now
+                return 0
+            self._due = due
+        outputs[0][:count], self._waiting = self._waiting[:count], self._waiting[count:]
+        return count

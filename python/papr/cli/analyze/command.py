@@ -1,0 +1,191 @@
+"""The flags of `gr_papr analyze`, and its run."""
+
+import argparse
+import itertools
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...kernels.constants import MAX_WINDOW
+from ...measurements.reports.report import Report
+from ...measurements.statistics.frames import FrameStatistics
+from ...measurements.statistics.options import StatisticsOptions
+from ...recordings.recording import Annotation, Recording, RecordingError
+from .. import arguments as flags
+from ..console import (
+    INTERRUPTED,
+    CommandError,
+    Interrupt,
+    Status,
+    cause,
+    complain,
+    refuse_to_overwrite,
+)
+from ..input_files import add_input_flags, open_input
+from .measuring import Result, measure_subject
+from .plot import ENDINGS, save_plot
+from .printers import CsvPrinter, JsonPrinter, TablePrinter
+from .subject import Subject
+
+
+def _plot_path(text: str) -> str:
+    if Path(text).suffix.lower() not in ENDINGS:
+        raise argparse.ArgumentTypeError(f"{text!r} must end in {', '.join(ENDINGS)}")
+    if not Path(text).parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder for {text!r}")
+    return text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 fine, 1 an error, 2 wrong usage, 3 over --max-papr."
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a recording, or - for a pipe")
+
+    group = parser.add_argument_group("input")
+    add_input_flags(group)
+    add = group.add_argument
+    add(
+        "--start",
+        type=flags.Extent.parse,
+        metavar="N",
+        help="in samples, or a time such as 1.5s or 20ms",
+    )
+    add("--length", type=flags.Extent.parse, metavar="N", help="likewise")
+    add("--annotations", action="store_true", help="a report for each SigMF annotation")
+
+    add = flags.add_measurement_flags(parser).add_argument
+    add("--bursts", action="store_true", help="list each burst; the gate is then auto unless given")
+    add(
+        "--frames",
+        type=flags.count(1, MAX_WINDOW),
+        metavar="N",
+        help="also the PAPR of each N samples",
+    )
+    add("--hop", type=flags.count(1), metavar="N", help="from one frame's start to the next")
+    add("--skip", type=flags.count(0), default=0, metavar="N", help="before the first frame")
+    add("--cyclic", action="store_true", help="oversample each frame as one OFDM symbol")
+
+    group = parser.add_argument_group("output")
+    form = group.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="one JSON object a line")
+    form.add_argument("--csv", action="store_true", help="one row a report")
+    group.add_argument("--plot", type=_plot_path, metavar="FILE", help="PNG, SVG or PDF")
+    group.add_argument(
+        "--max-papr", type=flags.quantity, metavar="DB", help="exit with 3 if a PAPR is over this"
+    )
+
+
+def _subjects(file: str, recording: Recording, arguments: argparse.Namespace) -> Iterator[Subject]:
+    rate, length = recording.sample_rate, recording.length
+    start = arguments.start.samples(rate) if arguments.start else 0
+    parts = [Annotation("", start, arguments.length.samples(rate) if arguments.length else None)]
+    if arguments.annotations and not (parts := recording.annotations):
+        raise RecordingError("it has no annotations")
+    if length is not None and start >= length:
+        raise RecordingError(f"--start is at sample {start:,}, but it has only {length:,}")
+    if not arguments.annotations and parts[0].count == 0:
+        raise RecordingError("--length is less than one sample")
+    channels = range(recording.channels) if arguments.channel is None else [arguments.channel]
+    for channel, part in itertools.product(channels, parts):
+        count = part.count
+        if length is not None:
+            count = max(0, min(length - part.start, length if count is None else count))
+        yield Subject(file, recording, channel, part.start, count, part.label or None)
+
+
+class _Run:
+    def __init__(
+        self, arguments: argparse.Namespace, setup: StatisticsOptions, interrupt: Interrupt
+    ) -> None:
+        self._arguments = arguments
+        self._setup = setup
+        self._interrupt = interrupt
+        self._printer: JsonPrinter | TablePrinter = (
+            JsonPrinter() if arguments.json else TablePrinter()
+        )
+        if arguments.csv:
+            self._printer = CsvPrinter(bool(arguments.frames))
+        self.to_plot: list[Result] = []
+        self.inputs: list[str | Path] = list(arguments.files)
+        self.statuses = {int(Status.OK)}
+
+    def analyze(self, file: str) -> None:
+        try:
+            recording = open_input(file, self._arguments)
+            self.inputs += recording.other_files
+            for subject in _subjects(file, recording, self._arguments):
+                self._analyze(subject)
+                if self._interrupt.happened:
+                    # It is the usual way to end a pipe from a radio.
+                    self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
+                    return
+        except BrokenPipeError:
+            raise
+        except (RecordingError, CommandError, OSError) as error:
+            self.fail(f"{'standard input' if file == '-' else file}: {cause(error)}")
+
+    def fail(self, text: str, status: Status = Status.ERROR) -> None:
+        sys.stdout.flush()
+        complain(text)
+        self.statuses.add(status)
+
+    def _analyze(self, subject: Subject) -> None:
+        arguments, numbers = self._arguments, itertools.count(1)
+
+        def on_burst(report: Report) -> None:
+            self._printer.burst(subject, next(numbers), report)
+
+        frames = _frame_statistics(arguments)
+        result = measure_subject(
+            subject, self._setup, frames, on_burst if arguments.bursts else None, self._interrupt
+        )
+        papr_db, limit = result.report.papr_db, arguments.max_papr
+        if not result.report.total_samples and subject.annotation is None:
+            raise RecordingError("interrupted" if self._interrupt.happened else "no samples came")
+        self._printer.result(result)
+        if arguments.plot and papr_db is not None:
+            self.to_plot.append(result)
+        if limit is not None and papr_db is None:
+            self.fail(f"{subject.name}: nothing was measured, so --max-papr cannot be judged")
+        elif limit is not None and papr_db > limit:
+            self.fail(
+                f"{subject.name}: PAPR {papr_db:.3f} dB is over {limit:g} dB", Status.OVER_LIMIT
+            )
+
+
+def _frame_statistics(arguments: argparse.Namespace) -> FrameStatistics | None:
+    if not arguments.frames:
+        if arguments.hop or arguments.skip or arguments.cyclic:
+            raise CommandError("--hop, --skip and --cyclic need --frames")
+        return None
+    try:
+        return FrameStatistics(
+            arguments.frames,
+            arguments.hop,
+            arguments.skip,
+            oversample=arguments.oversample,
+            cyclic=arguments.cyclic,
+            backend=arguments.backend,
+        )
+    except ValueError as error:
+        raise CommandError(str(error)) from None
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.annotations and (arguments.start or arguments.length):
+        raise CommandError("--annotations cannot go with --start or --length")
+    if arguments.bursts and arguments.gate is None:
+        arguments.gate = "auto"
+    if arguments.plot:
+        refuse_to_overwrite(arguments.plot, arguments.files)
+    _frame_statistics(arguments)  # Wrong flags are one error, not one for each file.
+
+    with Interrupt() as interrupt:
+        job = _Run(arguments, flags.statistics_options(arguments), interrupt)
+        for file in interrupt.until(arguments.files):
+            job.analyze(file)
+    if job.to_plot:
+        refuse_to_overwrite(arguments.plot, job.inputs)
+        save_plot(job.to_plot, arguments.plot)
+    elif arguments.plot:
+        job.fail(f"{arguments.plot}: nothing was measured, so there is nothing to plot")
+    return Status.ERROR if Status.ERROR in job.statuses else max(job.statuses)

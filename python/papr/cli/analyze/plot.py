@@ -1,0 +1,101 @@
+"""The figure of `gr_papr analyze --plot`."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ... import theory
+from ...measurements.reports.distribution import decibels
+from .measuring import Result
+
+ENDINGS = (".png", ".svg", ".pdf")
+
+_THEORY = {"color": "0.45", "linestyle": "--", "linewidth": 1}
+_MAX_NAMED = 12
+
+
+def _legend(axes: Any, entries: list[tuple[Any, str]], place: str) -> None:
+    """Names go in afterwards and escaped: matplotlib drops "_name", and typesets "$name$"."""
+    entries = entries if len(entries) <= _MAX_NAMED else entries[: _MAX_NAMED - 1] + entries[-1:]
+    legend = axes.legend([line for line, _ in entries], ["x"] * len(entries), loc=place, fontsize=8)
+    for text, (_, name) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text((name if len(name) <= 60 else "..." + name[-57:]).replace("$", r"\$"))
+
+
+def _draw_curve(axes: Any, levels: Any, fractions: Any, **style: Any) -> Any:
+    # Where the curve ends it drops to the axis, which marks the peak.
+    return axes.semilogy(levels, np.maximum(fractions, 1e-20), **style)[0]
+
+
+def _draw_ccdf(axes: Any, results: Sequence[Result]) -> None:
+    reports = [result.report for result in results]
+    levels = np.linspace(0, max(13, *((r.papr_db or 0) + 1 for r in reports)), 800)
+    entries = []
+    for index, result in enumerate(results):
+        line = _draw_curve(axes, levels, result.report.ccdf(levels), color=f"C{index}")
+        entries.append((line, f"{result.subject.name}: PAPR {result.report.papr_db:.2f} dB"))
+    for is_complex in sorted({report.is_complex for report in reports}):
+        line = _draw_curve(
+            axes, levels, theory.gaussian_ccdf(levels, real=not is_complex), **_THEORY
+        )
+        line.set_linestyle("--" if is_complex else ":")
+        entries.append((line, "Gaussian noise" if is_complex else "real Gaussian noise"))
+    lowest = min(0.01, 0.5 / max(report.samples for report in reports))
+    axes.set(xlim=(0, levels[-1]), ylim=(lowest, 1), title="CCDF")
+    axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")
+    _legend(axes, entries, "lower left")
+
+
+def _draw_frames(axes: Any, results: Sequence[Result]) -> None:
+    found = [(i, r.frames) for i, r in enumerate(results) if r.frames and r.frames.frames]
+    levels = np.linspace(0, max(13, *(decibels(f.distribution().peak) + 1 for _, f in found)), 800)
+    for index, frames in found:
+        _draw_curve(axes, levels, frames.distribution().ccdf(levels), color=f"C{index}")
+    ofdm = theory.ofdm_ccdf(levels, frames.window, oversampled=frames.is_oversampled)
+    line = _draw_curve(axes, levels, ofdm, **_THEORY)
+    lowest = min(0.01, 0.5 / max(f.frames for _, f in found))
+    axes.set(xlim=(0, levels[-1]), ylim=(lowest, 1.2), title="PAPR of each frame")
+    axes.set(xlabel="PAPR (dB)", ylabel="fraction of frames above")
+    _legend(axes, [(line, f"OFDM, {frames.window} carriers (approximation)")], "lower left")
+
+
+def _draw_time(axes: Any, results: Sequence[Result]) -> None:
+    in_seconds = all(result.report.sample_rate for result in results)
+    entries = []
+    for index, result in enumerate(results):
+        starts, peaks, averages = result.overview.trace()
+        report = result.report
+        x = (starts + report.sample_offset) / ((in_seconds and report.sample_rate) or 1)
+        for name, powers, alpha in (("peak", peaks, 0.45), ("average", averages, 1)):
+            (line,) = axes.plot(
+                x, powers + report.offset_db, f"C{index}", linewidth=0.8, alpha=alpha
+            )
+            entries.append((line, name))
+    # Digital silence, at -300 dB, would flatten everything else.
+    top = max(result.report.peak_db or 0 for result in results)
+    bottom = min(result.report.average_db or 0 for result in results) - 70
+    if axes.dataLim.y0 < bottom:
+        axes.set_ylim(bottom, top + 5)
+    unit = "dB" if results[0].report.offset_db else "dBFS"
+    axes.set(xlabel="time (s)" if in_seconds else "sample", ylabel=f"power ({unit})")
+    axes.set(title="Power over time", xmargin=0)
+    _legend(axes, entries[:2], "lower right")
+
+
+def save_plot(results: Sequence[Result], path: str) -> None:
+    """Each result must have samples."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    panels = [_draw_ccdf, _draw_time]
+    if any(result.frames and result.frames.frames for result in results):
+        panels.insert(1, _draw_frames)
+    with rc_context({"svg.fonttype": "none", "text.usetex": False}), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # Of letters that the font lacks.
+        figure = Figure(figsize=(8, 3.7 * len(panels)), dpi=120, constrained_layout=True)
+        for draw, axes in zip(panels, figure.subplots(len(panels)), strict=True):
+            draw(axes, results)
+            axes.grid(alpha=0.3)
+        figure.savefig(path)

@@ -1,0 +1,121 @@
+"""The three forms of `gr_papr analyze`'s standard output."""
+
+import sys
+from typing import Any
+
+from ... import theory
+from ...measurements.reports.distribution import decibels
+from ...measurements.reports.report import PROBABILITIES, Report, percent
+from ...measurements.reports.rows import FIELDS, csv_line, flatten, json_line
+from ...measurements.statistics.frames import FrameStatistics
+from ..arguments import tuning
+from ..console import complain, printable
+from .measuring import Result
+from .subject import Subject
+
+
+def _frame_figures(frames: FrameStatistics | None) -> dict[str, Any]:
+    """None stands for no frames yet, and gives the keys."""
+    found = frames.distribution() if frames and frames.frames else None
+    return {
+        "frames": frames.frames if frames else 0,
+        "frame_max_papr_db": decibels(found.peak) if found else None,
+        "frame_level_db": {
+            k: found.level_db(p) if found else None for k, p in PROBABILITIES.items()
+        },
+    }
+
+
+class JsonPrinter:
+    def burst(self, subject: Subject, number: int, report: Report) -> None:
+        self._write(self._entry(subject, number, report) | {"warnings": []})
+
+    def result(self, result: Result) -> None:
+        frames = _frame_figures(result.frames) if result.frames else {}
+        entry = self._entry(result.subject, None, result.report)
+        self._write(entry | frames | {"warnings": result.warnings})
+        for warning in result.warnings:
+            complain(f"{result.subject.name}: warning: {warning}")
+
+    def _entry(self, subject: Subject, burst: int | None, report: Report) -> dict[str, Any]:
+        return {
+            "file": subject.file,
+            "format": subject.recording.format,
+            "channel": subject.channel,
+            "annotation": subject.annotation,
+            "burst": burst,
+            **report.to_dict(),
+        }
+
+    def _write(self, entry: dict[str, Any]) -> None:
+        sys.stdout.write(json_line(entry))
+
+
+class CsvPrinter(JsonPrinter):
+    def __init__(self, with_frames: bool) -> None:
+        frames = flatten(_frame_figures(None)) if with_frames else {}
+        self._columns = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames)
+        self._header = csv_line((*self._columns, "warnings"))
+
+    def _write(self, entry: dict[str, Any]) -> None:
+        row = flatten(entry)
+        cells = (*map(row.get, self._columns), "; ".join(entry["warnings"]))
+        sys.stdout.write(self._header + csv_line(cells))
+        self._header = ""
+
+
+class TablePrinter:
+    def __init__(self) -> None:
+        self._subject: Subject | None = None
+        self._has_bursts = False
+
+    def burst(self, subject: Subject, number: int, report: Report) -> None:
+        self._introduce(subject)
+        if not self._has_bursts:
+            print(
+                f"{'burst':>7}{'start':>14}{'samples':>12}"
+                f"{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}"
+            )
+        self._has_bursts = True
+        figures = (report.papr_db, report.peak_db, report.average_db)
+        papr, peak, average = ("-" if value is None else f"{value:.2f}" for value in figures)
+        print(
+            f"{number:>7}{report.sample_offset:>14,}{report.total_samples:>12,}"
+            f"{papr:>10}{peak:>9}{average:>9}{report.clipped:>9,}"
+        )
+
+    def result(self, result: Result) -> None:
+        self._introduce(result.subject)
+        print("\n" * self._has_bursts + str(result.report))
+        if result.frames:
+            self._print_frames(result.frames)
+        if result.warnings:
+            print()
+        for warning in result.warnings:
+            print(f"warning: {printable(warning)}")
+
+    def _introduce(self, subject: Subject) -> None:
+        if subject is self._subject:
+            return
+        recording = subject.recording
+        facts = [recording.format, *tuning(recording.sample_rate, recording.frequency)]
+        if recording.sample_rate and subject.count:
+            facts.append(f"{subject.count / recording.sample_rate:.4g} s")
+        print("\n" * bool(self._subject) + f"{subject.name} ({', '.join(facts)})\n")
+        self._subject, self._has_bursts = subject, False
+
+    def _print_frames(self, frames: FrameStatistics) -> None:
+        figures = _frame_figures(frames)
+        if not frames.frames:
+            print(f"\nno whole frame of {frames.window:,} samples")
+            return
+        print(
+            f"\n{frames.frames:,} frames of {frames.window:,} samples, "
+            f"PAPR up to {figures['frame_max_papr_db']:.2f} dB"
+        )
+        print(f"{'exceeded by':>11}{'PAPR':>12}{'OFDM':>12}")
+        for key, level in figures["frame_level_db"].items():
+            if level is not None:
+                p = PROBABILITIES[key]
+                ofdm = theory.ofdm_level_db(p, frames.window, oversampled=frames.is_oversampled)
+                print(f"{percent(p):>11}{level:>9.2f} dB{ofdm:>9.2f} dB")

@@ -1,0 +1,108 @@
+"""What `gr_papr monitor` writes as reports arrive."""
+
+import os
+from collections.abc import Callable
+from typing import TextIO
+
+from ...measurements.reports.report import Report
+from ...measurements.reports.rows import json_line
+from ..arguments import tuning
+from ..console import printable
+
+_BAR_CELLS = 40
+_BAR_RANGE_DB = 80
+
+
+def _db(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+class JsonReadout:
+    def __init__(self, out: TextIO) -> None:
+        self._out = out
+
+    def show(self, latest: Report) -> None:
+        self._write(json_line({"final": False, **latest.to_dict()}))
+
+    def finish(self, total: Report, warnings: list[str]) -> None:
+        self._write(json_line({"final": True, **total.to_dict(), "warnings": warnings}))
+
+    def _write(self, text: str) -> None:
+        self._out.write(text)
+        self._out.flush()
+
+
+class FinalReadout(JsonReadout):
+    """The final report alone, for when the dashboard shows the rest."""
+
+    def show(self, latest: Report) -> None:
+        pass
+
+    def finish(self, total: Report, warnings: list[str]) -> None:
+        lines = [str(total), *([""] if warnings else []), *(f"warning: {w}" for w in warnings)]
+        self._write("\n".join(lines) + "\n")
+
+
+class LineReadout(FinalReadout):
+    """A line a report, for a pipe or a file."""
+
+    def show(self, latest: Report) -> None:
+        end = latest.sample_offset + latest.total_samples
+        when = f"{end / latest.sample_rate:9.2f} s" if latest.sample_rate else f"{end:>11,}"
+        self._write(
+            f"{when}  PAPR {_db(latest.papr_db):>6}  peak {_db(latest.peak_db):>7}"
+            f"  average {_db(latest.average_db):>7}  clipped {latest.clipped:,}\n"
+        )
+
+    def finish(self, total: Report, warnings: list[str]) -> None:
+        self._write("\n")
+        super().finish(total, warnings)
+
+
+class ScreenReadout(FinalReadout):
+    """Redraws in place, in plain ASCII, so that it works over any SSH session."""
+
+    def __init__(self, out: TextIO, name: str, total: Callable[[], Report]) -> None:
+        super().__init__(out)
+        self._name = printable(name)
+        self._total = total
+        self._lines = 0
+        self._draw([f"{self._name}: waiting for samples"])
+
+    def show(self, latest: Report) -> None:
+        unit = "dB" if latest.offset_db else "dBFS"
+        facts = [self._name, *tuning(latest.sample_rate, latest.frequency), "Ctrl-C ends"]
+        self._draw(
+            [
+                ", ".join(facts),
+                "",
+                f"now   PAPR {_db(latest.papr_db)} dB   peak {_db(latest.peak_db)} {unit}"
+                f"   average {_db(latest.average_db)} {unit}",
+                f"      {_bar(latest)}{'  CLIPPING' if latest.clipped else ''}",
+                "",
+                "since the start:",
+                *str(self._total()).splitlines(),
+            ]
+        )
+
+    def finish(self, total: Report, warnings: list[str]) -> None:
+        self._draw([])
+        super().finish(total, warnings)
+
+    def _draw(self, lines: list[str]) -> None:
+        columns, rows = os.get_terminal_size(self._out.fileno())
+        lines = [line[: (columns or 80) - 1] for line in lines[: (rows or 24) - 1]]
+        up = f"\x1b[{self._lines}A" if self._lines else ""
+        self._write(f"\r{up}" + "".join(f"{line}\x1b[K\n" for line in lines) + "\x1b[J")
+        self._lines = len(lines)
+
+
+def _bar(report: Report) -> str:
+    """Show # up to the average and - on to the peak, with full scale at the right."""
+
+    def cells(level: float | None) -> int:
+        dbfs = -_BAR_RANGE_DB if level is None else level - report.offset_db
+        return min(_BAR_CELLS, max(0, round(_BAR_CELLS * (1 + dbfs / _BAR_RANGE_DB))))
+
+    bar = ("#" * cells(report.average_db)).ljust(cells(report.peak_db), "-")
+    return f"-{_BAR_RANGE_DB} [{bar:<{_BAR_CELLS}}] 0 dBFS"

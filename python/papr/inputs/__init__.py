@@ -1,0 +1,1 @@
+"""Checks of users' options, and their arrays as samples."""

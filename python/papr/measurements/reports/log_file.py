@@ -1,0 +1,88 @@
+"""A log of reports that only ever holds whole lines."""
+
+import contextlib
+import csv
+import fcntl
+import os
+import stat
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timezone
+from typing import Any
+
+from ...inputs import options
+from .report import FORMAT_VERSION
+from .rows import FIELDS, csv_line, flatten, json_line
+
+_COLUMNS = ("logged_at", "label", *FIELDS, "format_version")
+_MAX_HEADER = 1 << 16
+
+
+class LogFile:
+    """Appends to a CSV or JSON Lines file, each line in one unbuffered write."""
+
+    def __init__(self, path: str | os.PathLike[str], format: str = "auto") -> None:
+        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+            raise ValueError(f"path must be the name of a file, not {path!r}")
+        self.path = os.path.abspath(os.path.expanduser(path))
+        if options.choice("format", format, ("auto", "csv", "jsonl")) == "auto":
+            format = (
+                "jsonl" if self.path.lower().endswith((".json", ".jsonl", ".ndjson")) else "csv"
+            )
+        self._is_csv = format == "csv"
+        with self._opened() as descriptor:
+            self._columns(descriptor)
+
+    def write(self, report: Mapping[str, Any]) -> None:
+        """Append a report. On an OSError the file is left as it was."""
+        entry = {"logged_at": datetime.now(timezone.utc).isoformat(timespec="milliseconds")}
+        entry.update(report)
+        with self._opened() as descriptor:
+            size = _size(descriptor)
+            if self._is_csv:
+                row = flatten(entry) | {"format_version": FORMAT_VERSION}
+                text = "" if size else csv_line(_COLUMNS)
+                text += csv_line(row.get(column) for column in self._columns(descriptor))
+            else:
+                text = json_line(entry)
+            if size and os.pread(descriptor, 1, size - 1) != b"\n":
+                text = "\n" + text
+            _write_whole(descriptor, text.encode(errors="backslashreplace"), size)
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[int]:
+        """Opened anew for each line, so that the log can be rotated, or shared by processes."""
+        flags = os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_NONBLOCK
+        descriptor = os.open(self.path, flags, 0o666)
+        try:
+            with contextlib.suppress(OSError):  # Not every file system has locks.
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+            yield descriptor
+        finally:
+            os.close(descriptor)
+
+    def _columns(self, descriptor: int) -> list[str]:
+        """Return the log's own columns, having checked that it is a log of this format."""
+        if not _size(descriptor):
+            return list(_COLUMNS)
+        first = os.pread(descriptor, _MAX_HEADER, 0).decode("utf-8-sig", "replace").splitlines()
+        header = first[0].replace("\0", "") if first else ""
+        columns = next(csv.reader([header]), [])
+        if not ("papr_db" in columns if self._is_csv else header.startswith('{"format_version"')):
+            kind = "CSV" if self._is_csv else "JSON Lines"
+            raise ValueError(f"{self.path} exists and is not a {kind} log of reports")
+        return columns
+
+
+def _size(descriptor: int) -> int:
+    status = os.fstat(descriptor)
+    return status.st_size if stat.S_ISREG(status.st_mode) else 0
+
+
+def _write_whole(descriptor: int, data: bytes, size: int) -> None:
+    try:
+        while data:
+            data = data[os.write(descriptor, data) :]
+    except OSError:
+        with contextlib.suppress(OSError):
+            os.ftruncate(descriptor, size)
+        raise

@@ -1,0 +1,145 @@
+"""The result of a measurement."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ... import theory
+from ...inputs import options
+from .distribution import Distribution, decibels
+
+FORMAT_VERSION = 1
+"""Marks reports that are stored. It rises only if a key changes its meaning or goes."""
+
+PROBABILITIES = {key: float(key) for key in (f"{10.0**-n:.{n}f}" for n in range(1, 7))}
+"""The rows of an analyzer's table, 10 % to 0.0001 %, by their keys under "level_db"."""
+
+
+def percent(p: float) -> str:
+    return f"{np.format_float_positional(100 * p, precision=6, fractional=False, trim='-')} %"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """Power statistics of a stretch of samples. `print` it for an analyzer's table.
+
+    A figure that was not measured is None. With no samples, that is all of them.
+    """
+
+    samples: int
+    """Samples in the statistics: the valid ones, and under a gate those in bursts."""
+    total_samples: int
+    """Samples that came in."""
+    invalid: int
+    clipped: int
+    average_db: float | None = None
+    peak_db: float | None = None
+    papr_db: float | None = None
+    crest_factor: float | None = None
+    """Peak over RMS amplitude, as a plain ratio."""
+    passband_papr_db: float | None = None
+    """Of a complex envelope once on a carrier. None for real samples."""
+    peak_index: int | None = None
+    """The first sample at the peak, counted from the start of the stream."""
+    dc_db: float | None = None
+    """The power of the mean of the samples as they came in."""
+    duty_cycle: float | None = None
+    """The share of the valid samples that the gate kept."""
+    gate_db: float | None = None
+    """The gate's level in dBFS. None without one, or where "auto" found no idle time."""
+    offset_db: float
+    oversample: int
+    is_complex: bool
+    sample_offset: int = 0
+    """The first sample that the report covers, counted from the start of the stream."""
+    sample_rate: float | None = None
+    time: float | None = None
+    """Of that first sample, in seconds on the clock of the `rx_time` tags."""
+    frequency: float | None = None
+    lost: int = 0
+    """Samples that never arrived, by the `rx_time` tags."""
+    _distribution: Distribution = field(repr=False, compare=False)
+
+    def level_db(self, p: float) -> float | None:
+        """Return the dB above the average that a fraction p of the samples exceeds.
+
+        It is None until there are 10/p samples.
+        """
+        return self._distribution.level_db(p)
+
+    def ccdf(self, levels_db: ArrayLike) -> NDArray[np.float64] | None:
+        """Return the fraction of the samples that is more than each level above the average."""
+        return self._distribution.ccdf(levels_db)
+
+    def gain_db(self, p: float, full_scale: float = 1.0) -> float | None:
+        """Return the gain after which a fraction p of the samples has `|x|` over `full_scale`.
+
+        A negative gain is a back-off. It is None where `level_db(p)` is, and for silence.
+        """
+        headroom = 20 * math.log10(options.positive("full_scale", full_scale))
+        level = self.level_db(p)
+        average = decibels(self._distribution.reference)
+        if level is None or average + level <= decibels(0):
+            return None
+        return headroom - average - level
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as plain values, with the table's levels under "level_db"."""
+        plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
+        plain["level_db"] = {key: self.level_db(p) for key, p in PROBABILITIES.items()}
+        return plain
+
+    def __str__(self) -> str:
+        summary = [f"{name:<14}{value}" for name, value in self._summary()]
+        if not self.samples:
+            return "\n".join(["nothing measured", *summary])
+        table = [f"{'exceeded by':>11}{'level':>12}{'Gaussian':>12}{'gain to clip':>15}"]
+        for p in PROBABILITIES.values():
+            level, gain = self.level_db(p), self.gain_db(p)
+            table.append(
+                f"{percent(p):>11}{'-' if level is None else f'{round(level, 2) + 0:.2f} dB':>12}"
+                f"{theory.gaussian_level_db(p, real=not self.is_complex):>9.2f} dB"
+                f"{'-' if gain is None else f'{round(gain, 2) + 0:+.2f} dB':>15}"
+            )
+        return "\n".join([*summary, "", *table])
+
+    def _summary(self) -> list[tuple[str, str]]:
+        def figure(value: float | None, unit: str) -> str:
+            return f"{round(value or 0.0, 2) + 0:7.2f} {unit}"
+
+        rows = []
+        if self.samples:
+            unit = "dB" if self.offset_db else "dBFS"
+            kind = f"true peak ({self.oversample}x), " if self.oversample > 1 else ""
+            rows += [
+                ("PAPR", figure(self.papr_db, "dB")),
+                ("peak", f"{figure(self.peak_db, unit)}  ({kind}at sample {self.peak_index:,})"),
+                ("average", figure(self.average_db, unit)),
+                ("crest factor", figure(self.crest_factor, "").rstrip()),
+            ]
+            if self.passband_papr_db is not None:
+                rows.append(("passband PAPR", figure(self.passband_papr_db, "dB")))
+            rows.append(("DC", figure(self.dc_db, unit)))
+        if self.offset_db:
+            rows.append(("offset", figure(self.offset_db, "dB from dBFS")))
+        if self.gate_db is not None:
+            duty = f"  (duty cycle {100 * self.duty_cycle:.3g} %)" if self.duty_cycle else ""
+            rows.append(("gate", figure(self.gate_db, "dBFS") + duty))
+        left_out = f" of {self.total_samples:,}" if self.samples != self.total_samples else ""
+        rows += [("samples", f"{self.samples:>7,}{left_out}"), ("clipped", f"{self.clipped:>7,}")]
+        counts = (("invalid", self.invalid), ("lost", self.lost))
+        return rows + [(name, f"{count:>7,}") for name, count in counts if count]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where in a stream a report lies. The names are those of `Report`."""
+
+    sample_offset: int = 0
+    sample_rate: float | None = None
+    time: float | None = None
+    frequency: float | None = None
+    lost: int = 0

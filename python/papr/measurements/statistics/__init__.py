@@ -1,0 +1,1 @@
+"""Counting samples: on the whole, by interval, by burst and by frame."""

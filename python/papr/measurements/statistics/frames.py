@@ -1,0 +1,59 @@
+"""The CCDF of per-frame PAPR, on a stream of any length."""
+
+import numpy as np
+
+from ...inputs.options import Framing
+from ...kernels.constants import BINS, OUTPUTS, Samples
+from ...kernels.interface import Meter
+from ..meters import MeterOptions
+from ..reports.distribution import Distribution, bin_counts
+
+
+class FrameStatistics:
+    """Counts the PAPR of each frame in a histogram, so that memory stays fixed."""
+
+    def __init__(
+        self,
+        window: int,
+        hop: int | None = None,
+        skip: int = 0,
+        *,
+        oversample: int = 1,
+        cyclic: bool = False,
+        backend: str = "auto",
+    ) -> None:
+        self._setup = MeterOptions.checked(OUTPUTS[:1], "linear", 0.0, oversample, cyclic)
+        self._framing = Framing.frames(window, hop, skip, cyclic)
+        self.window = self._framing.window
+        self.is_oversampled = self._setup.oversample > 1
+        self._backend = backend
+        self._meter: Meter | None = None
+        self.clear()
+
+    def clear(self) -> None:
+        """Forget the frames so far, but stay in step with the frames to come."""
+        self._counts = np.zeros(BINS, np.int64)
+        self._highest = 0.0
+        self.frames = 0
+
+    def push(self, x: Samples) -> None:
+        if not self._meter:
+            self._meter = self._setup.make(x.dtype.kind == "c", self._framing, self._backend)
+        ratios = np.empty(len(x) // self._framing.hop + 1, np.float32)
+        self._count(ratios[: self._meter.process(x, [ratios])])
+
+    def finish(self) -> None:
+        """Count the frames that end in the samples that interpolation holds back."""
+        if self._meter:
+            ratios = np.empty(self._meter.held, np.float32)
+            self._count(ratios[: self._meter.flush(self._meter.held, [ratios])])
+
+    def distribution(self) -> Distribution:
+        """Its `level_db` and `ccdf` are of PAPR in dB, and `peak` is the highest as a ratio."""
+        return Distribution.of_counts(self._counts, 1.0, self._highest, self.frames)
+
+    def _count(self, ratios: Samples) -> None:
+        if len(ratios):
+            self._counts += bin_counts(ratios.real)
+            self._highest = max(self._highest, float(ratios.real.max()))
+            self.frames += len(ratios)

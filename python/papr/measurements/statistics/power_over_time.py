@@ -1,0 +1,55 @@
+"""Peak and average power over time, and a survey for idle time, in fixed memory."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...inputs.options import Framing
+from ...kernels.constants import OUTPUTS, Samples
+from ..conditioning.gate import SMOOTHING
+from ..conditioning.noise_floor import LevelSurvey
+from ..meters import MeterOptions
+
+_POINTS = 1024
+_POWERS = MeterOptions((OUTPUTS.index("peak"), OUTPUTS.index("average")), True, 0.0, 1, False)
+
+
+class PowerOverTime:
+    """Sorts short frames into points, and merges the points in pairs whenever they run out."""
+
+    def __init__(self, is_complex: bool, length: int | None, backend: str) -> None:
+        self._frame = SMOOTHING if length is None else min(SMOOTHING, length // _POINTS + 1)
+        self._meter = _POWERS.make(is_complex, Framing(self._frame, self._frame), backend)
+        self._smoother = _POWERS.make(is_complex, Framing(SMOOTHING, SMOOTHING), backend)
+        self.survey = LevelSurvey()
+        self._peaks: NDArray[np.float64] = np.zeros(_POINTS)
+        self._sums: NDArray[np.float64] = np.zeros(_POINTS)
+        self._frames = 0
+        self._frames_per_point = 1
+
+    def push(self, x: Samples) -> None:
+        powers = np.empty((2, len(x) // self._frame + 1), np.float32)
+        if self._frame < SMOOTHING:
+            self.survey.add(powers[1, : self._smoother.process(x, list(powers))])
+        peaks, averages = powers[:, : self._meter.process(x, list(powers))]
+        if not len(peaks):
+            return
+        if self._frame == SMOOTHING:
+            self.survey.add(averages)
+
+        while self._frames + len(peaks) > _POINTS * self._frames_per_point:
+            self._frames_per_point *= 2
+            self._peaks = np.pad(self._peaks.reshape(-1, 2).max(axis=1), (0, _POINTS // 2))
+            self._sums = np.pad(self._sums.reshape(-1, 2).sum(axis=1), (0, _POINTS // 2))
+        first, into = divmod(self._frames, self._frames_per_point)
+        starts = np.maximum(np.arange(-into, len(peaks), self._frames_per_point), 0)
+        points = slice(first, first + len(starts))
+        self._peaks[points] = np.maximum(self._peaks[points], np.maximum.reduceat(peaks, starts))
+        self._sums[points] += np.add.reduceat(averages, starts, dtype=np.float64)
+        self._frames += len(peaks)
+
+    def trace(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        """Return each point's first sample, and its peak and average power in dBFS."""
+        starts = np.arange(0, self._frames, self._frames_per_point, dtype=np.float64)
+        frames = np.minimum(self._frames - starts, self._frames_per_point)
+        peaks, sums = self._peaks[: len(starts)], self._sums[: len(starts)]
+        return starts * self._frame, 10 * np.log10(peaks), 10 * np.log10(sums / frames)

@@ -1,0 +1,42 @@
+"""What a radio's tags say about a stream: time, frequency, rate and lost samples."""
+
+from dataclasses import dataclass
+
+from ..reports.report import Place
+
+
+@dataclass
+class Timeline:
+    sample_rate: float | None = None
+    frequency: float | None = None
+    lost: int = 0
+    _anchor: tuple[int, int, float] | None = None
+    """A sample's offset, and its time as whole and fractional seconds."""
+    _anchor_is_exact: bool = False
+
+    def set_rate(self, offset: int, sample_rate: float) -> None:
+        if sample_rate != self.sample_rate and self._anchor and self._anchor[0] != offset:
+            # The radio changed rate somewhere before this sample, so no gap can be told from it.
+            start, seconds, fraction = self._anchor
+            elapsed = (offset - start) / (self.sample_rate or sample_rate)
+            self._anchor = offset, seconds, fraction + elapsed
+            self._anchor_is_exact = False
+        self.sample_rate = sample_rate
+
+    def set_time(self, offset: int, seconds: int, fraction: float) -> None:
+        if self._anchor and self._anchor_is_exact and self.sample_rate:
+            start, start_seconds, start_fraction = self._anchor
+            elapsed = (seconds - start_seconds) + (fraction - start_fraction)
+            self.lost += max(0, round(elapsed * self.sample_rate) - (offset - start))
+        self._anchor = offset, seconds, fraction
+        self._anchor_is_exact = True
+
+    def place(self, offset: int) -> Place:
+        time = None
+        if self._anchor:
+            start, seconds, fraction = self._anchor
+            if offset == start:
+                time = seconds + fraction
+            elif self.sample_rate:
+                time = seconds + (fraction + (offset - start) / self.sample_rate)
+        return Place(offset, self.sample_rate, time, self.frequency)

@@ -1,0 +1,1 @@
+"""What makes or changes samples. No GNU Radio, no Qt."""

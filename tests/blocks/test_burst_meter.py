@@ -1,0 +1,130 @@
+"""burst_meter_c and burst_meter_f."""
+
+import pickle
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import gr, papr
+from gnuradio.papr.measurements.statistics.bursts import GatedBursts, MarkedBursts
+from gnuradio.papr.measurements.statistics.options import StatisticsOptions
+
+from support import graphs, reference, signals
+from support.graphs import block_for, reports_from, tag, time_tag, wait_for
+from support.reference import assert_db, db
+
+
+def assert_bursts(messages, x, spans):
+    assert [(m["sample_offset"], m["sample_offset"] + m["samples"]) for m in messages] == spans
+    measured = [[m[key] for m in messages] for key in ("papr_db", "peak_db", "average_db")]
+    assert_db(measured, reference.of_windows(x, spans))
+    assert [m["peak_index"] for m in messages] == [
+        a + reference.power(x[a:b]).argmax() for a, b in spans
+    ]
+
+
+@pytest.mark.parametrize("gate_db", ["auto", -40])
+@pytest.mark.parametrize("max_items", [None, 61])
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+def test_by_power_up_to_the_last_sample(backend, gate_db, max_items, dtype):
+    spans = [(0, 300), (1000, 1001), (1500, 1984), (2100, 20_000), (20_500, 21_000)]
+    x = np.zeros(21_000, dtype)
+    for number, (start, stop) in enumerate(spans):
+        x[start:stop] = np.random.default_rng(number).uniform(0.5, 0.9, stop - start)
+    meter = block_for(x, "burst_meter", gate_db=gate_db, backend=backend)
+    assert_bursts(reports_from(meter, x, max_items=max_items), x, spans)
+    assert_bursts([report.to_dict() for report in meter.reports()], x, spans)
+
+
+def test_noise_before_the_first_burst_is_no_burst(backend):
+    x, _ = signals.bursts([49_150, 60_000], 2000, 70_000)
+    tags = [
+        time_tag(0, 5),
+        tag(0, "rx_freq", 1e8),
+        tag(55_000, "rx_freq", 2e8),
+        time_tag(61_000, 67),
+    ]
+    messages = reports_from(papr.burst_meter_c(sample_rate=1000, backend=backend), x, tags)
+    assert [m["sample_offset"] for m in messages] == pytest.approx([49_150, 60_000], abs=3)
+    assert [m["time"] for m in messages] == pytest.approx([54.15, 65], abs=0.003)
+    assert [(m["frequency"], m["lost"]) for m in messages] == [(1e8, 0), (2e8, 1000)]
+    assert_db([m["average_db"] for m in messages], 0, 0.3)
+
+
+def test_the_wifi_recording_is_cut_at_its_gaps():
+    x = signals.recorded("wifi_11a_conducted.cs16")
+    inside = np.zeros(len(x), bool)
+    for message in reports_from(papr.burst_meter_c(), x):
+        inside[message["sample_offset"] :][: message["samples"]] = True
+    assert 0.85 < inside.mean() < 0.9
+    assert db(reference.power(x[~inside]).max()) < -55
+
+
+@pytest.mark.parametrize("max_items", [None, 1, 7])
+def test_by_start_and_end_tags(backend, max_items):
+    x = signals.noise(400)
+    marks = {"tx_sob": [10, 100, 101, 200, 350], "tx_eob": [5, 49, 100, 299]}
+    tags = [tag(offset, key) for key, offsets in marks.items() for offset in offsets]
+    messages = reports_from(papr.burst_meter_c("sob_eob", backend=backend), x, tags, max_items)
+    assert_bursts(messages, x, [(10, 50), (100, 101), (101, 200), (200, 300), (350, 400)])
+
+
+@pytest.mark.parametrize("max_items", [None, 7])
+def test_by_length_tag(backend, max_items, log):
+    x = signals.noise(400)
+    tags = [tag(*t) for t in [(0, "n", 100), (100, "n", 50), (160, "n", "long"), (300, "n", 100)]]
+    meter = papr.burst_meter_c("length_tag", length_tag="n", backend=backend)
+    assert_bursts(reports_from(meter, x, tags, max_items), x, [(0, 100), (100, 150), (300, 400)])
+    assert log().count("tag ignored") == 1
+
+
+def test_a_burst_is_reported_before_more_samples_come():
+    graph, feeder, meter = gr.top_block(), graphs.Feeder(), papr.burst_meter_c(gate_db=-20)
+    graph.connect(feeder, meter)
+    with graphs.running(graph):
+        feeder.feed([1] * 100 + [0] * 200)
+        wait_for(meter.reports)
+        meter.reset()
+        meter.set_offset_db(3)
+        feeder.feed([0.5] * 50 + [0] * 200)
+        wait_for(meter.reports)
+    assert [(r.sample_offset, r.samples) for r in meter.reports()] == [(300, 50)]
+    assert_db(meter.reports()[0].peak_db, 3 + db(0.25))
+
+
+def test_pdus(backend, log):
+    x = signals.noise(300)
+    graph, meter = gr.top_block(), papr.burst_meter_c("pdu", backend=backend)
+    send, messages = graphs.sender_to(graph, meter, "pdus"), graphs.collect(graph, meter)
+    with graphs.running(graph):
+        for message in graphs.MALFORMED:
+            send(message)
+        for part in np.split(x, [0, 100]):
+            send(pmt.cons(pmt.make_dict(), pmt.init_c32vector(len(part), part.tolist())))
+        wait_for(lambda: len(messages()) == 2)
+    assert_bursts(messages(), x, [(0, 100), (100, 300)])
+    assert log().count("message ignored") == len(graphs.MALFORMED)
+
+
+@pytest.mark.parametrize("kind", [GatedBursts, MarkedBursts])
+def test_a_burst_that_never_ends_costs_no_more_memory(kind):
+    bursts, x = (
+        kind(StatisticsOptions.checked("auto" if kind is GatedBursts else None)),
+        signals.noise(1 << 16),
+    )
+    if kind is MarkedBursts:
+        bursts.begin()
+    sizes = []
+    for _ in range(30):
+        assert bursts.push(x) == []
+        sizes.append(len(pickle.dumps(bursts)))
+    assert sizes[-1] < sizes[1] + 100
+    assert bursts.finish()[0].samples == 30 * len(x)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"find": "magic"}, {"gate_db": None}, {"length_tag": "", "find": "length_tag"}]
+)
+def test_a_bad_argument_is_named(bad):
+    with pytest.raises(ValueError, match=f"^{next(iter(bad))} must"):
+        papr.burst_meter_c(**bad)

@@ -1,0 +1,64 @@
+"""The manual's examples run, its commands parse and its links lead somewhere."""
+
+import re
+import shlex
+import sys
+
+import pytest
+from gnuradio.papr.cli.main import main, parse
+
+from support import ROOT, commands
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def fenced(language):
+    found = [
+        pytest.param(text, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, text in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+        )
+    ]
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("code", fenced("python"))
+def test_python_examples(code, tmp_path):
+    commands.checked(sys.executable, "-c", code, cwd=tmp_path, timeout=100)
+
+
+@pytest.mark.parametrize("session", fenced("console"))
+def test_sessions_show_the_real_output(session, monkeypatch, capsys):
+    command, _, shown = session.partition("\n")
+    monkeypatch.chdir(ROOT / "examples")
+    assert main(shlex.split(command)[2:]) == 0
+    assert capsys.readouterr().out == shown
+
+
+def test_commands_parse():
+    lines = [
+        line for block in fenced("sh") for line in re.findall(r"gr_papr (.*)", block.values[0])
+    ]
+    assert {
+        parse(shlex.split(line, comments=True)).run.__module__.split(".")[3] for line in lines
+    } == {"analyze", "monitor", "grc"}
+
+
+@pytest.mark.parametrize("command", ["analyze", "monitor", "grc"])
+def test_each_flag_is_in_the_manual(command, capsys):
+    with pytest.raises(SystemExit):
+        parse([command, "--help"])
+    flags = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out.partition("\n\n")[0]))
+    assert flags <= set(re.findall(r"--[a-z-]+", "".join(page.read_text() for page in PAGES)))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

@@ -1,0 +1,167 @@
+"""Each way to install, from a copy of the source and with nothing of the checkout in sight."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, signals
+from support.commands import checked, json_lines
+from support.reference import assert_db, db
+
+pytestmark = [pytest.mark.install, pytest.mark.timeout(1200)]
+
+PYTHON = Path(sys.base_prefix, "bin", "python3")
+FLOWGRAPH = """
+from gnuradio import blocks, gr, papr
+graph, meter, sink = gr.top_block(), papr.meter_ff(4), blocks.vector_sink_f()
+graph.connect(blocks.vector_source_f([1, 0, 0, 0]), meter, sink)
+graph.run()
+print(meter.backend(), sink.data()[-1], papr.__file__)
+"""
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("source") / "gr-papr"
+    shutil.copytree(
+        ROOT, folder, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__")
+    )
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "source"]):
+        checked("git", *command, cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(source, tmp_path_factory):
+    """`build` makes the sdist, and the wheel from that."""
+    folder = tmp_path_factory.mktemp("dist")
+    checked(sys.executable, "-m", "build", "--outdir", folder, source, env=outside())
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+def outside(**more):
+    environment = {
+        k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")
+    }
+    path = [
+        entry for entry in os.environ["PATH"].split(os.pathsep) if not entry.startswith(str(ROOT))
+    ]
+    return environment | {"PATH": os.pathsep.join(path), "CMAKE_BUILD_PARALLEL_LEVEL": "2"} | more
+
+
+def make_venv(folder, *flags):
+    checked(PYTHON, "-m", "venv", *flags, folder, env=outside())
+    return folder / "bin/python3"
+
+
+def doctor(prefix, env):
+    return subprocess.run(
+        [prefix / "bin/gr_papr", "doctor"], env=env, capture_output=True, text=True
+    )
+
+
+def assert_it_works(prefix, python, backend, folder, **more):
+    """The meter runs in a flowgraph, and an example compiles and runs."""
+    home = {"HOME": str(folder), "XDG_CACHE_HOME": str(folder), "XDG_CONFIG_HOME": str(folder)}
+    env = outside(**home, **more)
+    used, papr_db, origin = checked(python, "-c", FLOWGRAPH, env=env, cwd=folder).split(maxsplit=2)
+    assert (used, origin.startswith(str(prefix))) == (backend, True)
+    assert_db(papr_db, db(4))
+
+    example = prefix / "share/gnuradio/examples/papr/meter.grc"
+    checked(
+        prefix / "bin/gr_papr", "grc", "--compile", folder, example, env=outside(**home), cwd=folder
+    )
+    shutil.copytree(ROOT / "tests/support", folder / "support")
+    (folder / "support/__init__.py").write_text("")
+    out = checked(
+        python, "-m", "support.example_runner", "papr_meter.py", "[{}]", env=env, cwd=folder
+    )
+    assert_db(json_lines(out.partition("RESULT ")[2])[0]["level"], db(4))
+    assert list(prefix.glob("share/gnuradio/manifests/papr/MANIFEST*.yml"))
+    assert f"are in {prefix}/share" in doctor(prefix, outside(**home)).stdout
+
+
+@pytest.mark.parametrize("native", ["ON", "OFF"])
+def test_cmake(source, tmp_path, display, native):
+    build, prefix, env = tmp_path / "build", tmp_path / "a prefix", outside()
+    options = [f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DENABLE_NATIVE={native}"]
+    checked("cmake", "-S", source, "-B", build, *options, "-DCMAKE_CXX_FLAGS=-Werror", env=env)
+    checked("cmake", "--build", build, env=env)
+    assert "python" in checked("ctest", "-N", env=env, cwd=build)
+    if native == "ON":
+        assert "100% tests passed" in checked("ctest", "-R", "kernels", env=env, cwd=build)
+    checked("cmake", "--install", build, env=env)
+
+    (packages,) = prefix.glob("lib/python3*/site-packages")
+    assert not (packages / "gnuradio/__init__.py").exists()
+    backend = "native" if native == "ON" else "python"
+    assert_it_works(
+        prefix, PYTHON, backend, tmp_path, PYTHONPATH=str(packages), PYTHONDONTWRITEBYTECODE=""
+    )
+    assert ("vector target" if native == "ON" else "ENABLE_NATIVE=OFF") in doctor(
+        prefix, env
+    ).stdout
+
+    checked("cmake", "--build", build, "--target", "uninstall", env=env)
+    assert [path for path in prefix.rglob("*") if path.is_file() or path.name == "papr"] == []
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_pip_over_gnu_radios_python(source, request, tmp_path, display, route):
+    python = make_venv(tmp_path / "venv", "--system-site-packages")
+    what = request.getfixturevalue("wheel") if route == "wheel" else f"git+file://{source}"
+    checked(python, "-m", "pip", "install", what, env=outside())
+    assert_it_works(tmp_path / "venv", python, "native", tmp_path)
+    assert not list(tmp_path.glob("venv/lib/*/site-packages/numpy"))
+    assert doctor(tmp_path / "venv", outside()).returncode == 0
+
+    checked(python, "-m", "pip", "uninstall", "-y", "gr-papr", env=outside())
+    assert not list((tmp_path / "venv").rglob("papr*"))
+
+
+def test_pip_where_the_cpp_does_not_compile(source, tmp_path, display):
+    python = make_venv(tmp_path / "venv", "--system-site-packages")
+    checked(python, "-m", "pip", "install", source, env=outside(CXXFLAGS="-Dpapr=+"))
+    assert_it_works(tmp_path / "venv", python, "python", tmp_path)
+    assert "it did not compile" in doctor(tmp_path / "venv", outside()).stdout
+
+
+def test_pip_without_gnu_radio(wheel, tmp_path):
+    python, env = make_venv(tmp_path / "venv"), outside()
+    checked(python, "-m", "pip", "install", wheel, "numpy>=2", "pytest", "hypothesis", env=env)
+    signals.tone(640).tofile(tmp_path / "a.cf32")
+    command = tmp_path / "venv/bin/gr_papr"
+    (report,) = json_lines(
+        checked(command, "analyze", "a.cf32", "--json", "--plot", "a.png", env=env, cwd=tmp_path)
+    )
+    assert (report["samples"], report["papr_db"]) == (640, 0)
+
+    shutil.copytree(ROOT / "tests", tmp_path / "tests")
+    tests = ["tests/measurements"]
+    checked(
+        python,
+        "-m",
+        "pytest",
+        "-q",
+        "-k",
+        "not SSE and not SCALAR",
+        *tests,
+        env=env | {"PAPR_EXAMPLES": "10"},
+        cwd=tmp_path,
+    )
+
+    for attempt in (
+        [python, "-c", "from gnuradio import papr; papr.meter_cf()"],
+        [command, "monitor", "--test-signal"],
+        [command, "grc"],
+    ):
+        done = subprocess.run(attempt, env=env, capture_output=True, text=True, cwd=tmp_path)
+        assert (done.returncode, "blocks need GNU Radio 3.10" in done.stderr) == (1, True)
+    assert "blocks will not work" in doctor(tmp_path / "venv", env).stdout
