@@ -1,7 +1,26 @@
-"""Peak power, average power and their ratio (PAPR), on arrays and in GNU Radio flowgraphs."""
+"""Peak power, average power and their ratio (PAPR), on arrays and in GNU Radio flowgraphs.
 
+On arrays, with NumPy alone:
+    measure, Statistics   a Report with peak, average, PAPR and the CCDF
+    sliding, frames       Readings over a sliding window, or of each frame
+    theory                closed forms
+
+Blocks, which load GNU Radio when first used. `_cf` and `_c` take complex samples, and `_ff` and
+`_f` real ones:
+    meter_cf, meter_ff                       a result for each sample
+    frame_meter_cf, frame_meter_ff           a result for each frame
+    analyzer_c, analyzer_f                   statistics, and reports at intervals
+    dashboard_c, dashboard_f                 the same with a Qt display
+    burst_meter_c, burst_meter_f             a report on each burst
+    multitone_source_c, multitone_source_f   tones of a known PAPR
+    alarm, report_sink                       a limit on reports, and a log of them
+
+For unit tests:
+    testing   runs a chain of blocks, and asserts on what comes out
+"""
+
+import typing as _typing
 from importlib import import_module as _import_module
-from typing import Any as _Any
 
 from . import theory
 from .measurements.meters import Readings, frames, sliding
@@ -12,32 +31,49 @@ __version__ = "1.0.0"
 
 __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "theory"]
 
-# Blocks load on first use, so that the array functions need neither GNU Radio nor Qt.
-_BLOCKS = {
-    "meter_cf": "blocks.meter",
-    "meter_ff": "blocks.meter",
-    "frame_meter_cf": "blocks.frame_meter",
-    "frame_meter_ff": "blocks.frame_meter",
-    "analyzer_c": "blocks.analyzer",
-    "analyzer_f": "blocks.analyzer",
-    "burst_meter_c": "blocks.burst_meter",
-    "burst_meter_f": "blocks.burst_meter",
-    "multitone_source_c": "blocks.multitone_source",
-    "multitone_source_f": "blocks.multitone_source",
-    "alarm": "blocks.alarm",
-    "report_sink": "blocks.report_sink",
-    "dashboard_c": "dashboard.sink",
-    "dashboard_f": "dashboard.sink",
+# These load on first use, so that the array functions start fast and need no GNU Radio or Qt.
+_LAZY = {
+    "blocks.alarm": ["alarm"],
+    "blocks.analyzer": ["analyzer_c", "analyzer_f"],
+    "blocks.burst_meter": ["burst_meter_c", "burst_meter_f"],
+    "blocks.frame_meter": ["frame_meter_cf", "frame_meter_ff"],
+    "blocks.meter": ["meter_cf", "meter_ff"],
+    "blocks.multitone_source": ["multitone_source_c", "multitone_source_f"],
+    "blocks.report_sink": ["report_sink"],
+    "dashboard.sink": ["dashboard_c", "dashboard_f"],
 }
+_NEEDS = {"blocks": ["pmt"], "dashboard": ["pmt", "PyQt5", "pyqtgraph"]}
 
+if _typing.TYPE_CHECKING:
+    from . import testing
+    from .blocks.alarm import alarm
+    from .blocks.analyzer import analyzer_c, analyzer_f
+    from .blocks.burst_meter import burst_meter_c, burst_meter_f
+    from .blocks.frame_meter import frame_meter_cf, frame_meter_ff
+    from .blocks.meter import meter_cf, meter_ff
+    from .blocks.multitone_source import multitone_source_c, multitone_source_f
+    from .blocks.report_sink import report_sink
+    from .dashboard.sink import dashboard_c, dashboard_f
 
-def __getattr__(name: str) -> _Any:
-    if name == "testing":
-        return _import_module(".testing", __name__)
-    if name not in _BLOCKS:
+    # Only here, or `import *` would load them.
+    __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
+    __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
+    __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]
+else:  # A type checker that saw this would take any name for one of ours.
+
+    def __getattr__(name: str) -> _typing.Any:
+        if name == "testing":
+            return _import_module(".testing", __name__)
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(_import_module(f".{module}", __name__), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_import_module(f".{_BLOCKS[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_BLOCKS, "testing", "__version__"])
+    """`help` fetches each of these, so those whose libraries are missing are left out."""
+    find_spec = _import_module("importlib.util").find_spec
+    usable = [m for m in _LAZY if all(map(find_spec, _NEEDS.get(m.partition(".")[0], [])))]
+    return sorted(
+        [*__all__, *(name for m in usable for name in _LAZY[m]), "testing", "__version__"]
+    )

@@ -9,7 +9,7 @@ import yaml
 from gnuradio import gr, papr
 from gnuradio.grc.core.platform import Platform
 
-from support import ROOT
+from support import ROOT, surface
 
 FILES = {path.name.split(".")[0]: path for path in sorted((ROOT / "grc").glob("*.block.yml"))}
 each_block = pytest.mark.parametrize("block_id", FILES)
@@ -65,7 +65,7 @@ def constructor_call(block):
 
 
 def test_every_block_has_a_description():
-    described = {re.sub(r"_[cf]f?$", "", name) for name in papr._BLOCKS}
+    described = {re.sub(r"_[cf][cf]?$", "", name) for name in surface.block_names()}
     assert {f"papr_{name}" for name in described} == set(FILES)
 
 

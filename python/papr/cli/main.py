@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -29,6 +30,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         command = commands.add_parser(
             name, help=summary, description=module.__doc__, allow_abbrev=False
         )
+        # Left alone, argparse takes "-1.5M" and "-300k:200k" for flags.
+        command._negative_number_matcher = re.compile(r"-\.?\d")
         command.set_defaults(run=module.run)
         module.add_arguments(command)
     # Files may stand on both sides of a flag, which subparsers cannot take by themselves.

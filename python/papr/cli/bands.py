@@ -1,0 +1,33 @@
+"""A band on the command line."""
+
+import argparse
+
+from ..inputs.band import Band, checked_band
+from .arguments import quantity
+from .console import CommandError
+
+
+def typed_band(text: str) -> Band:
+    """The argument type of CENTER:WIDTH."""
+    center, colon, width = text.partition(":")
+    if not colon or not (band := Band(quantity(center), quantity(width))).width > 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not CENTER:WIDTH, such as -300k:200k")
+    return band
+
+
+def band_in(typed: Band, sample_rate: float | None, frequency: float | None) -> Band:
+    """Place a typed band in a signal. A center beyond half the rate is an absolute frequency."""
+    if not sample_rate:
+        raise CommandError("--band needs the sample rate: give --rate")
+    center, note = typed.center, ""
+    if center > sample_rate / 2:
+        if frequency is None:
+            raise CommandError(
+                f"--band's center is beyond half the sample rate ({sample_rate / 2:.10g} Hz): "
+                "for an absolute frequency, give --freq"
+            )
+        center, note = center - frequency, f", counted from {frequency:.10g} Hz"
+    try:
+        return checked_band((center, typed.width), sample_rate, "--band")
+    except ValueError as error:
+        raise CommandError(f"{error}{note}") from None

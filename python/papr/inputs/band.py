@@ -1,0 +1,51 @@
+"""A band of frequencies, and its checks."""
+
+from typing import Any, NamedTuple
+
+from . import options
+
+MIN_WIDTH = 1e-4
+"""Of the sample rate. The filter's length, and so its memory, goes with the inverse."""
+
+
+class Band(NamedTuple):
+    """In Hz, with the center counted from 0 Hz of the samples."""
+
+    center: float
+    width: float
+
+    @property
+    def low(self) -> float:
+        return self.center - self.width / 2
+
+    @property
+    def high(self) -> float:
+        return self.center + self.width / 2
+
+
+def checked_band(value: Any, sample_rate: object, name: str = "band") -> Band:
+    """Return a user's (center, width), which must lie within the signal."""
+    rule = f"{name} must be (center, width) in Hz, not {value!r}"
+    if isinstance(value, str | bytes | set | dict):
+        raise TypeError(rule)
+    try:
+        center, width = value
+    except (TypeError, ValueError):
+        raise TypeError(rule) from None
+    band = Band(
+        options.number(f"{name}'s center", center), options.positive(f"{name}'s width", width)
+    )
+    if sample_rate is None:
+        raise ValueError(f"{name} needs a sample_rate")
+    edge = options.positive("sample_rate", sample_rate) / 2
+    if max(-band.low, band.high) > edge * (1 + 1e-9):
+        raise ValueError(
+            f"{name} must lie within the signal, from {-edge:.10g} to {edge:.10g} Hz, "
+            f"not from {band.low:.10g} to {band.high:.10g} Hz"
+        )
+    if band.width < 2 * edge * MIN_WIDTH * (1 - 1e-9):
+        raise ValueError(
+            f"{name} must be at least a ten-thousandth of the sample rate wide "
+            f"({2 * edge * MIN_WIDTH:.10g} Hz), not {band.width:.10g} Hz"
+        )
+    return band
