@@ -1,4 +1,5 @@
 // The extension module _kernels: python/papr/kernels/interface.py, with no need of GNU Radio.
+#include "bindings/array.h"
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
 
@@ -9,40 +10,10 @@
 #include <algorithm>
 
 namespace py = pybind11;
+using papr::Array;
 using papr::Meter;
 
 namespace {
-
-// A view of a contiguous array. The buffer protocol, unlike pybind11's arrays, is the same under
-// NumPy 1 and 2.
-class Array {
-public:
-    Array(const py::buffer& buffer, bool writable) : info_(buffer.request(writable))
-    {
-        if (!PyBuffer_IsContiguous(info_.view(), 'C'))
-            throw py::value_error("arrays must be contiguous");
-    }
-
-    size_t size() const { return info_.size; }
-    bool is_complex() const { return info_.format == "Zf"; }
-
-    float* samples() const { return as<float>(is_complex() || info_.format == "f"); }
-    float* floats() const { return as<float>(info_.format == "f"); }
-    int64_t* integers() const
-    {
-        return as<int64_t>(info_.itemsize == 8 && (info_.format == "l" || info_.format == "q"));
-    }
-
-private:
-    template <class T> T* as(bool has_type) const
-    {
-        if (!has_type)
-            throw py::type_error("an array has the wrong type: " + info_.format);
-        return static_cast<T*>(info_.ptr);
-    }
-
-    py::buffer_info info_;
-};
 
 std::vector<float> to_taps(const py::buffer& buffer)
 {
