@@ -8,7 +8,7 @@ from typing import Any
 import bottleneck
 import numpy as np
 from gnuradio import papr
-from gnuradio.papr.inputs.options import Framing
+from gnuradio.papr.inputs.framing import Framing
 from gnuradio.papr.kernels.backends import load_extension
 from gnuradio.papr.measurements.meters import MeterOptions
 from harness import (
@@ -132,7 +132,7 @@ def beside_memory(effort: Effort) -> None:
 
     jobs: dict[str, Job] = {
         "reading alone": x.view(np.float32).max,
-        "frames": partial(metered, Framing(WINDOW, WINDOW), ("papr",)),
+        "frames": partial(metered, Framing(WINDOW, (WINDOW,)), ("papr",)),
         "statistics": partial(papr.measure, x, backend="native"),
         "sliding PAPR": partial(metered, Framing(WINDOW), ("papr",)),
         "sliding, three outputs": partial(metered, Framing(WINDOW), ("papr", "peak", "average")),

@@ -52,6 +52,11 @@ parameters:
     dtype: real
     default: '0.0'
     hide: ${ 'none' if offset_db else 'part' }
+  - id: unit
+    label: Unit
+    dtype: string
+    default: ''
+    hide: ${ 'none' if unit else 'part' }
   - id: oversample
     label: True Peak
     dtype: int
@@ -71,6 +76,18 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if frequency is None else 'none' }
+  - id: start_settle
+    label: Settle at Start (s)
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if start_settle else 'part' }
+  - id: time_tags
+    label: Use rx_time Tags
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if time_tags else 'none' }
   - id: reset_on_retune
     label: Reset on Retune
     dtype: bool
@@ -103,9 +120,10 @@ outputs:
 
 asserts:
   - ${ interval >= 0 }
-  - ${ settle >= 0 }
+  - ${ settle >= 0 and start_settle >= 0 }
   - ${ sample_rate is None or sample_rate > 0 }
   - ${ clip_level > 0 }
+  - ${ len(unit) <= 16 }
   - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
@@ -121,7 +139,10 @@ templates:
         clip_level=${clip_level},
         cumulative=${cumulative},
         reset_on_retune=${reset_on_retune},
+        settle=${start_settle},
+        time_tags=${time_tags},
         offset_db=${offset_db},
+        unit=${unit} or None,
         oversample=${oversample},
         backend='${backend}',
     )
@@ -156,10 +177,15 @@ documentation: >-
   clipped when |I| or |Q| reaches it.
 
 
-  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
+  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio. Unit
+  is what they are then called.
 
 
   True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
+
+
+  Settle at Start: leaves out a radio's first samples, which may be from before it was tuned; 0.5 s
+  will do. Use rx_time Tags: choose No for an RTL-SDR, whose clock is wrong.
 
 
   Frequency: give the tuning variable if the source adds no rx_freq tag when it is retuned, as

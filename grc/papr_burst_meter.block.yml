@@ -18,7 +18,7 @@ parameters:
     dtype: enum
     default: power
     options: [power, sob_eob, length_tag, pdu]
-    option_labels: [Power, tx_sob and tx_eob, Length tag, PDUs]
+    option_labels: [Power, Start and end tags, Length tag, PDUs]
   - id: gate_db
     label: Gate (dBFS)
     dtype: raw
@@ -31,6 +31,16 @@ parameters:
     dtype: string
     default: packet_len
     hide: ${ 'none' if find == 'length_tag' else 'all' }
+  - id: start_tag
+    label: Start Tag Key
+    dtype: string
+    default: tx_sob
+    hide: ${ 'none' if find == 'sob_eob' else 'all' }
+  - id: end_tag
+    label: End Tag Key
+    dtype: string
+    default: tx_eob
+    hide: ${ 'none' if find == 'sob_eob' else 'all' }
   - id: sample_rate
     label: Sample Rate (Hz)
     dtype: raw
@@ -53,6 +63,11 @@ parameters:
     dtype: real
     default: '0.0'
     hide: ${ 'none' if offset_db else 'part' }
+  - id: unit
+    label: Unit
+    dtype: string
+    default: ''
+    hide: ${ 'none' if unit else 'part' }
   - id: oversample
     label: True Peak
     dtype: int
@@ -89,8 +104,10 @@ outputs:
 asserts:
   - ${ gate_db == 'auto' or abs(gate_db) <= 300 }
   - ${ find != 'length_tag' or len(length_tag) > 0 }
+  - ${ find != 'sob_eob' or '' != start_tag != end_tag != '' }
   - ${ sample_rate is None or sample_rate > 0 }
   - ${ clip_level > 0 }
+  - ${ len(unit) <= 16 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
 
@@ -101,14 +118,18 @@ templates:
         find='${find}',
         gate_db=${gate_db},
         length_tag=${length_tag},
+        start_tag=${start_tag},
+        end_tag=${end_tag},
         sample_rate=${sample_rate},
         remove_dc=${remove_dc},
         clip_level=${clip_level},
         offset_db=${offset_db},
+        unit=${unit} or None,
         oversample=${oversample},
         backend='${backend}',
     )
   callbacks:
+    - set_sample_rate(${sample_rate})
     - set_offset_db(${offset_db})
 
 documentation: >-
@@ -119,14 +140,20 @@ documentation: >-
   and closes 3 dB under it; Auto finds the level by itself. Shorter gaps stay within a burst.
 
 
-  Input: complex or float samples, or PDUs of them.
+  Start and end tags: tx_sob and tx_eob of a transmitter, or squelch_sob and squelch_eob of a Power
+  Squelch.
+
+
+  Input: complex or float samples, or PDUs of them. A PDU's rx_time, rx_rate, sample_rate and
+  rx_freq go into its report, and its other metadata travels on in the message.
 
 
   Output: a dictionary on the report port for each burst. In Python, reports() gives the last
   1000.
 
 
-  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
+  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio. Unit
+  is what they are then called.
 
 
   True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.

@@ -81,6 +81,12 @@ parameters:
     dtype: real
     default: '0.0'
     hide: ${ 'none' if offset_db else 'part' }
+  - id: unit
+    label: Unit
+    category: Config
+    dtype: string
+    default: ''
+    hide: ${ 'none' if unit else 'part' }
   - id: oversample
     label: True Peak
     category: Config
@@ -106,7 +112,7 @@ parameters:
   - id: cyclic_prefix
     label: Cyclic Prefix
     category: Config
-    dtype: int
+    dtype: raw
     default: '0'
     hide: ${ 'part' if symbol_length else 'all' }
   - id: frequency
@@ -115,6 +121,20 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if frequency is None else 'none' }
+  - id: start_settle
+    label: Settle at Start (s)
+    category: Config
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if start_settle else 'part' }
+  - id: time_tags
+    label: Use rx_time Tags
+    category: Config
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if time_tags else 'none' }
   - id: reset_on_retune
     label: Reset on Retune
     category: Config
@@ -166,11 +186,12 @@ outputs:
 asserts:
   - ${ 1 <= inputs <= 4 }
   - ${ interval >= 0 }
-  - ${ settle >= 0 }
-  - ${ 0 <= symbol_length <= 2**24 and cyclic_prefix >= 0 }
+  - ${ settle >= 0 and start_settle >= 0 }
+  - ${ 0 <= symbol_length <= 2**24 and (min(cyclic_prefix) if hasattr(cyclic_prefix, '__len__') else cyclic_prefix) >= 0 }
   - ${ update_time >= 0.02 }
   - ${ sample_rate is None or sample_rate > 0 }
   - ${ clip_level > 0 }
+  - ${ len(unit) <= 16 }
   - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
@@ -191,7 +212,10 @@ templates:
         symbol_length=${symbol_length},
         cyclic_prefix=${cyclic_prefix},
         reset_on_retune=${reset_on_retune},
+        settle=${start_settle},
+        time_tags=${time_tags},
         offset_db=${offset_db},
+        unit=${unit} or None,
         oversample=${oversample},
         backend='${backend}',
     )
@@ -229,13 +253,18 @@ documentation: >-
 
 
   Symbol Length: if not 0, the CCDF is that of the PAPR of each symbol, beside OFDM theory. The
-  stream must start with a symbol's Cyclic Prefix, if it has one.
+  stream must start with a symbol's Cyclic Prefix, if it has one. A list of prefixes repeats.
 
 
-  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
+  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio. Unit
+  is what they are then called.
 
 
   True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
+
+
+  Settle at Start: leaves out a radio's first samples, which may be from before it was tuned; 0.5 s
+  will do. Use rx_time Tags: choose No for an RTL-SDR, whose clock is wrong.
 
 
   Frequency: give the tuning variable if the source adds no rx_freq tag when it is retuned, as

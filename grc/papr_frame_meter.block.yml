@@ -1,7 +1,7 @@
 id: papr_frame_meter
-label: PAPR Frame Meter
-category: '[PAPR]'
-flags: [python]
+label: PAPR Frame Meter (numbered outputs)
+category: '[Core]/Deprecated'
+flags: [python, deprecated]
 
 parameters:
   - id: type
@@ -96,6 +96,7 @@ inputs:
 outputs:
   - label: out0
     dtype: float
+    optional: true
   - label: out1
     dtype: float
     optional: true
@@ -115,7 +116,7 @@ asserts:
   - ${ oversample in (1, 2, 4, 8) }
 
 templates:
-  imports: from gnuradio import papr
+  imports: from gnuradio import blocks, papr
   make: |-
     papr.frame_meter_${type.suffix}(
     % if vlen() == 1:
@@ -132,35 +133,22 @@ templates:
         oversample=${oversample},
         backend='${backend}',
     )
+    ## GNU Radio wants ports used from the first on, so those before the last wired one get a sink.
+    <%
+      ports = type._param.parent_block.sources
+      wired = [n for n, port in enumerate(ports) if any(port.connections(enabled=True))]
+    %>\
+    % for port in sorted(set(range(max(wired, default=0) + 1)) - set(wired)):
+    self.connect((self.${id}, ${port}), blocks.null_sink(4))
+    % endfor
   callbacks:
     - "${'set_window(%s)' % window if vlen() == 1 else 'window()'}"
     - set_offset_db(${offset_db})
 
 documentation: >-
-  Peak power, average power and their ratio (PAPR) of each whole frame: one result a frame.
+  Kept for saved flowgraphs. The PAPR Frame Meter under [PAPR] does the same, and names its ports.
 
 
-  Frame k starts at Skip + k * Hop. Hop may be shorter or longer than the frame. For OFDM symbols,
-  set Frame to the FFT length, Skip to the cyclic prefix and Hop to their sum. At a tag with the
-  Sync Tag Key, the frames start again.
-
-
-  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
-
-
-  True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
-  Cyclic interpolation takes each frame as one period, which is exact for an OFDM symbol.
-
-
-  Input: complex or float samples, or vectors that are one frame each. A tag goes to the first
-  frame that ends on or after its sample.
-
-
-  Output: float streams out0, out1, out2, in the order that Outputs lists. Later ones may stay
-  unconnected, and then cost nothing. 0 dBFS is an amplitude of 1; silence reads -300 dB and a
-  PAPR of 0 dB.
-
-
-  cmd: takes "reset", or a pair or dictionary with the keys window, offset_db and reset.
+  Output: float streams out0, out1, out2, in the order that Outputs lists.
 
 file_format: 1

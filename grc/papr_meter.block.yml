@@ -1,7 +1,7 @@
 id: papr_meter
-label: PAPR Meter
-category: '[PAPR]'
-flags: [python]
+label: PAPR Meter (numbered outputs)
+category: '[Core]/Deprecated'
+flags: [python, deprecated]
 
 parameters:
   - id: type
@@ -65,6 +65,7 @@ inputs:
 outputs:
   - label: out0
     dtype: float
+    optional: true
   - label: out1
     dtype: float
     optional: true
@@ -81,7 +82,7 @@ asserts:
   - ${ oversample in (1, 2, 4, 8) }
 
 templates:
-  imports: from gnuradio import papr
+  imports: from gnuradio import blocks, papr
   make: |-
     papr.meter_${type.suffix}(
         window=${window},
@@ -91,32 +92,22 @@ templates:
         oversample=${oversample},
         backend='${backend}',
     )
+    ## GNU Radio wants ports used from the first on, so those before the last wired one get a sink.
+    <%
+      ports = type._param.parent_block.sources
+      wired = [n for n, port in enumerate(ports) if any(port.connections(enabled=True))]
+    %>\
+    % for port in sorted(set(range(max(wired, default=0) + 1)) - set(wired)):
+    self.connect((self.${id}, ${port}), blocks.null_sink(4))
+    % endfor
   callbacks:
     - set_window(${window})
     - set_offset_db(${offset_db})
 
 documentation: >-
-  Peak power, average power and their ratio (PAPR) over a sliding window: one result a sample.
+  Kept for saved flowgraphs. The PAPR Meter under [PAPR] does the same, and names its ports.
 
 
-  Window: the last so many samples, up to 2^24; until it is full, the samples so far. 0 is
-  everything since the start or a reset. A changed window starts empty.
-
-
-  Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio.
-
-
-  True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
-
-
-  Input: complex or float samples. Tags pass through.
-
-
-  Output: float streams out0, out1, out2, in the order that Outputs lists. Later ones may stay
-  unconnected, and then cost nothing. 0 dBFS is an amplitude of 1; silence reads -300 dB and a
-  PAPR of 0 dB.
-
-
-  cmd: takes "reset", or a pair or dictionary with the keys window, offset_db and reset.
+  Output: float streams out0, out1, out2, in the order that Outputs lists.
 
 file_format: 1

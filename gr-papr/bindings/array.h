@@ -18,9 +18,10 @@ public:
 
     size_t size() const { return info_.size; }
     bool is_complex() const { return info_.format == "Zf"; }
+    bool has_floats() const { return info_.format == "f"; }
 
-    float* samples() const { return as<float>(is_complex() || info_.format == "f"); }
-    float* floats() const { return as<float>(info_.format == "f"); }
+    float* samples() const { return as<float>(is_complex() || has_floats()); }
+    float* floats() const { return as<float>(has_floats()); }
     int64_t* integers() const
     {
         return as<int64_t>(info_.itemsize == 8 && (info_.format == "l" || info_.format == "q"));

@@ -1,5 +1,6 @@
 // The extension module _kernels: python/papr/kernels/interface.py, with no need of GNU Radio.
 #include "bindings/array.h"
+#include "kernels/gating.h"
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
 
@@ -64,18 +65,56 @@ auto inspect(const py::buffer& buffer, float clip_level)
     return std::tuple(sums.invalid, sums.clipped, std::complex(sums.real_sum, sums.imag_sum));
 }
 
-auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buffer& tap_rows,
-           const py::buffer& histogram)
+papr::Store to_store(const Array& store, size_t points)
 {
-    const Array x(samples, false), spans(span_rows, false), counts(histogram, true);
-    if (counts.size() != papr::kBins)
-        throw py::value_error("counts must have an entry for each bin");
+    if (store.size() < (store.has_floats() ? points : papr::kBins))
+        throw py::value_error("the store must have an entry for each bin, or for each power");
+    return store.has_floats() ? papr::Store{nullptr, store.floats()}
+                              : papr::Store{store.integers()};
+}
+
+auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buffer& tap_rows,
+           const py::buffer& powers)
+{
+    const Array x(samples, false), spans(span_rows, false), array(powers, true);
     const std::vector<float> taps = to_taps(tap_rows);
+    const papr::Store store = to_store(array, x.size() * (papr::points_of(taps) + 1));
     const py::gil_scoped_release unlocked;
     const auto totals = papr::tally(x.samples(), x.is_complex(), x.size(),
                                     reinterpret_cast<const papr::Span*>(spans.integers()),
-                                    spans.size() / 2, taps, counts.integers());
-    return std::tuple(totals.samples, totals.power_sum, totals.peak, totals.peak_index);
+                                    spans.size() / 2, taps, store);
+    return std::tuple(totals.samples, totals.power_sum, totals.cube_sum, totals.peak,
+                      totals.peak_index);
+}
+
+papr::GatedSignal to_signal(const Array& x, std::complex<double> dc, size_t cell)
+{
+    if (!cell)
+        throw py::value_error("a cell must have samples");
+    return {x.samples(), x.is_complex(), x.size(), std::complex<float>(dc), cell};
+}
+
+void cell_powers(const py::buffer& samples, std::complex<double> dc, size_t cell,
+                 const py::buffer& cells)
+{
+    const Array x(samples, false), out(cells, true);
+    const papr::GatedSignal signal = to_signal(x, dc, cell);
+    if (out.size() < (x.size() + cell - 1) / cell)
+        throw py::value_error("an output array is too short");
+    const py::gil_scoped_release unlocked;
+    papr::cell_powers(signal, out.floats());
+}
+
+size_t gate_edges(const py::buffer& samples, std::complex<double> dc, const py::buffer& powers,
+                  int64_t start, size_t cell, double opening, bool is_open, const py::buffer& edges)
+{
+    const Array x(samples, false), smoothed(powers, false), out(edges, true);
+    const papr::GatedSignal signal = to_signal(x, dc, cell);
+    if (out.size() < smoothed.size())
+        throw py::value_error("an output array is too short");
+    const py::gil_scoped_release unlocked;
+    return papr::gate_edges(signal, smoothed.floats(), smoothed.size(), start, opening, is_open,
+                            out.integers());
 }
 
 } // namespace
@@ -97,6 +136,8 @@ PYBIND11_MODULE(_kernels, module)
         .def("flush", flush);
     module.def("inspect", inspect);
     module.def("tally", tally);
+    module.def("cell_powers", cell_powers);
+    module.def("gate_edges", gate_edges);
     module.def("target", [] { return papr::vector_ops().target; });
     module.def("targets", papr::targets);
     module.def("use_target", papr::use_target);

@@ -13,19 +13,21 @@
 
 namespace papr {
 
-MeterBlock::MeterBlock(const MeterBlockOptions& plan)
-    : gr::block(plan.name,
-                gr::io_signature::make(1, 1, (plan.is_complex ? 2 : 1) * sizeof(float) * plan.vlen),
-                gr::io_signature::make(1, plan.outputs.size(), sizeof(float))),
-      plan_(plan), meter_(plan.is_complex, plan.taps, plan.cyclic), connected_(plan.outputs.size()),
-      sync_key_(plan.sync_tag.empty() ? pmt::PMT_NIL : pmt::intern(plan.sync_tag))
+MeterBlock::MeterBlock(const MeterBlockOptions& options)
+    : gr::block(
+          options.name,
+          gr::io_signature::make(1, 1, (options.is_complex ? 2 : 1) * sizeof(float) * options.vlen),
+          gr::io_signature::make(1, options.outputs.size(), sizeof(float))),
+      options_(options), meter_(options.is_complex, options.taps, options.cyclic),
+      connected_(options.outputs.size()),
+      sync_key_(options.sync_tag.empty() ? pmt::PMT_NIL : pmt::intern(options.sync_tag))
 {
-    set_readout(plan.offset_db);
-    meter_.configure(plan.window, plan.hop, plan.skip);
-    if (plan.hop)
+    set_readout(options.offset_db);
+    meter_.configure(options.window, options.hops, options.skip);
+    if (!options.hops.empty())
         set_tag_propagation_policy(TPP_DONT);
-    for (size_t port = 0; port < connected_ && !plan.hop; ++port)
-        set_min_output_buffer(port, 2 * plan.batch);
+    for (size_t port = 0; port < connected_ && options.hops.empty(); ++port)
+        set_min_output_buffer(port, 2 * options.batch);
     ask_for_room();
     message_port_register_in(pmt::mp("cmd"));
     set_msg_handler(pmt::mp("cmd"), [this](const pmt::pmt_t& message) { on_command(message); });
@@ -40,26 +42,30 @@ uint64_t MeterBlock::invalid() const
 size_t MeterBlock::window() const
 {
     const std::lock_guard lock(mutex_);
-    return plan_.window;
+    return options_.window;
 }
 
 void MeterBlock::set_window(size_t window)
 {
     const std::lock_guard lock(mutex_);
-    if (plan_.vlen > 1)
+    if (options_.vlen > 1)
         throw std::invalid_argument("window cannot be set: each vector is a frame");
-    if (window == plan_.window)
+    if (window == options_.window)
         return;
-    const uint64_t hop = plan_.hop_follows_window ? std::max<size_t>(window, 1) : plan_.hop;
-    meter_.configure(window, hop, plan_.skip);
-    plan_.window = window;
-    plan_.hop = hop;
+    std::vector<uint64_t> hops = options_.hops;
+    for (uint64_t& hop : hops)
+        hop += options_.hop_follows_window ? window - options_.window : 0;
+    meter_.configure(window, hops, options_.skip);
+    options_.window = window;
+    options_.hops = hops;
+    if (!is_running_)
+        ask_for_room();
 }
 
 double MeterBlock::offset_db() const
 {
     const std::lock_guard lock(mutex_);
-    return plan_.offset_db;
+    return options_.offset_db;
 }
 
 void MeterBlock::set_offset_db(double offset_db)
@@ -76,28 +82,52 @@ void MeterBlock::reset()
 
 void MeterBlock::set_readout(double offset_db)
 {
-    const auto first = plan_.outputs.begin();
-    meter_.set_readout({first, first + connected_}, plan_.linear, offset_db);
-    plan_.offset_db = offset_db;
+    const auto first = options_.outputs.begin();
+    meter_.set_readout({first, first + connected_}, options_.linear, offset_db);
+    options_.offset_db = offset_db;
 }
 
-// Poses as a decimator while buffers are sized: see Block in python/papr/blocks/runtime/base.py.
+// Poses as a decimator while buffers are sized: see python/papr/blocks/runtime/base.py.
 void MeterBlock::ask_for_room()
 {
-    set_relative_rate(1, std::max<uint64_t>(1, plan_.batch / plan_.vlen));
+    // Whoever else reads the input may be waiting for a frame's result.
+    const uint64_t wait = options_.hops.empty() ? 0
+                                                : std::min<uint64_t>(options_.skip, kMaxWindow) +
+                                                      options_.window + kReach;
+    set_relative_rate(
+        1, std::max<uint64_t>(1, std::max<uint64_t>(options_.batch, wait) / options_.vlen));
+}
+
+// The next stream gets none of this one's samples or tags.
+void MeterBlock::end_stream()
+{
+    float unwanted[kLookAhead];
+    float* const outs[] = {unwanted, unwanted, unwanted};
+    meter_.flush(meter_.held(), outs);
+    if (options_.hops.empty())
+        return;
+    meter_.restart();
+    tags_ahead_.clear();
+    tags_due_.clear();
 }
 
 bool MeterBlock::start()
 {
+    const std::lock_guard lock(mutex_);
+    is_running_ = true;
     set_relative_rate(1, 1);
     return true;
 }
 
 bool MeterBlock::stop()
 {
+    const std::lock_guard lock(mutex_);
+    is_running_ = false;
+    if (detail() && detail()->done())
+        end_stream();
     // The scheduler notes a buffer's size as its maximum, and would then ignore our minimum.
     for (size_t port = 0; port < connected_; ++port) {
-        if (max_output_buffer(port) >= static_cast<long>(2 * plan_.batch))
+        if (max_output_buffer(port) >= static_cast<long>(2 * options_.batch))
             set_max_output_buffer(port, -1);
     }
     ask_for_room();
@@ -162,22 +192,24 @@ try {
     if (output_items.size() != connected_) {
         const bool grew = output_items.size() > connected_;
         connected_ = output_items.size();
-        set_readout(plan_.offset_db);
+        set_readout(options_.offset_db);
         if (grew)
             meter_.restart();
     }
 
     // No two results lie closer together than this, even across a restart.
-    const uint64_t spacing = plan_.hop ? std::min(plan_.hop, plan_.skip + plan_.window) : 1;
+    uint64_t spacing = options_.hops.empty() ? 1 : options_.skip + options_.window;
+    for (const uint64_t hop : options_.hops)
+        spacing = std::min(spacing, hop);
     const uint64_t room = noutput_items * std::min<uint64_t>(spacing, INT32_MAX);
-    const size_t items = std::min<uint64_t>(ninput_items[0], room / plan_.vlen);
-    if (plan_.hop)
+    const size_t items = std::min<uint64_t>(ninput_items[0], room / options_.vlen);
+    if (!options_.hops.empty())
         collect_tags(items);
 
     size_t written = 0;
     if (items)
         written =
-            measure(static_cast<const float*>(input_items[0]), items * plan_.vlen, output_items);
+            measure(static_cast<const float*>(input_items[0]), items * options_.vlen, output_items);
     else if (input_has_ended(true))
         written = measure(nullptr, std::min<uint64_t>(room, meter_.held()), output_items);
     consume_each(items);
@@ -197,7 +229,8 @@ void MeterBlock::collect_tags(size_t items)
     std::stable_sort(tags.begin(), tags.end(),
                      [](const auto& a, const auto& b) { return a.offset < b.offset; });
     for (gr::tag_t& tag : tags) {
-        tag.offset = meter_.position() + meter_.held() + (tag.offset - nitems_read(0)) * plan_.vlen;
+        tag.offset =
+            meter_.position() + meter_.held() + (tag.offset - nitems_read(0)) * options_.vlen;
         tags_ahead_.push_back(std::move(tag));
     }
 }
@@ -226,7 +259,7 @@ size_t MeterBlock::measure(const float* x, size_t count, gr_vector_void_star& ou
             }
         }
         if (x)
-            x += step * (plan_.is_complex ? 2 : 1);
+            x += step * (options_.is_complex ? 2 : 1);
         count -= step;
         written += results;
     }
@@ -236,7 +269,7 @@ size_t MeterBlock::measure(const float* x, size_t count, gr_vector_void_star& ou
 void MeterBlock::reach_tag(const gr::tag_t& tag)
 {
     const auto is_sync = [this](const gr::tag_t& t) {
-        return !plan_.sync_tag.empty() && pmt::eq(t.key, sync_key_);
+        return !options_.sync_tag.empty() && pmt::eq(t.key, sync_key_);
     };
     if (is_sync(tag)) {
         meter_.restart();

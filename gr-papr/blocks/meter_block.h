@@ -1,4 +1,4 @@
-// The block behind both meters. python/papr/blocks/runtime/meter_core.py is its twin, and checks
+// The block behind both meters. python/papr/blocks/runtime/general_meter.py is its twin, and checks
 // what users pass before it comes here.
 #pragma once
 
@@ -21,7 +21,7 @@ struct MeterBlockOptions {
     bool linear;
     double offset_db;
     size_t window;
-    uint64_t hop;
+    std::vector<uint64_t> hops;
     uint64_t skip;
     bool hop_follows_window;
     size_t vlen;
@@ -32,7 +32,7 @@ struct MeterBlockOptions {
 
 class MeterBlock : public gr::block {
 public:
-    explicit MeterBlock(const MeterBlockOptions& plan);
+    explicit MeterBlock(const MeterBlockOptions& options);
 
     size_t delay() const { return meter_.delay(); }
     uint64_t invalid() const;
@@ -51,6 +51,7 @@ public:
 
 private:
     void ask_for_room();
+    void end_stream();
     void warn(const std::string& text) const;
     void on_command(const pmt::pmt_t& message);
     void obey(const std::string& key, const pmt::pmt_t& value);
@@ -62,9 +63,10 @@ private:
     void reach_tag(const gr::tag_t& tag);
 
     mutable std::mutex mutex_;
-    MeterBlockOptions plan_;
+    MeterBlockOptions options_;
     Meter meter_;
     size_t connected_;
+    bool is_running_ = false;
     bool warned_of_invalid_ = false;
     const pmt::pmt_t sync_key_;
     // Tags on samples that are not measured yet, each with the sample's position as its offset.

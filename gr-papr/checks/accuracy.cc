@@ -81,7 +81,7 @@ double meter_error(const Signal& x, const std::vector<float>& taps, size_t windo
 {
     Meter meter(x.is_complex, taps, false);
     meter.set_readout({0, 1, 2}, false, 0);
-    meter.configure(window, hop, 0);
+    meter.configure(window, std::vector<uint64_t>(hop ? 1 : 0, hop), 0);
     std::vector<float> papr(kSamples), peak(kSamples), average(kSamples);
     size_t written = 0;
     for (size_t done = 0; done < kSamples || meter.held();) {
@@ -129,7 +129,7 @@ double statistics_error(const Signal& x)
     std::vector<int64_t> counts(kBins);
     const Span all{0, kSamples};
     const Totals totals =
-        tally(x.floats.data(), x.is_complex, kSamples, &all, 1, {}, counts.data());
+        tally(x.floats.data(), x.is_complex, kSamples, &all, 1, {}, {counts.data()});
     const Inspection seen = inspect(x.floats.data(), x.is_complex, kSamples, 0.5f);
     const auto bin_of_one = counts.begin() + (0x3f800000 >> kBinShift);
     if (totals.samples != valid || seen.invalid != kSamples - valid || seen.clipped != clipped ||

@@ -30,6 +30,21 @@ void count_bins(const float* powers, size_t n, int64_t* counts, Lookahead ahead)
         count(i);
 }
 
+// Leaves out as many zeros as there are invalid samples among the powers.
+void put(const float* powers, size_t n, size_t invalid, Store& store, Lookahead ahead)
+{
+    if (store.counts) {
+        count_bins(powers, n, store.counts, ahead);
+        store.counts[0] -= invalid;
+    } else if (!invalid) {
+        store.row = std::copy_n(powers, n, store.row);
+    } else {
+        float* const end = store.row + (n - invalid);
+        std::fill(std::remove_copy(powers, powers + n, store.row, 0.0f), end, 0.0f);
+        store.row = end;
+    }
+}
+
 // Invalid samples have zero power too, so a peak of zero has to be looked for among the samples.
 size_t first_valid(const VectorOps& ops, const float* x, bool is_complex, float* scratch_tile)
 {
@@ -53,7 +68,7 @@ Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level)
 }
 
 Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
-             const std::vector<float>& taps, int64_t* counts)
+             const std::vector<float>& taps, Store store)
 {
     const FlushDenormals flush;
     const VectorOps& ops = vector_ops();
@@ -67,8 +82,9 @@ Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_
     Tile power, true_peak;
     Totals totals;
     for (const Span* span = spans; span != spans + span_count; ++span) {
-        if (span->start < lowest || span->stop > highest)
-            throw std::invalid_argument("spans must lie within the samples");
+        if (span->start < (span == spans ? lowest : span[-1].stop) || span->stop < span->start ||
+            span->stop > highest)
+            throw std::invalid_argument("spans must lie in order within the samples");
         for (int64_t at = span->start; at < span->stop; at += kTile) {
             const size_t count = std::min<int64_t>(kTile, span->stop - at);
             const float* samples = x + at * (is_complex ? 2 : 1);
@@ -78,18 +94,20 @@ Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_
             totals.samples += count - invalid;
             totals.power_sum += ops.sum.of_range(power.data(), count);
             const Lookahead ahead(samples, is_complex ? 2 : 1);
-            count_bins(power.data(), count, counts, ahead);
-            counts[0] -= invalid * (between ? between->size() + 1 : 1);
+            put(power.data(), count, invalid, store, ahead);
 
             const float* peaks = power.data();
             if (between) {
                 between->compute(samples, power.data(), count);
                 for (size_t point = 0; point < between->size(); ++point)
-                    count_bins((*between)[point], count, counts, ahead);
+                    put((*between)[point], count, invalid, store, ahead);
                 between->highest(power.data(), count, true_peak.data());
                 peaks = true_peak.data();
             }
-            if (const double peak = ops.max.of_range(peaks, count); peak > totals.peak) {
+            const double own_peak = ops.max.of_range(power.data(), count);
+            totals.cube_sum += ops.cube_sum(power.data(), count, own_peak);
+            const double peak = between ? ops.max.of_range(peaks, count) : own_peak;
+            if (peak > totals.peak) {
                 totals.peak = peak;
                 totals.peak_index =
                     at + (peak ? ops.find(peaks, count, static_cast<float>(peak))

@@ -15,14 +15,21 @@ struct Span {
 struct Totals {
     uint64_t samples = 0;
     double power_sum = 0;
+    double cube_sum = 0;
     double peak = -1;
     int64_t peak_index = 0;
 };
 
+// Where powers go: into a histogram of kBins, or else one after the other into a row with room.
+struct Store {
+    int64_t* counts = nullptr;
+    float* row = nullptr;
+};
+
 Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level);
 
-// counts has kBins entries. Throws if a span, with the reach of any taps, is not within x's n.
+// Throws if a span, with the reach of any taps, is not within x's n.
 Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
-             const std::vector<float>& taps, int64_t* counts);
+             const std::vector<float>& taps, Store store);
 
 } // namespace papr

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
 
 namespace papr {
@@ -16,16 +17,25 @@ Meter::Meter(bool is_complex, const std::vector<float>& taps, bool cyclic)
 
 size_t Meter::results_of(size_t count) const
 {
-    if (!hop_)
+    if (hops_.empty())
         return count;
-    return position_ + count < frame_end_ ? 0 : (position_ + count - frame_end_) / hop_ + 1;
+    if (position_ + count < frame_end_)
+        return 0;
+    const uint64_t round = std::accumulate(hops_.begin(), hops_.end(), uint64_t{0});
+    uint64_t rest = position_ + count - frame_end_;
+    size_t results = rest / round * hops_.size() + 1;
+    rest %= round;
+    for (size_t hop = next_hop_; hops_[hop] <= rest; hop = (hop + 1) % hops_.size(), ++results)
+        rest -= hops_[hop];
+    return results;
 }
 
-void Meter::configure(size_t window, uint64_t hop, uint64_t skip)
+void Meter::configure(size_t window, const std::vector<uint64_t>& hops, uint64_t skip)
 {
-    if (window > kMaxWindow || (hop && !window))
+    const uint64_t hop = hops.empty() ? 0 : *std::min_element(hops.begin(), hops.end());
+    if (window > kMaxWindow || (!hops.empty() && !(window && hop)))
         throw std::invalid_argument(std::string("window must be a whole number from ") +
-                                    (hop ? "1" : "0") + " to 16777216");
+                                    (hops.empty() ? "0" : "1") + " to 16777216");
     if (cyclic_points_ && (!hop || hop < window))
         throw std::invalid_argument("hop must be at least the window for cyclic frames");
     if (cyclic_points_)
@@ -35,7 +45,7 @@ void Meter::configure(size_t window, uint64_t hop, uint64_t skip)
     peaks_.resize(reduces_frames ? 0 : window);
     reduces_frames_ = reduces_frames;
     window_ = window;
-    hop_ = hop;
+    hops_ = hops;
     skip_ = skip;
     restart();
 }
@@ -58,9 +68,17 @@ void Meter::restart()
 {
     start_ = position_;
     frame_end_ = position_ + skip_ + window_;
+    next_hop_ = 0;
     frame_sum_ = frame_peak_ = 0;
     sums_.restart();
     peaks_.restart();
+}
+
+void Meter::next_frame()
+{
+    frame_end_ += hops_[next_hop_];
+    if (++next_hop_ == hops_.size())
+        next_hop_ = 0;
 }
 
 size_t Meter::process(const float* x, size_t n, float* const* outs)
@@ -98,7 +116,7 @@ size_t Meter::measure(const float* x, const float* peak_tile, size_t n, float* c
          : output == Output::kPeak ? outs.peak
                                    : outs.average) = ports[port] + at;
     }
-    if (!hop_ && x) {
+    if (hops_.empty() && x) {
         // A vector's worth of complex samples is two cache lines.
         const size_t width = is_complex_ ? 2 : 1;
         sums_.fetch_meanwhile(
@@ -123,14 +141,14 @@ size_t Meter::slide(const float* peak_tile, size_t n, Counts& counts)
         peaks_.push(peak_tile, n, peak);
 
     size_t results = n;
-    if (hop_) {
-        for (results = 0; frame_end_ <= position_ + n; frame_end_ += hop_, ++results) {
+    if (!hops_.empty()) {
+        for (results = 0; frame_end_ <= position_ + n; next_frame(), ++results) {
             sum[results] = sum[frame_end_ - 1 - position_];
             peak[results] = peak[frame_end_ - 1 - position_];
         }
     }
     const float limit = window_ ? window_ : std::numeric_limits<float>::max();
-    const float first = hop_ ? limit : static_cast<float>(position_ - start_ + 1);
+    const float first = hops_.empty() ? static_cast<float>(position_ - start_ + 1) : limit;
     counts = {first * scale, scale, limit};
     return results;
 }
@@ -138,7 +156,7 @@ size_t Meter::slide(const float* peak_tile, size_t n, Counts& counts)
 size_t Meter::reduce_frames(const float* x, const float* peak_tile, size_t n)
 {
     size_t results = 0;
-    for (const uint64_t stop = position_ + n; frame_end_ - window_ < stop; frame_end_ += hop_) {
+    for (const uint64_t stop = position_ + n; frame_end_ - window_ < stop; next_frame()) {
         const uint64_t frame_start = frame_end_ - window_;
         const uint64_t first = std::max(frame_start, position_);
         const size_t at = first - position_;

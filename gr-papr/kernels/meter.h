@@ -21,7 +21,7 @@ public:
     // How many results the next `count` samples to be measured give.
     size_t results_of(size_t count) const;
 
-    void configure(size_t window, uint64_t hop, uint64_t skip);
+    void configure(size_t window, const std::vector<uint64_t>& hops, uint64_t skip);
     void set_readout(const std::vector<int>& outputs, bool linear, double offset_db);
     void restart();
 
@@ -34,6 +34,7 @@ private:
     size_t measure(const float* x, const float* peak_tile, size_t n, float* const* outs, size_t at);
     size_t slide(const float* peak_tile, size_t n, Counts& counts);
     size_t reduce_frames(const float* x, const float* peak_tile, size_t n);
+    void next_frame();
 
     const VectorOps& ops_ = vector_ops();
     const bool is_complex_;
@@ -46,7 +47,9 @@ private:
     bool needs_peak_ = false;
 
     size_t window_ = 0;
-    uint64_t hop_ = 0;
+    // From each frame's start to the next, in turn. A sliding window has none.
+    std::vector<uint64_t> hops_;
+    size_t next_hop_ = 0;
     uint64_t skip_ = 0;
     // Frames that do not overlap are reduced one by one. Others are picked from a sliding window.
     bool reduces_frames_ = false;

@@ -36,6 +36,7 @@ constexpr size_t kLanes = hn::MaxLanes(df);
 #include "simd/sliding-inl.h"
 #include "simd/samples-inl.h"
 #include "simd/readout-inl.h"
+#include "simd/gating-inl.h"
 // clang-format on
 
 template <class Op> constexpr Reduction kReduction = {Op::of_range, pairwise<Op>, sliding<Op>};
@@ -50,7 +51,10 @@ const VectorOps* table()
                                   inspect,
                                   interpolate,
                                   read_out,
-                                  find};
+                                  find,
+                                  cube_sum,
+                                  gated_power,
+                                  cell_means};
     return &ops;
 }
 

@@ -85,6 +85,13 @@ struct VectorOps {
                      const Counts& counts, size_t n, const Outs& outs);
     // Returns the first index of a value that is there.
     size_t (*find)(const float* tile, size_t n, float value);
+    // The sum of the cubes of powers, the highest of which is `peak`.
+    double (*cube_sum)(const float* tile, size_t n, double peak);
+    // As `power`, less the DC, and with zero for a sample that is zero.
+    void (*gated_power)(const float* x, bool is_complex, size_t n, float dc_real, float dc_imag,
+                        float* out_tile);
+    // Writes the mean of each kMaxLanes values of a whole tile, and spoils the tile.
+    void (*cell_means)(float* tile, float* out);
 };
 
 // The best that this processor runs, or those that use_target() chose.

@@ -23,14 +23,14 @@ def test_reports_at_each_interval_and_after_the_run(backend, real, cumulative, m
     x = signals.noise(10_500, real=real) * np.linspace(1, 3, 10_500, dtype=np.float32)
     analyzer = block_for(x, "analyzer", interval=2000, cumulative=cumulative, backend=backend)
     messages = reports_from(analyzer, x, max_items=max_items)
-    assert len(messages) == 5
+    assert len(messages) == 6
     for number, message in enumerate(messages):
-        start, stop = 0 if cumulative else 2000 * number, 2000 * (number + 1)
+        start, stop = 0 if cumulative else 2000 * number, min(len(x), 2000 * (number + 1))
         powers = reference.power(x[start:stop])
         assert (message["sample_offset"], message["samples"]) == (start, stop - start)
         assert message["peak_index"] == start + powers.argmax()
         assert_db(figures_in(message), reference.whole(x[start:stop]))
-        assert_db(message["level_db"]["0.01"], reference.level_db(powers, 0.01), reference.LEVEL_DB)
+        assert_db(message["level_db"]["0.1"], reference.level_db(powers, 0.1), reference.LEVEL_DB)
         assert message["level_db"]["0.0001"] is message["time"] is None
     assert_db(figures(analyzer.report()), reference.whole(x))
     assert analyzer.backend() == backend
@@ -103,7 +103,9 @@ def test_a_retune(restarts):
     messages = reports_from(analyzer, x, radio_tags(0, 0, 0.0, 1e8) + radio_tags(700, 0, 0.7, 2e8))
     seen = [(m["sample_offset"], m["samples"], m["frequency"]) for m in messages]
     assert seen == (
-        [(0, 700, 1e8), (700, 1000, 2e8)] if restarts else [(0, 1000, 2e8), (0, 2000, 2e8)]
+        [(0, 700, 1e8), (700, 1000, 2e8), (700, 1300, 2e8)]
+        if restarts
+        else [(0, 1000, 2e8), (0, 2000, 2e8)]
     )
     assert_db(analyzer.report().peak_db, -20 if restarts else 0)
 

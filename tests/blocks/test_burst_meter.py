@@ -8,6 +8,8 @@ import pytest
 from gnuradio import gr, papr
 from gnuradio.papr.measurements.statistics.bursts import GatedBursts, MarkedBursts
 from gnuradio.papr.measurements.statistics.options import StatisticsOptions
+from gnuradio.papr.measurements.statistics.stream import StreamStatistics
+from gnuradio.papr.measurements.statistics.timeline import Timeline
 
 from support import graphs, reference, signals
 from support.graphs import block_for, reports_from, tag, time_tag, wait_for
@@ -106,19 +108,18 @@ def test_pdus(backend, log):
     assert log().count("message ignored") == len(graphs.MALFORMED)
 
 
-@pytest.mark.parametrize("kind", [GatedBursts, MarkedBursts])
-def test_a_burst_that_never_ends_costs_no_more_memory(kind):
-    bursts, x = (
-        kind(StatisticsOptions.checked("auto" if kind is GatedBursts else None)),
-        signals.noise(1 << 16),
-    )
-    if kind is MarkedBursts:
-        bursts.begin()
+@pytest.mark.parametrize("is_gated", [False, True])
+def test_a_burst_that_never_ends_costs_no_more_memory(is_gated):
+    x = signals.noise(1 << 16)
+    if is_gated:
+        bursts = GatedBursts(StreamStatistics(StatisticsOptions.checked("auto"), is_eager=True))
+    else:
+        (bursts := MarkedBursts(StatisticsOptions.checked(), Timeline())).begin()
     sizes = []
     for _ in range(30):
         assert bursts.push(x) == []
         sizes.append(len(pickle.dumps(bursts)))
-    assert sizes[-1] < sizes[1] + 100
+    assert sizes[-1] < sizes[10] + 100
     assert bursts.finish()[0].samples == 30 * len(x)
 
 

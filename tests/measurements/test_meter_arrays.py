@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import papr
-from gnuradio.papr.inputs.options import Framing
+from gnuradio.papr.inputs.framing import Framing
 from gnuradio.papr.measurements.meters import MeterOptions
 from hypothesis import given
 from hypothesis import strategies as st
@@ -40,7 +40,7 @@ def test_sliding_is_the_definition_however_it_is_cut(target, x, window, cuts):
     signals.cuts,
 )
 def test_frames_are_the_definition_however_they_are_cut(target, x, window, hop, skip, cuts):
-    result = in_pieces(np.split(x, cuts), Framing(window, hop, skip), target)
+    result = in_pieces(np.split(x, cuts), Framing(window, (hop,), skip), target)
     assert_db(result, reference.frames(x, window, hop, skip))
 
 
@@ -253,7 +253,7 @@ class TestTruePeak:
         peaks = db(reference.power(reference.upsampled(x, 4)).max(axis=1))
         assert_db(papr.frames(x, length, oversample=4, backend=backend).peak[:, 0], peaks)
         spaced = np.pad(x, ((0, 0), (3, 0)), constant_values=9).ravel()
-        framing = Framing(length, length + 3, 3)
+        framing = Framing(length, (length + 3,), 3)
         assert_db(in_pieces(np.array_split(spaced, 11), framing, backend, 4, True)[1], peaks)
 
     @ignore_invalid

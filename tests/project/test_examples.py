@@ -40,8 +40,9 @@ def logged(path):
 
 
 def test_each_example_has_a_test_and_a_note():
+    tests = "".join(path.read_text() for path in (ROOT / "tests/project").glob("*.py"))
     for path in EXAMPLES.glob("*.grc"):
-        assert f"test_{path.stem}" in globals()
+        assert f"def test_{path.stem}(" in tests
         assert "What to try" in path.read_text()
 
 

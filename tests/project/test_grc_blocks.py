@@ -3,19 +3,23 @@
 import ast
 import inspect
 import re
+import runpy
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import gr, papr
 from gnuradio.grc.core.platform import Platform
 
-from support import ROOT, surface
+from support import ROOT, graphs, surface
+from support.reference import assert_db, db
 
 FILES = {path.name.split(".")[0]: path for path in sorted((ROOT / "grc").glob("*.block.yml"))}
 each_block = pytest.mark.parametrize("block_id", FILES)
 
 # Defaults that follow the flowgraph's rate, or that Python has none of.
 OWN_DEFAULTS = {"sample_rate", "interval", "path"}
+REPLACED = {"papr_meter": "papr_sliding_meter", "papr_frame_meter": "papr_per_frame_meter"}
 
 
 @pytest.fixture(scope="module")
@@ -66,17 +70,20 @@ def constructor_call(block):
 
 def test_every_block_has_a_description():
     described = {re.sub(r"_[cf][cf]?$", "", name) for name in surface.block_names()}
-    assert {f"papr_{name}" for name in described} == set(FILES)
+    assert {f"papr_{name}" for name in described} == set(FILES) - set(REPLACED.values())
 
 
 @each_block
 def test_arguments_and_defaults(place, block_id):
     block = place(block_id)
-    assert (block.category, errors(block)) == (["PAPR"], [])
+    category = ["Core", "Deprecated"] if block_id in REPLACED else ["PAPR"]
+    assert (block.category, errors(block)) == (category, [])
     assert "Output:" in block.documentation[""] or "Input:" in block.documentation[""]
     make, values = constructor_call(block)
     parameters = inspect.signature(make).parameters
-    assert set(values) == set(parameters)
+    assert set(values) == set(parameters) - (
+        {"outputs"} if block_id in REPLACED.values() else set()
+    )
     for name in set(values) - OWN_DEFAULTS:
         value = tuple(values[name]) if isinstance(values[name], list) else values[name]
         assert value == parameters[name].default, name
@@ -94,6 +101,8 @@ def choices(block_id):
         *((block_id, choice) for block_id in FILES for choice in choices(block_id)),
         ("papr_frame_meter", {"vlen": "64", "skip": "3"}),
         ("papr_frame_meter", {"hop": "80", "window": "64", "sync_tag": "start"}),
+        ("papr_per_frame_meter", {"window": "128", "skip": "[10] + 6 * [9]"}),
+        ("papr_dashboard", {"symbol_length": "128", "cyclic_prefix": "[10, 9]", "unit": "dBm"}),
         ("papr_dashboard", {"inputs": "3", "reset_on": "samp_rate", "frequency": "1e8"}),
     ],
     ids=str,
@@ -143,6 +152,7 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(
         ("papr_meter", "oversample", "3"),
         ("papr_frame_meter", "window", "0"),
         ("papr_frame_meter", "hop", "0"),
+        ("papr_per_frame_meter", "skip", "[1, -1]"),
         ("papr_analyzer", "gate_db", "'on'"),
         ("papr_analyzer", "sample_rate", "0"),
         ("papr_burst_meter", "gate_db", "None"),
@@ -163,8 +173,41 @@ def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
         ("papr_frame_meter", "sync_tag"),
         ("papr_report_sink", "path"),
         ("papr_alarm", "label"),
+        ("papr_burst_meter", "start_tag"),
     ],
 )
 @pytest.mark.parametrize("text", ['it\'s "é" \\ ${x} %s', "a') or exit(1) #"])
 def test_text_stays_text_in_generated_code(place, block_id, name, text):
     assert constructor_call(place(block_id, **{name: text}))[1][name] == text
+
+
+@pytest.mark.parametrize("block_id", [*REPLACED, *REPLACED.values()])
+@pytest.mark.parametrize("ports", [[0], [1], [2], [0, 2]], ids=str)
+def test_any_output_of_a_meter_works_alone(platform, place, tmp_path, block_id, ports):
+    meter = place(block_id, type="float", window="4")
+    graph = meter.parent_flowgraph
+    graph.options_block.params["generate_options"].set_value("no_gui")
+    graph.options_block.params["id"].set_value("alone")
+
+    def block(key, name, **values):
+        made = graph.new_block(key)
+        for param, value in {"id": name, "type": "float", **values}.items():
+            made.params[param].set_value(value)
+        return made
+
+    source = block("blocks_vector_source_x", "source", vector="[0.5, 0, 0, 0]", repeat="False")
+    graph.connect(source.sources[0], meter.sinks[0])
+    for port in ports:
+        graph.connect(meter.sources[port], block("blocks_vector_sink_x", f"sink{port}").sinks[0])
+    graph.rewrite()
+    graph.validate()
+    assert graph.get_error_messages() == []
+    graph.grc_file_path = str(tmp_path / "alone.grc")
+    platform.Generator(graph, str(tmp_path)).write()
+
+    program = runpy.run_path(str(tmp_path / "alone.py"))["alone"]()
+    graphs.run(program)
+    results = [getattr(program, f"sink{port}").data()[-1] for port in ports]
+    assert_db(results, db(np.array([4, 0.25, 0.0625]))[ports])
+    if block_id not in REPLACED:
+        assert [port.name for port in meter.sources] == ["PAPR", "peak", "average"]

@@ -58,3 +58,20 @@ size_t find(const float* tile, size_t n, float value)
     }
     return n;
 }
+
+// Scaled by the peak, the cubes stay within a float's range.
+double cube_sum(const float* tile, size_t n, double peak)
+{
+    const float scale = static_cast<float>(1 / std::max(peak, 1e-37));
+    const auto cube = [scale](Vector v) HWY_ATTR {
+        v = hn::Mul(v, hn::Set(df, scale));
+        return hn::Mul(hn::Mul(v, v), v);
+    };
+    Vector total = hn::Zero(df);
+    size_t i = 0;
+    for (; i + kLanes <= n; i += kLanes)
+        total = hn::Add(total, cube(hn::LoadU(df, tile + i)));
+    total =
+        hn::Add(total, cube(hn::IfThenElseZero(hn::FirstN(df, n - i), hn::LoadU(df, tile + i))));
+    return hn::GetLane(hn::SumOfLanes(df, total)) / (double{scale} * scale * scale);
+}

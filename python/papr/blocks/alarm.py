@@ -6,11 +6,12 @@ from typing import Any
 import pmt
 
 from ..inputs import options
-from ..measurements.reports.rows import FIELDS, flatten
+from ..measurements.reports.rows import ADDED_FIELDS, FIELDS, flatten
 from .runtime.base import MessageBlock
 from .runtime.messages import read_report, to_pmt
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
+_NUMBERS = (*FIELDS, *(name for name in ADDED_FIELDS if name != "unit"))
 
 
 def _clock(report: dict[str, Any]) -> tuple[str, float]:
@@ -49,7 +50,7 @@ class alarm(MessageBlock):
         label: str = "",
     ) -> None:
         super().__init__("alarm", "report")
-        self._field = options.choice("field", field, FIELDS)
+        self._field = options.choice("field", field, _NUMBERS)
         self._kind = options.choice("kind", kind, ("upper", "lower"))
         self._label = options.text("label", label)
         self._whole_numbers = options.flag("whole_numbers", whole_numbers)
@@ -62,6 +63,7 @@ class alarm(MessageBlock):
             self.message_port_register_out(port)
 
     def active(self) -> bool:
+        self._catch_up()
         return self._active
 
     def limit(self) -> float:
@@ -92,15 +94,15 @@ class alarm(MessageBlock):
             return
         value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
         shown = to_pmt(round(value) if self._whole_numbers else value)
-        self.message_port_pub(_VALUE, pmt.cons(pmt.intern(self._field), shown))
+        self._send(_VALUE, pmt.cons(pmt.intern(self._field), shown))
 
         active = self._judge(value, *_clock(report))
         if active != self._active:
             self._active = active
-            self.message_port_pub(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
+            self._send(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
             change = {"active": active, "field": self._field, "value": value, "limit": self._limit}
             change |= {key: report.get(key) for key in ("label", "sample_offset", "time")}
-            self.message_port_pub(_ALARM, to_pmt(change))
+            self._send(_ALARM, to_pmt(change))
 
     def _judge(self, value: float, clock: str, now: float) -> bool:
         excess = value - self._limit if self._kind == "upper" else self._limit - value

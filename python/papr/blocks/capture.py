@@ -8,6 +8,7 @@ from gnuradio import blocks, gr
 
 from ..measurements.reports.report import Report
 from .analyzer import analyzer_c, analyzer_f
+from .runtime.base import failure_of
 
 _stuck: list["Capture"] = []
 """Flowgraphs that would not stop. Collecting one would wait for it for ever."""
@@ -54,6 +55,6 @@ class Capture:
                 _stuck.append(self)
 
     def report(self) -> Report:
-        if self._analyzer._failure:
-            raise self._analyzer._failure
+        if failure := failure_of(self._analyzer):
+            raise failure
         return self._analyzer.report()

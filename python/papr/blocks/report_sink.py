@@ -25,6 +25,7 @@ class report_sink(MessageBlock):
 
     def dropped(self) -> int:
         """Return how many reports could not be written, as when the disk was full."""
+        self._catch_up()
         return self._dropped
 
     def _handle(self, message: Any) -> None:

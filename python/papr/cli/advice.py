@@ -2,7 +2,6 @@
 
 import math
 
-from ..measurements.conditioning.noise_floor import LevelSurvey
 from ..measurements.reports.report import Report
 from ..measurements.statistics.options import StatisticsOptions
 
@@ -10,9 +9,8 @@ _NOTABLE_SHARE = 0.05
 """Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""
 
 
-def advice(
-    report: Report, setup: StatisticsOptions, survey: LevelSurvey | None = None
-) -> list[str]:
+def advice(report: Report, setup: StatisticsOptions, idle: float = 0.0) -> list[str]:
+    """`idle` is the share of the time that a gate would leave out."""
     found = []
     if report.clipped:
         found.append(
@@ -32,11 +30,10 @@ def advice(
         share = 10 ** ((report.dc_db - report.average_db) / 10)
         if share > _NOTABLE_SHARE and report.average_db - report.offset_db > -299:
             found.append(f"DC is {min(share, 1):.0%} of the power: --remove-dc takes it out")
-    if survey and (level := survey.gate_db()) is not None:
-        idle = survey.share_under(level)
-        if _NOTABLE_SHARE < idle < 1:
-            found.append(
-                f"the signal is idle {idle:.0%} of the time, which adds up to "
-                f"{-10 * math.log10(1 - idle):.1f} dB to the PAPR: --gate auto leaves that out"
-            )
+    if _NOTABLE_SHARE < idle < 1:
+        found.append(
+            f"the signal is idle {idle:.0%} of the time, which adds up to "
+            f"{-10 * math.log10(1 - idle):.1f} dB to the PAPR: --gate auto leaves that out, "
+            "but would cut the empty symbols of a continuous carrier, such as LTE's, too"
+        )
     return found

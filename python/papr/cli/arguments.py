@@ -84,6 +84,21 @@ def _gate(text: str) -> GateLevel:
     return "auto" if text == "auto" else checked(options.gate_db)(text)
 
 
+def _unit(text: str) -> str | None:
+    try:
+        return options.unit(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def lengths(low: int) -> Callable[[str], int | list[int]]:
+    """Make the argument type of a number of samples, or of a list such as 10,9,9."""
+    one = count(low)
+    return lambda text: (
+        [one(part.strip()) for part in text.split(",")] if "," in text else one(text)
+    )
+
+
 def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("measurement")
     add = group.add_argument
@@ -100,9 +115,14 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
         help="calibration, added to absolute powers",
     )
     add(
+        "--unit",
+        type=_unit,
+        metavar="NAME",
+        help="of absolute powers with that offset, such as dBm",
+    )
+    add(
         "--clip-level",
         type=positive,
-        default=0.99,
         metavar="LEVEL",
         help="|I| or |Q| that counts as clipped (0.99)",
     )
@@ -116,9 +136,10 @@ def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
             arguments.gate,
             arguments.remove_dc,
             arguments.oversample,
-            arguments.clip_level,
+            arguments.clip_level or 0.99,
             arguments.offset_db,
             arguments.backend,
+            arguments.unit,
         )
     except RuntimeError as error:
         raise CommandError(str(error)) from None

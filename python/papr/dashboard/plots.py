@@ -4,6 +4,7 @@ Their items are made once and reused: Python may collect a discarded one in a fl
 where Qt must not be touched.
 """
 
+import html
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -140,7 +141,7 @@ class HistoryPlot(_Plot):
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         total = traces[0].total
-        self._name_axis("left", "dB" if total.offset_db or len(self._columns) == 1 else "dBFS")
+        self._name_axis("left", "dB" if len(self._columns) == 1 else html.escape(total.unit))
         self._name_axis(
             "bottom", f"{self._name} over {'seconds' if total.sample_rate else 'samples'}"
         )

@@ -86,7 +86,7 @@ class Figures(_Face):
             traces, self.totals, self._latest, self.lights, strict=True
         ):
             for field, label in totals.items():
-                unit = "dB" if field == "papr_db" or trace.total.offset_db else "dBFS"
+                unit = "dB" if field == "papr_db" else trace.total.unit
                 label.setText(_decibels(getattr(trace.total, field), unit))
                 latest[field].setText(f"now {_decibels(getattr(trace.latest, field, None))}")
             text, colour = "no clipping", themes.CLEAR

@@ -9,13 +9,13 @@ import numpy as np
 from PyQt5 import QtWidgets
 
 from ..blocks.analyzer import Analyzer
-from ..blocks.runtime.variants import variant
+from ..blocks.runtime.base import sample_type
 from ..inputs import options
+from ..inputs.framing import Lengths, checked_lengths
 from ..inputs.options import GateLevel
 from ..kernels.constants import MAX_WINDOW, Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.frames import FrameStatistics
-from ..measurements.statistics.options import StatisticsOptions
 from .panel import Panel
 from .snapshot import Theory, Trace
 from .themes import THEMES
@@ -61,20 +61,37 @@ class _Input:
 class Dashboard(Analyzer):
     def __init__(
         self,
-        name: str,
-        is_complex: bool,
-        setup: StatisticsOptions,
-        sample_rate: float | None,
-        interval: int,
+        sample_rate: float | None = None,
+        interval: float = 100_000,
+        gate_db: GateLevel = None,
+        remove_dc: bool | complex = False,
+        clip_level: float | None = 0.99,
         *,
         labels: Sequence[str] = ("signal",),
         title: str = "",
         theme: str = "auto",
         update_time: float = 0.1,
         symbol_length: int = 0,
-        cyclic_prefix: int = 0,
+        cyclic_prefix: Lengths = 0,
         reset_on_retune: bool = True,
+        settle: float = 0.0,
+        time_tags: bool = True,
+        offset_db: float = 0.0,
+        unit: str | None = None,
+        oversample: int = 1,
+        backend: str = "auto",
     ) -> None:
+        """
+        Args:
+            interval: samples in each point over time, and in each message on the `report` port.
+            labels: a name for each input, up to four. The inputs run at one rate.
+            theme: "light", "dark", or "auto" to follow the desktop.
+            update_time: seconds between redraws.
+            symbol_length: if not 0, the CCDF is that of the PAPR of symbols of this many samples.
+            cyclic_prefix: samples before each such symbol, which are left out. A list repeats.
+
+        The other arguments are those of `analyzer_c`.
+        """
         names = (labels,) if isinstance(labels, str) else labels
         if not isinstance(names, Sequence) or not 1 <= len(names) <= _MAX_INPUTS:
             raise ValueError(f"labels must name 1 to {_MAX_INPUTS} inputs, not {labels!r}")
@@ -82,97 +99,79 @@ class Dashboard(Analyzer):
         self._theme = options.choice("theme", theme, ("auto", *THEMES))
         self._update_time = options.number("update_time", update_time, 0.02, 3600)
         length = options.whole("symbol_length", symbol_length, 0, MAX_WINDOW)
-        prefix = options.whole("cyclic_prefix", cyclic_prefix, 0, MAX_WINDOW)
+        prefixes = checked_lengths("cyclic_prefix", cyclic_prefix, 0)
+        self._inputs = len(names)
+        super().__init__(
+            sample_rate,
+            interval,
+            gate_db,
+            remove_dc,
+            clip_level,
+            cumulative=False,
+            reset_on_retune=reset_on_retune,
+            settle=settle,
+            time_tags=time_tags,
+            offset_db=offset_db,
+            unit=unit,
+            oversample=oversample,
+            backend=backend,
+        )
 
         def symbols() -> FrameStatistics:
-            settings: dict[str, Any] = {"oversample": setup.oversample, "backend": setup.backend}
-            return FrameStatistics(length, length + prefix, prefix, cyclic=True, **settings)
+            settings: dict[str, Any] = {"oversample": oversample, "backend": backend}
+            return FrameStatistics(length, None, prefixes, cyclic=True, **settings)
 
-        self._inputs = [
+        self._displayed = [
             _Input(options.text("labels", n), symbols() if length else None) for n in names
         ]
-        self._theory = Theory(is_complex, length, setup.oversample > 1)
+        self._theory = Theory(self._is_complex, length, oversample > 1)
         self._panel: Panel | None = None
-        super().__init__(
-            name, is_complex, setup, sample_rate, interval, False, reset_on_retune, len(names)
-        )
-        self._listeners.append(lambda port, report: self._inputs[port].add(report))
 
     def widget(self) -> Panel:
         """Return the display, a `QWidget`. Call it in the GUI thread."""
         if not isinstance(QtWidgets.QApplication.instance(), QtWidgets.QApplication):
             raise RuntimeError("the dashboard's widget needs a QApplication: make one first")
         if self._panel is None:
-            labels = [entry.label for entry in self._inputs]
+            labels = [entry.label for entry in self._displayed]
             self._panel = Panel(self._title, labels, self._theory, self._traces, self.reset)
             self._panel.start(self._theme, self._update_time)
         return self._panel
 
     def _traces(self) -> list[Trace]:
         with self._lock:
-            return [entry.trace(self.report(port)) for port, entry in enumerate(self._inputs)]
+            return [entry.trace(self.report(port)) for port, entry in enumerate(self._displayed)]
 
     def _push(self, port: int, x: Samples) -> None:
         super()._push(port, x)
-        if symbols := self._inputs[port].symbols:
+        if symbols := self._displayed[port].symbols:
             symbols.push(x)
 
-    def _restart(self, port: int) -> None:
-        super()._restart(port)
-        self._inputs[port].clear()
+    def _restart(self, port: int, skipped: int = 0) -> None:
+        super()._restart(port, skipped)
+        if symbols := self._displayed[port].symbols:  # They stay in step.
+            symbols.push(np.zeros(skipped, sample_type(self._is_complex)))
+        self._displayed[port].clear()
+
+    def _on_end(self) -> None:
+        super()._on_end()
+        for symbols in filter(None, (entry.symbols for entry in self._displayed)):
+            symbols.finish()
+
+    def _publish(self, port: int, report: Report) -> None:
+        self._displayed[port].add(report)
+        super()._publish(port, report)
 
     def _message(self, port: int, report: Report) -> dict[str, Any]:
-        return {"label": self._inputs[port].label, **report.to_dict()}
+        return {"label": self._displayed[port].label, **report.to_dict()}
 
 
-def _dashboard(
-    name: str,
-    is_complex: bool,
-    /,
-    sample_rate: float | None = None,
-    interval: int = 100_000,
-    gate_db: GateLevel = None,
-    remove_dc: bool | complex = False,
-    clip_level: float = 0.99,
-    *,
-    labels: Sequence[str] = ("signal",),
-    title: str = "",
-    theme: str = "auto",
-    update_time: float = 0.1,
-    symbol_length: int = 0,
-    cyclic_prefix: int = 0,
-    reset_on_retune: bool = True,
-    offset_db: float = 0.0,
-    oversample: int = 1,
-    backend: str = "auto",
-) -> Dashboard:
-    """An analyzer with a display. `widget()` gives the `QWidget`, and `report(input)` the figures.
+class dashboard_c(Dashboard):
+    """An analyzer of complex samples with a display: `widget()` gives the `QWidget`."""
 
-    Args:
-        interval: samples in each point over time, and in each message on the `report` port.
-        labels: a name for each input, up to four. The inputs run at one rate.
-        theme: "light", "dark", or "auto" to follow the desktop.
-        update_time: seconds between redraws.
-        symbol_length: if not 0, the CCDF is that of the PAPR of symbols of this many samples.
-        cyclic_prefix: samples before each such symbol, which are left out of it.
-
-    The other arguments are those of `analyzer_c`.
-    """
-    return Dashboard(
-        name,
-        is_complex,
-        StatisticsOptions.checked(gate_db, remove_dc, oversample, clip_level, offset_db, backend),
-        sample_rate,
-        interval,
-        labels=labels,
-        title=title,
-        theme=theme,
-        update_time=update_time,
-        symbol_length=symbol_length,
-        cyclic_prefix=cyclic_prefix,
-        reset_on_retune=reset_on_retune,
-    )
+    _is_complex = True
 
 
-dashboard_c = variant("dashboard_c", _dashboard)
-dashboard_f = variant("dashboard_f", _dashboard)
+class dashboard_f(Dashboard):
+    """An analyzer of real samples with a display: `widget()` gives the `QWidget`."""
+
+    _is_complex = False

@@ -3,13 +3,12 @@
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from numbers import Complex, Integral, Real
 from typing import Literal, TypeVar
 
 import numpy as np
 
-from ..kernels.constants import MAX_WINDOW, OUTPUTS
+from ..kernels.constants import OUTPUTS
 
 T = TypeVar("T")
 
@@ -17,6 +16,7 @@ GateLevel = float | Literal["auto"] | None
 
 MAX_COUNT = 1 << 48
 MAX_DB = 300
+_MAX_UNIT = 16
 
 
 def _real(name: str, value: object, rule: str) -> float:
@@ -28,9 +28,11 @@ def _real(name: str, value: object, rule: str) -> float:
 
 
 def whole(name: str, value: object, low: int, high: int = MAX_COUNT) -> int:
-    """Floats such as 1e6 pass, since that is how counts are typed in GRC."""
+    """Floats such as 1e6 or 44100 * 0.07 pass, since that is how counts are typed in GRC."""
     rule = f"a whole number from {low} to {high}"
     real = _real(name, value, rule)
+    if math.isfinite(real) and abs(real - round(real)) <= min(1e-3, 1e-14 * abs(real)):
+        real = float(round(real))
     if not (low <= real <= high and real.is_integer()):
         raise ValueError(f"{name} must be {rule}, not {value!r}")
     return int(real)
@@ -84,6 +86,18 @@ def offset_db(value: object) -> float:
     return number("offset_db", value, -MAX_DB, MAX_DB)
 
 
+def clip_level(value: object) -> float | None:
+    return None if value is None else number("clip_level", value, 1e-30, 1e30)
+
+
+def unit(value: object) -> str | None:
+    if value is None or not (name := text("unit", value)):
+        return None
+    if len(name) > _MAX_UNIT or not name.isprintable():
+        raise ValueError(f"unit must be up to {_MAX_UNIT} printable characters, not {value!r}")
+    return name
+
+
 def oversample(value: object) -> int:
     return choice("oversample", value, (1, 2, 4, 8))
 
@@ -121,30 +135,3 @@ def remove_dc(value: object) -> bool | complex:
     if not (cmath.isfinite(complex(value)) and abs(complex(value)) <= 1e15):
         raise ValueError(f"remove_dc must be a DC of at most 1e15, not {value!r}")
     return complex(value)
-
-
-@dataclass(frozen=True)
-class Framing:
-    """Where a meter's results fall. `hop` 0 is a sliding window: a result at every sample."""
-
-    window: int
-    hop: int = 0
-    skip: int = 0
-
-    @classmethod
-    def sliding(cls, window: object) -> "Framing":
-        return cls(whole("window", window, 0, MAX_WINDOW))
-
-    @classmethod
-    def frames(cls, window: object, hop: object, skip: object, cyclic: bool) -> "Framing":
-        length = whole("window", window, 1, MAX_WINDOW)
-        step = length if hop is None else whole("hop", hop, 1)
-        if cyclic and step < length:
-            raise ValueError(f"hop must be at least the window ({length}) for cyclic frames")
-        return cls(length, step, whole("skip", skip, 0))
-
-    def results(self, samples: int) -> int:
-        """How many results a stream of this length gives."""
-        if not self.hop:
-            return samples
-        return max(0, (samples - self.skip - self.window) // self.hop + 1)

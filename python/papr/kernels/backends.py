@@ -44,3 +44,8 @@ def native_extension(name: str, backend: str) -> ModuleType | None:
 
 def kernels(backend: str) -> Backend:
     return cast(Backend, native_extension("_kernels", backend) or python)
+
+
+def backend_name(backend: str) -> str:
+    """Return "python" or "native", whichever serves."""
+    return "python" if kernels(backend) is cast(Backend, python) else "native"

@@ -29,6 +29,9 @@ BIN_SHIFT = 14
 
 BINS = 1 << (31 - BIN_SHIFT)
 
+GATE_CELLS = 4
+"""The gate averages the power over this many cells of samples."""
+
 LOOK_BACK = 11
 LOOK_AHEAD = 12
 """The points between a sample and the next are interpolated from this many on either side."""

@@ -28,8 +28,8 @@ class Meter(Protocol):
     def invalid(self) -> int:
         """How many invalid samples have come in."""
 
-    def configure(self, window: int, hop: int, skip: int) -> None:
-        """Choose the frames, or with `hop` 0 a sliding window, and restart."""
+    def configure(self, window: int, hops: Sequence[int], skip: int) -> None:
+        """Choose frames whose starts lie `hops` apart in turn, or a sliding window; and restart."""
 
     def set_readout(self, outputs: Sequence[int], linear: bool, offset_db: float) -> None:
         """Choose what is written. A change of `outputs` needs a `configure` after it."""
@@ -52,10 +52,34 @@ class Backend(Protocol):
         """Return the invalid count, the clipped count and the sum of the valid samples."""
 
     def tally(
-        self, x: Samples, spans: Spans, taps: Floats, counts: Counts
-    ) -> tuple[int, float, float, int]:
-        """Add the powers in `spans` to the histogram `counts`, interpolated points included.
+        self, x: Samples, spans: Spans, taps: Floats, store: Counts | Floats
+    ) -> tuple[int, float, float, float, int]:
+        """Put the powers in `spans`, interpolated points included, in a histogram or in a row.
 
-        Return the number of valid samples, the sum of their powers, the peak (-1 if there is no
-        sample) and its index. With taps, spans keep LOOK_BACK and LOOK_AHEAD clear of x's ends.
+        Return the number of valid samples, the sums of their powers and of the cubes of those, the
+        peak (-1 if there is no sample) and its index. With taps, spans keep LOOK_BACK and
+        LOOK_AHEAD clear of x's ends.
+        """
+
+    def cell_powers(self, x: Samples, dc: complex, cell: int, out: Floats) -> None:
+        """Write the mean power, less the DC, of each `cell` samples. The last may be short of some.
+
+        Those count as zero, as do invalid samples and those that came in as zero.
+        """
+
+    def gate_edges(
+        self,
+        x: Samples,
+        dc: complex,
+        smoothed: Floats,
+        start: int,
+        cell: int,
+        opening: float,
+        is_open: bool,
+        out: Counts,
+    ) -> int:
+        """Write the samples at which the gate opens and closes in turn, and return how many.
+
+        `smoothed[i]` is, but for its sign, the mean of GATE_CELLS cells from `start + i * cell`.
+        The gate opens over the power `opening`, and closes under half of it.
         """

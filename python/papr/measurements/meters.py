@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
-from ..inputs.options import Framing
+from ..inputs.framing import Framing, Lengths
 from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn_of_invalid
 from ..kernels.backends import kernels
 from ..kernels.constants import OUTPUTS, Floats
@@ -42,7 +42,7 @@ class MeterOptions:
     def make(self, is_complex: bool, framing: Framing, backend: str) -> Meter:
         meter = kernels(backend).Meter(is_complex, interpolation_taps(self.oversample), self.cyclic)
         meter.set_readout(self.outputs, self.linear, self.offset_db)
-        meter.configure(framing.window, framing.hop, framing.skip)
+        framing.configure(meter)
         return meter
 
 
@@ -144,8 +144,8 @@ def sliding(
 def frames(
     x: ArrayLike,
     window: int = 1024,
-    hop: int | None = None,
-    skip: int = 0,
+    hop: Lengths | None = None,
+    skip: Lengths = 0,
     *,
     outputs: Sequence[str] = OUTPUTS,
     units: str = "db",

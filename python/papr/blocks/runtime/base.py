@@ -3,16 +3,22 @@
 import logging
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 from numpy.typing import NDArray
 
 from .buffers import views
-from .lifetime import keep_alive
+from .lifetime import is_stopping, keep_alive
 from .messages import COMMAND_PORT, read_commands
+from .outlets import Outlets, accept_late_messages
+from .stock import basic_block, sync_block
+
+if TYPE_CHECKING:
+    _Mixin = basic_block
+else:
+    _Mixin = object
 
 Buffers = Sequence[NDArray[Any]]
 
@@ -31,10 +37,15 @@ def sample_type(is_complex: bool) -> type:
     return np.complex64 if is_complex else np.float32
 
 
-class Block(gr.basic_block):  # type: ignore[misc]
-    """A block that takes whatever input there is, and that no exception can hang.
+def failure_of(block: object) -> Exception | None:
+    """Return the exception with which a block of ours ended its stream, if it did."""
+    return block._failure if isinstance(block, Guarded) else None
 
-    Subclasses write `_work`. It runs under `_lock`, which their setters and getters take too.
+
+class Guarded(_Mixin):
+    """Goes before a stock base class, for a block that no exception can hang.
+
+    The block's work and its message handler run under `_lock`, which setters and getters take too.
     """
 
     def __init__(self, name: str, in_sig: Any, out_sig: Any, batch: int = 1) -> None:
@@ -42,6 +53,9 @@ class Block(gr.basic_block):  # type: ignore[misc]
         self._lock = threading.RLock()
         self._batch = batch
         self._commands: dict[str, Callable[[Any], object]] = {}
+        self._outlets = Outlets()
+        self._inbox: Any = None
+        self._is_running = False
         self._warned_of_invalid = False
         self._failure: Exception | None = None
         self._ask_for_room()
@@ -52,35 +66,40 @@ class Block(gr.basic_block):  # type: ignore[misc]
 
     def start(self) -> bool:
         self.set_relative_rate(1, 1)
+        self._outlets.take_over(self)
+        self._is_running = True
         return True
 
     def stop(self) -> bool:
+        self._is_running = False
+        has_ended = bool(self.detail() and (self.detail().done() or self.finished()))
+        try:
+            with self._lock:
+                self._drain()
+                if has_ended:
+                    self._on_end()
+                else:
+                    self._on_halt(is_stopping(self))
+        except Exception:  # One that left here would abort the process.
+            _log.exception("%s failed as it stopped", self.alias())
+        self._outlets.close(has_ended)
         self._ask_for_room()
         return True
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1] * ninputs
+    def _on_end(self) -> None:
+        """The stream has ended. Messages that are sent here still arrive."""
 
-    def handle_general_work(
-        self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
-    ) -> int:
-        """What the scheduler calls."""
-        return self.general_work(
-            views(inputs, self.in_sig(), ninput_items),
-            views(outputs, self.out_sig(), [noutput_items] * len(outputs)),
-        )
+    def _on_halt(self, is_stopped: bool) -> None:
+        """The flowgraph is stopped, or else locked. Either way, the stream may yet go on."""
 
-    def general_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _guarded(self, work: Callable[[Buffers, Buffers], int], *buffers: Buffers) -> int:
         try:
             with self._lock:
-                return self._work(inputs, outputs)
+                return work(*buffers)
         except Exception as error:
             self._failure = error
             _log.exception("%s failed, and ends the stream", self.alias())
             return -1
-
-    def _work(self, inputs: Buffers, outputs: Buffers) -> int:
-        raise NotImplementedError
 
     def _ask_for_room(self) -> None:
         """The scheduler sizes an input buffer by the reader's decimation, before `start`.
@@ -98,9 +117,13 @@ class Block(gr.basic_block):  # type: ignore[misc]
             self._warned_of_invalid = True
             self._warn(text)
 
-    def _accept_commands(self, **commands: Callable[[Any], None]) -> None:
-        """Open the `cmd` port, for `reset` and the given setters."""
-        self._commands = {"reset": lambda value: value is False or self.reset(), **commands}
+    def _send(self, port: Any, message: Any) -> None:
+        """Use this, not `message_port_pub`: `outlets` says why."""
+        self._outlets.send(port, message)
+
+    def _accept_commands(self, **commands: Callable[[Any], object]) -> None:
+        """Open the `cmd` port. A `reset` command that is false does nothing."""
+        self._commands = commands
         self.message_port_register_in(COMMAND_PORT)
         self.set_msg_handler(COMMAND_PORT, self._on_command)
 
@@ -114,25 +137,17 @@ class Block(gr.basic_block):  # type: ignore[misc]
             try:
                 if key not in self._commands:
                     raise ValueError(f"{key!r} is not one of {', '.join(self._commands)}")
-                self._commands[key](value)
+                if not (key == "reset" and value is False):
+                    self._commands[key](value)
             except Exception as error:
                 self._warn(f"message ignored: {error}")
 
-
-class MessageBlock(Block):
-    """A block with no streams and one input port. Subclasses write `_handle`."""
-
-    def __init__(self, name: str, port: str) -> None:
-        super().__init__(name, None, None)
-        self._port = pmt.intern(port)
-        self.message_port_register_in(self._port)
-        self.set_msg_handler(self._port, self._on_message)
-
-    def stop(self) -> bool:
-        # The scheduler can end a block with messages still in its queue.
-        while not self.empty_p(self._port):
-            self._on_message(self.delete_head_nowait(self._port))
-        return super().stop()
+    def _accept_messages(self, port: str) -> None:
+        """Open an input port, whose messages go to `_handle`."""
+        self._inbox = pmt.intern(port)
+        self.message_port_register_in(self._inbox)
+        self.set_msg_handler(self._inbox, self._on_message)
+        accept_late_messages(self)
 
     def _on_message(self, message: Any) -> None:
         try:
@@ -143,3 +158,68 @@ class MessageBlock(Block):
 
     def _handle(self, message: Any) -> None:
         raise NotImplementedError
+
+    def _catch_up(self) -> None:
+        """Handle the messages that have come since the block's own thread ended."""
+        if not self._is_running:
+            self._drain()
+
+    def _drain(self) -> None:
+        with self._lock:
+            while self._inbox is not None and not self.empty_p(self._inbox):
+                self._on_message(self.delete_head_nowait(self._inbox))
+
+
+class Block(Guarded, basic_block):
+    """A general block that takes whatever input there is. Subclasses write `_work`."""
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+    def handle_general_work(
+        self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
+    ) -> int:
+        """What the scheduler calls."""
+        return self.general_work(
+            views(inputs, self.in_sig(), ninput_items),
+            views(outputs, self.out_sig(), [noutput_items] * len(outputs)),
+        )
+
+    def general_work(self, inputs: Buffers, outputs: Buffers) -> int:
+        return self._guarded(self._work, inputs, outputs)
+
+    def _work(self, inputs: Buffers, outputs: Buffers) -> int:
+        raise NotImplementedError
+
+
+class SyncBlock(Guarded, sync_block):
+    """A `gr.sync_block` whose `work` gets all the input there is, not a power of two's worth."""
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [self.output_multiple() + self.history() - 1] * ninputs
+
+    def handle_general_work(
+        self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
+    ) -> int:
+        """What the scheduler calls."""
+        before = self.history() - 1
+        count = min(noutput_items, min(ninput_items) - before)
+        count -= count % self.output_multiple()
+        done = self._guarded(
+            self.work,
+            views(inputs, self.in_sig(), [count + before] * len(inputs)),
+            views(outputs, self.out_sig(), [count] * len(outputs)),
+        )
+        self.consume_each(max(done, 0))
+        return done
+
+    def work(self, input_items: Buffers, output_items: Buffers) -> int:
+        raise NotImplementedError
+
+
+class MessageBlock(Block):
+    """A block with no streams and one input port. Subclasses write `_handle`."""
+
+    def __init__(self, name: str, port: str) -> None:
+        super().__init__(name, None, None)
+        self._accept_messages(port)

@@ -3,14 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pmt
+
+from ...kernels.constants import Samples
 
 COMMAND_PORT = pmt.intern("cmd")
 REPORT_PORT = pmt.intern("report")
 
 
 def to_pmt(value: object) -> Any:
-    """Convert None, a bool, a number, a string or a dictionary of those."""
+    """Convert None, a bool, a number, a string, a PMT or a dictionary of those."""
+    if isinstance(value, pmt.pmt_base):
+        return value
     if isinstance(value, Mapping):
         entries = pmt.make_dict()
         for key, entry in reversed(list(value.items())):
@@ -59,6 +64,18 @@ def read_commands(message: Any) -> list[tuple[str, object]]:
     if not entries:
         raise ValueError("a command must be a symbol, a (key . value) pair or a dictionary")
     return [(key, scalar(value)) for key, value in entries]
+
+
+def read_pdu(message: Any) -> tuple[dict[str, Any], Samples]:
+    """Return a PDU's metadata, whose values stay PMTs, and its samples."""
+    vector = pmt.cdr(message) if pmt.is_pair(message) else pmt.PMT_NIL
+    if pmt.is_c32vector(vector):
+        x: Samples = np.array(pmt.c32vector_elements(vector), np.complex64)
+    elif pmt.is_f32vector(vector):
+        x = np.array(pmt.f32vector_elements(vector), np.float32)
+    else:
+        raise ValueError("a PDU must be a pair of metadata and a complex or float vector")
+    return dict(_entries(pmt.car(message))), x
 
 
 def read_report(message: Any) -> dict[str, Any]:

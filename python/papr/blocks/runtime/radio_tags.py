@@ -1,6 +1,6 @@
 """The tags `rx_time`, `rx_rate` and `rx_freq`, as UHD and Soapy sources add them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,13 @@ from .messages import scalar
 _KEYS = {name: pmt.intern(name) for name in ("rx_time", "rx_rate", "rx_freq")}
 
 
+def _two_parts(value: Any) -> tuple[Any, Any] | None:
+    """A radio's time is a tuple. Some blocks that make PDUs write it as a pair."""
+    if pmt.is_tuple(value) and pmt.length(value) == 2:
+        return pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
+    return (pmt.car(value), pmt.cdr(value)) if pmt.is_pair(value) else None
+
+
 @dataclass
 class RadioTags:
     """The tags on one sample."""
@@ -22,26 +29,38 @@ class RadioTags:
     rate: float | None = None
     frequency: float | None = None
 
+    @classmethod
+    def of_metadata(cls, metadata: Mapping[str, Any], warn: Callable[[str], None]) -> "RadioTags":
+        """Read a PDU's, in which the rate may be `sample_rate`."""
+        tags = cls()
+        for name in ("sample_rate", *_KEYS):
+            try:
+                if name in metadata:
+                    tags.read(name, metadata[name])
+            except (TypeError, ValueError) as error:
+                warn(f"metadata ignored: {error}")
+        return tags
+
     def retunes(self, timeline: Timeline) -> bool:
         """UHD repeats its tags after an overflow, so only a changed value is a retune."""
         pairs = ((self.frequency, timeline.frequency), (self.rate, timeline.sample_rate))
         return any(None not in pair and pair[0] != pair[1] for pair in pairs)
 
-    def apply(self, timeline: Timeline, position: int) -> None:
+    def apply(self, timeline: Timeline, position: int, with_time: bool = True) -> None:
         if self.frequency is not None:
             timeline.frequency = self.frequency
         if self.rate is not None:
             timeline.set_rate(position, self.rate)
-        if self.time is not None:
+        if self.time is not None and with_time:
             timeline.set_time(position, *self.time)
 
     def read(self, name: str, value: Any) -> None:
         if name == "rx_freq":
             self.frequency = options.number(name, scalar(value))
-        elif name == "rx_rate":
+        elif name in ("rx_rate", "sample_rate"):
             self.rate = options.number(name, scalar(value), 1e-12, 1e15)
-        elif pmt.is_tuple(value) and pmt.length(value) == 2:
-            seconds, fraction = (scalar(pmt.tuple_ref(value, i)) for i in range(2))
+        elif parts := _two_parts(value):
+            seconds, fraction = map(scalar, parts)
             self.time = (
                 options.whole(name, seconds, 0, 1 << 64),
                 options.number(name, fraction, -1e12, 1e12),

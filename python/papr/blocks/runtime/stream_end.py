@@ -1,4 +1,4 @@
-"""Lets a Python block see that its input has ended, so that it can finish what it holds.
+"""Lets a Python block see that its input has ended, so that it can write out what it holds.
 
 GNU Radio does not tell a Python block: by the time of `stop()`, its readers may be gone. But it
 does show whether another block is done, so a stock copy block goes in front.
@@ -6,6 +6,7 @@ does show whether another block is done, so a stock copy block goes in front.
 
 from typing import Any
 
+import pmt
 from gnuradio import blocks, gr
 
 from .base import Block
@@ -28,14 +29,12 @@ class EndSensor:
 class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
     """A block behind its sensor, as one block with the same ports and methods."""
 
-    def __init__(
-        self, inner: Block, sensor: EndSensor, outputs: int = 0, message_out: str | None = None
-    ) -> None:
-        item_size = inner.input_signature().sizeof_stream_item(0)
+    def __init__(self, inner: Block, sensor: EndSensor) -> None:
+        outputs = inner.output_signature().max_streams()
         super().__init__(
             inner.name(),
-            gr.io_signature(1, 1, item_size),
-            gr.io_signature(outputs, outputs, gr.sizeof_float if outputs else 0),
+            gr.io_signature(1, 1, inner.input_signature().sizeof_stream_item(0)),
+            gr.io_signature(outputs, outputs, inner.output_signature().sizeof_stream_item(0)),
         )
         self._inner = inner
         self.connect(self, sensor.copy, inner)
@@ -43,9 +42,10 @@ class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
             self.connect((inner, port), (self, port))
         self.message_port_register_hier_in("cmd")
         self.msg_connect(self, "cmd", inner, "cmd")
-        if message_out:
-            self.message_port_register_hier_out(message_out)
-            self.msg_connect(inner, message_out, self, message_out)
+        ports = inner.message_ports_out()
+        for name in (str(pmt.vector_ref(ports, i)) for i in range(pmt.length(ports))):
+            self.message_port_register_hier_out(name)
+            self.msg_connect(inner, name, self, name)
 
     def to_basic_block(self) -> Any:
         keep_alive(self)
@@ -56,3 +56,7 @@ class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
         if inner is not None and not hasattr(self._impl, name):
             return getattr(inner, name)
         return super().__getattr__(name)
+
+    def __dir__(self) -> list[str]:
+        own = {name for name in dir(self._inner) if name[0] != "_"} - set(dir(Block))
+        return [*super().__dir__(), *own]

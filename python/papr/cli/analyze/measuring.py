@@ -1,22 +1,27 @@
 """One pass of `gr_papr analyze` over a stretch of a recording."""
 
+import itertools
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
-from ...measurements.conditioning.dc import without_dc
-from ...measurements.conditioning.gate import Piece
-from ...measurements.reports.report import Place, Report
-from ...measurements.statistics.arrays import settle
+from ...measurements.conditioning.chain import foresee
+from ...measurements.conditioning.piece import Piece
+from ...measurements.reports.report import Report
 from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
-from ...measurements.statistics.options import Recorder, StatisticsOptions
+from ...measurements.statistics.options import StatisticsOptions
 from ...measurements.statistics.power_over_time import PowerOverTime
+from ...measurements.statistics.stream import StreamStatistics
+from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
 from ..console import Interrupt
 from .subject import Subject
 
+_AFTER_INTERRUPT = 1 << 24
+"""The most samples that are measured after Ctrl-C has broken off a first pass."""
 _PROGRESS_DELAY = 0.5
 
 
@@ -42,47 +47,65 @@ def _with_progress(pieces: Iterator[Samples], subject: Subject) -> Iterator[Samp
             bar.update(len(piece))
 
 
+class _Passes:
+    """Reads a subject from its start, as often as needed."""
+
+    def __init__(self, subject: Subject, interrupt: Interrupt | None) -> None:
+        self._subject = subject
+        self._interrupt = interrupt
+        self.furthest = 0
+
+    def __call__(self) -> Iterator[Samples]:
+        subject, done = self._subject, 0
+        pieces = subject.recording.read(subject.channel, subject.start, subject.count)
+        pieces = self._interrupt.until(pieces) if self._interrupt else pieces
+        for piece in _with_progress(pieces, subject):
+            done += len(piece)
+            self.furthest = max(self.furthest, done)
+            yield piece
+
+
 def measure_subject(
     subject: Subject,
-    setup: StatisticsOptions,
+    options: StatisticsOptions,
     frames: FrameStatistics | None,
     on_burst: Callable[[Report], None] | None,
     interrupt: Interrupt,
 ) -> Result:
-    recording = subject.recording
+    recording, read, foresight = subject.recording, _Passes(subject, interrupt), None
+    if recording.length is not None:
+        foresight = foresee(options, read)
+        if interrupt.happened:  # Nothing has been counted yet.
+            count = min(max(read.furthest, CHUNK), _AFTER_INTERRUPT, subject.count or 0)
+            foresight = foresee(options, read := _Passes(replace(subject, count=count), None))
 
-    def read() -> Iterator[Samples]:
-        pieces = recording.read(subject.channel, subject.start, subject.count)
-        return _with_progress(interrupt.until(pieces), subject)
+    timeline = Timeline(recording.sample_rate, recording.frequency)
+    statistics = StreamStatistics(options, timeline, subject.start, foresight)
+    overview = PowerOverTime(recording.is_complex, subject.count, options.backend)
 
-    settled = setup if recording.length is None else settle(setup, read)
-    recorder = Recorder(settled)
-    overview = PowerOverTime(recording.is_complex, subject.count, setup.backend)
-    bursts = None
-    if on_burst and settled.gate_db is not None:
-        bursts = GatedBursts(settled, recording.sample_rate, subject.start)
-        bursts.timeline.frequency = recording.frequency
+    def follow(piece: Piece) -> None:
+        if len(piece.samples):
+            overview.push(piece.signal)
+            if frames:
+                frames.push(piece.signal)
 
-    def follow(pieces: list[Piece], ended: list[Report]) -> None:
-        for piece in pieces:
-            if len(signal := without_dc(piece.samples, piece.dc)):
-                overview.push(signal)
-                if frames:
-                    frames.push(signal)
-        for burst in ended:
-            assert on_burst
-            on_burst(burst)
-
-    for x in read():
-        follow(recorder.push(x), bursts.push(x) if bursts else [])
-    follow(recorder.finish(), bursts.finish() if bursts else [])
+    statistics.followers.append(follow)
+    if on_burst:
+        bursts = GatedBursts(statistics)
+        for ended in itertools.chain(map(bursts.push, read()), map(GatedBursts.finish, [bursts])):
+            for burst in ended:
+                on_burst(burst)
+    else:
+        for x in read():
+            statistics.push(x)
+        statistics.finish()
     if frames:
         frames.finish()
 
-    report = recorder.report(Place(subject.start, recording.sample_rate, None, recording.frequency))
-    survey = overview.survey if setup.gate_db is None else None
-    warnings = recording.warnings + advice(report, setup, survey)
-    if setup.gate_db == "auto" and report.gate_db is None and report.samples:
+    report = statistics.report()
+    idle = overview.idle_time.share() if options.gate_db is None else 0.0
+    warnings = recording.warnings + advice(report, options, idle)
+    if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")
     if interrupt.happened and recording.length is not None:
         warnings.append("interrupted: this covers only the start of the file")

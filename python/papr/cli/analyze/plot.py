@@ -78,7 +78,7 @@ def _draw_time(axes: Any, results: Sequence[Result]) -> None:
     bottom = min(result.report.average_db or 0 for result in results) - 70
     if axes.dataLim.y0 < bottom:
         axes.set_ylim(bottom, top + 5)
-    unit = "dB" if results[0].report.offset_db else "dBFS"
+    unit = ", ".join(dict.fromkeys(r.report.unit for r in results)).replace("$", r"\$")
     axes.set(xlabel="time (s)" if in_seconds else "sample", ylabel=f"power ({unit})")
     axes.set(title="Power over time", xmargin=0)
     _legend(axes, entries[:2], "lower right")

@@ -70,7 +70,7 @@ class ScreenReadout(FinalReadout):
         self._draw([f"{self._name}: waiting for samples"])
 
     def show(self, latest: Report) -> None:
-        unit = "dB" if latest.offset_db else "dBFS"
+        unit = latest.unit
         facts = [self._name, *tuning(latest.sample_rate, latest.frequency), "Ctrl-C ends"]
         self._draw(
             [

@@ -8,11 +8,12 @@ import time
 from collections import deque
 from typing import Any, TextIO
 
-from ...blocks.analyzer import Analyzer  # First, since it says what is wrong without GNU Radio.
+from ...blocks.analyzer import analyzer_c, analyzer_f  # First: it explains a missing GNU Radio.
 
 # isort: split
 from gnuradio import blocks, gr
 
+from ...blocks.runtime.base import failure_of
 from ...blocks.runtime.python_source import IteratorSource
 from ...inputs.options import MAX_COUNT
 from ...measurements.reports.log_file import LogFile
@@ -58,7 +59,7 @@ class _Watch:
         self._reports: deque[Report] = deque()
         self.sink = self._make_sink(self._source, setup)
         self.sink.set_frequency(self._source.frequency)
-        self.sink._listeners.append(lambda port, report: self._reports.append(report))
+        self.sink.on_report(self._reports.append)
         self._setup = setup
         self.failure: str | None = None
         self._log_failed = False
@@ -79,11 +80,12 @@ class _Watch:
         arguments, rate = self._arguments, source.sample_rate
         seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
         interval = min(MAX_COUNT, max(1, round(seconds * (rate or _ASSUMED_RATE))))
+        settings = {"sample_rate": rate, "interval": interval, **setup.as_arguments()}
         if not arguments.gui:
-            return Analyzer("monitor", source.is_complex, setup, rate, interval, False, False)
-        from ...dashboard.sink import Dashboard
+            return (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
+        from ...dashboard.sink import dashboard_c, dashboard_f
 
-        return Dashboard("monitor", source.is_complex, setup, rate, interval, title=self._name)
+        return (dashboard_c if source.is_complex else dashboard_f)(title=self._name, **settings)
 
     def _make_readout(self, out: TextIO) -> readouts.JsonReadout:
         if self._arguments.json:
@@ -124,8 +126,6 @@ class _Watch:
         return not self._waiter.is_alive()
 
     def finish(self) -> int:
-        with self.sink._lock:
-            self.sink._close_interval(0)
         self._pass_on_reports()
         total = self.sink.report()
         self._readout.finish(total, advice(total, self._setup))
@@ -137,7 +137,9 @@ class _Watch:
         block = self._source.block
         if self.sink.nitems_read(0) >= self._wanted:
             return
-        error = self.sink._failure or (block.error if isinstance(block, IteratorSource) else None)
+        error = failure_of(self.sink) or (
+            block.error if isinstance(block, IteratorSource) else None
+        )
         if error:
             self.failure = cause(error)
         elif self._arguments.file is None or not self.sink.nitems_read(0):

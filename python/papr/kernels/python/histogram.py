@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..constants import BIN_SHIFT, LOOK_AHEAD, LOOK_BACK, Counts, Floats, Samples, Spans
+from ..bins import add_to_bins
+from ..constants import LOOK_AHEAD, LOOK_BACK, Counts, Floats, Samples, Spans
 from .power import valid_power
 from .true_peak import powers_between
 
@@ -19,16 +20,18 @@ def inspect(x: Samples, clip_level: float) -> tuple[int, int, complex]:
     return len(x) - len(valid), clipped, complex(total)
 
 
-def _count(power: Floats, counts: Counts) -> None:
-    bins = power.view(np.int32) >> BIN_SHIFT
-    lowest = bins.min()
-    found = np.bincount(bins - lowest)
-    counts[lowest : lowest + len(found)] += found
+def _put(power: Floats, store: Counts | Floats, row: int) -> None:
+    if store.dtype.kind == "f":
+        store[row * len(power) : (row + 1) * len(power)] = power
+    else:
+        add_to_bins(store, power)  # type: ignore[arg-type]
 
 
-def tally(x: Samples, spans: Spans, taps: Floats, counts: Counts) -> tuple[int, float, float, int]:
+def tally(
+    x: Samples, spans: Spans, taps: Floats, store: Counts | Floats
+) -> tuple[int, float, float, float, int]:
     if not len(spans):
-        return 0, 0.0, -1.0, 0
+        return 0, 0.0, 0.0, -1.0, 0
     first, stop = int(spans[0, 0]), int(spans[-1, 1])
     power, invalid = valid_power(x[first:stop])
     kept: slice | Counts = slice(None)
@@ -38,15 +41,18 @@ def tally(x: Samples, spans: Spans, taps: Floats, counts: Counts) -> tuple[int, 
         kept = np.flatnonzero(inside if invalid is None else inside & ~invalid)
         power = power[kept]
     if not len(power):
-        return 0, 0.0, -1.0, 0
-    _count(power, counts)
+        return 0, 0.0, 0.0, -1.0, 0
+    _put(power, store, 0)
     highest = power
     if len(taps):
-        for between in powers_between(x[first - LOOK_BACK : stop + LOOK_AHEAD], taps):
+        rows = powers_between(x[first - LOOK_BACK : stop + LOOK_AHEAD], taps)
+        for row, between in enumerate(rows, 1):
             point = between[kept]
             point = np.where(np.isnan(point), power, point)
-            _count(point, counts)
+            _put(point, store, row)
             highest = np.maximum(highest, point)
     best = int(highest.argmax())
     index = best if isinstance(kept, slice) else int(kept[best])
-    return len(power), float(power.sum(dtype=np.float64)), float(highest[best]), first + index
+    wide = power.astype(np.float64)
+    cube_sum = float(np.einsum("i,i,i", wide, wide, wide))
+    return len(power), float(wide.sum()), cube_sum, float(highest[best]), first + index

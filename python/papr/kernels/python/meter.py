@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..constants import LOOK_AHEAD, Floats, Samples
+from ..constants import LOOK_AHEAD, Counts, Floats, Samples
 from .power import valid_power
 from .readout import Readout
 from .true_peak import Interpolator, cyclic_peak
@@ -25,14 +25,16 @@ class Meter:
         self.delay = LOOK_AHEAD if self._interpolator else 0
         self.position = 0
         self.invalid = 0
-        self.configure(1, 0, 0)
+        self.configure(1, (), 0)
 
     @property
     def held(self) -> int:
         return self._interpolator.held if self._interpolator else 0
 
-    def configure(self, window: int, hop: int, skip: int) -> None:
-        self._window, self._hop, self._skip = window, hop, skip
+    def configure(self, window: int, hops: Sequence[int], skip: int) -> None:
+        self._window, self._skip = window, skip
+        self._offsets = np.cumsum([0, *hops]) if hops else None
+        """Of each frame in a round of the hops, and of the next round."""
         self._forget()
         self.restart()
 
@@ -40,9 +42,10 @@ class Meter:
         self._readout = Readout(tuple(outputs), linear, offset_db)
 
     def restart(self) -> None:
-        if self._hop:
+        if self._offsets is not None:
             # The old samples have left the window by the time that this frame ends.
-            self._frame_end = self.position + self._skip + self._window
+            self._first_end = self.position + self._skip + self._window
+            self._frames = 0
         else:
             self._forget()
 
@@ -74,27 +77,35 @@ class Meter:
             return 0
         average = self._mean.push(power)
         peak = self._peak.push(highest) if self._readout.needs_peak else average
-        if self._hop:
-            last_samples = slice(self._frame_end - 1 - self.position, None, self._hop)
-            peak, average = peak[last_samples], average[last_samples]
         self.position += len(power)
-        if self._cyclic_factor:
-            peak = np.maximum(peak, self._cyclic_peaks(len(peak)))
-        if self._hop:
-            self._frame_end += len(average) * self._hop
+        if self._offsets is not None:
+            ends = self._frame_ends(self._offsets, len(power))
+            count = int(np.searchsorted(ends, self.position, "right"))
+            last_samples = ends[:count] - 1 - (self.position - len(power))
+            peak, average = peak[last_samples], average[last_samples]
+            self._frames += count
+            if self._cyclic_factor:
+                peak = np.maximum(peak, self._cyclic_peaks(ends[: count + 1] - self._window))
         if len(average):
             self._readout.write(peak, average, outs, start)
         return len(average)
 
-    def _cyclic_peaks(self, count: int) -> Floats:
-        """Interpolate the `count` frames that have just ended."""
-        next_start = self._frame_end - self._window
-        if not count:
-            if next_start >= self.position:
+    def _frame_ends(self, offsets: Counts, samples: int) -> Counts:
+        """Return the ends of the next frames, up to one that lies beyond so many more samples."""
+        hops = len(offsets) - 1
+        count = (samples // int(offsets[-1]) + 1) * hops + 1
+        rounds, places = np.divmod(np.arange(self._frames, self._frames + count), hops)
+        ends: Counts = self._first_end + rounds * offsets[-1] + offsets[places]
+        return ends
+
+    def _cyclic_peaks(self, starts: Counts) -> Floats:
+        """Interpolate the frames that have just ended. The last of `starts` is the next frame's."""
+        if len(starts) == 1:
+            if starts[0] >= self.position:
                 self._unframed = []
             return np.empty(0, np.float32)
         samples = np.concatenate(self._unframed)
-        samples = samples[len(samples) - (self.position - next_start) :]
-        self._unframed = [samples[count * self._hop :]]
-        frames = np.lib.stride_tricks.sliding_window_view(samples, self._window)[:: self._hop]
+        starts = starts - (self.position - len(samples))
+        self._unframed = [samples[starts[-1] :]]
+        frames = np.lib.stride_tricks.sliding_window_view(samples, self._window)[starts[:-1]]
         return cyclic_peak(frames, self._cyclic_factor)

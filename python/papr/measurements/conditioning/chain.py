@@ -1,14 +1,45 @@
-"""What happens to a stream before its powers are counted: DC removal and the gate."""
+"""The way from a stream's samples to those that count: DC removal, the band and the gate."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...inputs.options import GateLevel
-from ...kernels.backends import kernels
 from ...kernels.constants import Samples
-from .gate import Gate, Piece
-from .spans import whole_span
+from .dc import RunningMean
+from .floor_tracker import Changes, FloorTracker
+from .gate import Gate
+from .noise_floor import levels_of
+from .piece import Piece
+from .smoothing import Smoother
+from .spans import NO_SPANS, whole_span
+
+CELL = 16
+"""Samples in a cell of the gate."""
+
+_PATIENCE = 1 << 18
+"""The most samples that wait for the first DC, or for the level of the automatic gate."""
+_BLOCK = 1 << 17
+_EAGER_BLOCK = 1 << 14
+
+
+@dataclass(frozen=True)
+class ConditioningOptions:
+    """The checked options that choose which samples count."""
+
+    gate_db: GateLevel = None
+    remove_dc: bool | complex = False
+    backend: str = "auto"
+
+
+@dataclass(frozen=True)
+class Foresight:
+    """What a record's first passes found, and a stream cannot know ahead."""
+
+    dc: complex
+    gate_levels: Changes
 
 
 class Conditioning:
@@ -21,72 +52,113 @@ class Conditioning:
 
     def __init__(
         self,
-        gate_db: GateLevel,
-        remove_dc: bool | complex,
-        backend: str,
-        first_block: int = 1 << 18,
-        block: int = 1 << 17,
+        options: ConditioningOptions,
+        foresight: Foresight | None = None,
+        is_eager: bool = False,
     ) -> None:
-        self.gate = None if gate_db is None else Gate(gate_db, backend)
-        self._backend = backend
-        self._estimates_dc = remove_dc is True
-        self._dc = 0j if isinstance(remove_dc, bool) else remove_dc
-        self._sum = 0j
-        self._valid = 0
-        self._block = block
-        self._wanted = first_block if self._estimates_dc or gate_db == "auto" else 0
+        """`is_eager` keeps the blocks short, for reports that should not wait."""
+        self._mean = None
+        self._dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
+        levels: Changes | FloorTracker = []
+        if foresight:
+            self._dc, levels = foresight.dc, list(foresight.gate_levels)
+        else:
+            self._mean = RunningMean(options.backend) if options.remove_dc is True else None
+            levels = FloorTracker(_PATIENCE // CELL, is_eager) if options.gate_db == "auto" else []
+        if isinstance(options.gate_db, float):
+            levels = [(0, options.gate_db)]
+        self._gate = Gate(levels, CELL, options.backend) if levels else None
+
+        self._block = 0
+        if self._mean or isinstance(levels, FloorTracker):
+            self._block = _EAGER_BLOCK if is_eager else _BLOCK
+        self._wanted = _PATIENCE if self._mean and not is_eager else self._block
         self._waiting: list[Samples] = []
 
     @property
     def holds_samples(self) -> bool:
-        return bool(self.gate or self._waiting)
+        return bool(self._gate or self._waiting)
 
     @property
     def gate_db(self) -> float | None:
-        return self.gate.level_db if self.gate else None
+        return self._gate.level_db if self._gate else None
 
-    @property
-    def idle_power(self) -> float:
-        """What was kept at an average power under this was kept before "auto" knew better."""
-        return self.gate.closing_power if self.gate and self.gate.survey else 0.0
+    def copy(self) -> "Conditioning":
+        twin = copy.copy(self)
+        twin._mean, twin._waiting = copy.copy(self._mean), list(self._waiting)
+        twin._gate = self._gate and self._gate.copy()
+        return twin
 
     def push(self, x: Samples) -> Iterator[Piece]:
-        if not self._wanted:
-            yield self._piece(x, last=False)
+        if not self._block:
+            yield from self._pass_on(x)
             return
         while len(x) >= self._wanted:
             self._waiting.append(x[: self._wanted])
             x = x[self._wanted :]
-            self._wanted = self._block
-            yield self._piece(self._take_waiting(), last=False)
+            yield from self._pass_on_waiting()
         if len(x):
             self._waiting.append(x.copy())
             self._wanted -= len(x)
             if len(self._waiting) > 256:
-                self._waiting = [self._take_waiting()]
+                self._waiting = [np.concatenate(self._waiting)]
 
-    def finish(self) -> Piece:
-        """Return all that is held. What was learnt of the DC and the gate level stays."""
-        self._wanted = self._wanted and self._block
-        return self._piece(self._take_waiting(), last=True)
+    def catch_up(self) -> list[Piece]:
+        """Return what waits for the DC or the gate's level, but not for the end of a burst."""
+        return self._pass_on_waiting() + (self._gate.catch_up() if self._gate else [])
 
-    def learn_from(self, other: "Conditioning") -> None:
-        self._sum += other._sum
-        self._valid += other._valid
-        if self.gate and self.gate.survey and other.gate and other.gate.survey:
-            self.gate.survey.counts += other.gate.survey.counts
-            self.gate.update_level()
+    def flush(self) -> list[Piece]:
+        """Return all that can be had without more samples. The stream may go on."""
+        return self._pass_on_waiting() + (self._gate.flush() if self._gate else [])
 
-    def _take_waiting(self) -> Samples:
-        waiting, self._waiting = self._waiting, []
-        return np.concatenate(waiting) if waiting else np.empty(0, np.float32)
+    def finish(self) -> list[Piece]:
+        """End the stream. What was learnt of the DC and the floor stays, for another."""
+        return self._pass_on_waiting() + (self._gate.finish() if self._gate else [])
 
-    def _piece(self, x: Samples, last: bool) -> Piece:
-        if self._estimates_dc:
-            invalid, _, total = kernels(self._backend).inspect(x, 1.0)
-            self._sum += total
-            self._valid += len(x) - invalid
-            self._dc = self._sum / max(self._valid, 1)
-        if self.gate:
-            return self.gate.push(x, self._dc, last)
-        return Piece(x, self._dc, whole_span(len(x)))
+    def learn_from(self, other: "Conditioning") -> list[Piece]:
+        """Join what both have learnt. Return empty pieces, with any verdict on earlier ones."""
+        if self._mean and other._mean:
+            self._mean.join(other._mean)
+        return [self._gate.adopt(other._gate)] if self._gate and other._gate else []
+
+    def _pass_on_waiting(self) -> list[Piece]:
+        if not self._waiting:
+            return []
+        waiting, self._waiting, self._wanted = self._waiting, [], self._block
+        return self._pass_on(np.concatenate(waiting) if len(waiting) > 1 else waiting[0])
+
+    def _pass_on(self, x: Samples) -> list[Piece]:
+        if self._mean:
+            self._mean.add(x)
+            self._dc = self._mean.mean
+        if self._gate:
+            return self._gate.push(Piece(x, NO_SPANS, self._dc), self._block)
+        return [Piece(x, whole_span(len(x)), self._dc)]
+
+
+def foresee(options: ConditioningOptions, read: Callable[[], Iterable[Samples]]) -> Foresight:
+    """Find the DC and the gate's levels of a whole record.
+
+    `read` gives the record from its start, and is called once for each of the two that is needed.
+    """
+    dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
+    if options.remove_dc is True:
+        mean = RunningMean(options.backend)
+        for x in read():
+            mean.add(x)
+        dc = mean.mean
+    if options.gate_db != "auto":
+        return Foresight(dc, [])
+
+    ungated = Conditioning(replace(options, gate_db=None), Foresight(dc, []))
+    smoother, tracker = Smoother(CELL, options.backend), FloorTracker(_PATIENCE // CELL, False)
+    # In the steps of a stream, so that both come to the same levels.
+    step, levels = _BLOCK // CELL, levels_of(np.empty(0, np.float32))
+    for piece in (piece for x in read() for piece in ungated.push(x)):
+        levels = np.concatenate((levels, levels_of(smoother.push(piece))))
+        while len(levels) >= step:
+            tracker.push(levels[:step], step)
+            levels = levels[step:]
+    tracker.push(levels, step)
+    tracker.push(levels[:0], None)
+    return Foresight(dc, tracker.changes)

@@ -1,131 +1,193 @@
 """The burst gate: which samples of a stream lie in bursts.
 
-The power is averaged over `SMOOTHING` samples, once every `_CELL`. The gate opens when that rises
+The power is averaged over `GATE_CELLS` cells, once a cell. The gate opens when that rises
 over the level and closes when it falls to half of it. Each edge is then moved to the sample where
 the power changed, so that the smoothing adds no idle time to a burst.
 """
 
-from dataclasses import dataclass
+import copy
+from bisect import bisect_right
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...inputs.options import Framing, GateLevel
-from ...kernels.constants import OUTPUTS, Floats, Samples, Spans
-from ...kernels.python.power import valid_power
-from ..meters import MeterOptions
-from .dc import without_dc
-from .noise_floor import LevelSurvey
-
-_CELL = 16
-_CELLS = 4
-SMOOTHING = _CELL * _CELLS
-
-_CELL_MEANS = MeterOptions((OUTPUTS.index("average"),), True, 0.0, 1, False)
+from ...kernels.backends import kernels
+from ...kernels.constants import GATE_CELLS, Counts, Floats
+from .floor_tracker import Changes, FloorTracker
+from .noise_floor import levels_of
+from .piece import Piece, joined
+from .smoothing import Smoother, gated_signal
+from .spans import NO_SPANS
 
 
-@dataclass(frozen=True)
-class Piece:
-    """The next samples of a stream as they came in, with their DC and their bursts."""
+def _power(level_db: float) -> float:
+    return float(10 ** (level_db / 10))
 
-    samples: Samples
-    dc: complex
-    spans: Spans
-    runs_on: bool = False
-    """Whether the last span's burst goes on in the next piece."""
+
+def _level_at(changes: Changes, cell: int) -> float | None:
+    passed = bisect_right(changes, cell, key=lambda change: change[0])
+    return changes[passed - 1][1] if passed else None
 
 
 class Gate:
-    """Holds back the last `SMOOTHING` samples or so, in which an edge may yet turn up."""
+    """Holds back the samples in which an edge may yet turn up, or the level may yet change."""
 
-    def __init__(self, gate_db: GateLevel, backend: str) -> None:
-        self.survey = LevelSurvey() if gate_db == "auto" else None
-        self.level_db = None if gate_db == "auto" else gate_db
+    def __init__(self, levels: Changes | FloorTracker, cell: int, backend: str) -> None:
+        """`levels` are known ahead, or else found as the stream goes."""
+        self.tracker = levels if isinstance(levels, FloorTracker) else None
+        self._known = [] if isinstance(levels, FloorTracker) else levels
+        self.level_db = _level_at(self._known, 0)
+        """At the last sample that was judged."""
+        self._cell = cell
         self._backend = backend
+        self._judged = 0
+        """Cells, counted on through all streams, as the tracker counts them."""
+        self._doubt: int | None = None
+        self._unjudged: Floats
         self._start_stream()
 
+    def copy(self) -> "Gate":
+        twin = copy.copy(self)
+        twin.tracker = self.tracker and self.tracker.copy()
+        twin._smoother, twin._held = copy.copy(self._smoother), list(self._held)
+        return twin
+
+    def push(self, piece: Piece, next_push: int) -> list[Piece]:
+        """Return what is now decided. `next_push` is about how many samples will come next."""
+        smoothed = self._take(piece)
+        stop, changes = self._judged + len(self._unjudged), self._known
+        if tracker := self.tracker:
+            tracker.push(levels_of(smoothed), next_push // self._cell)
+            stop, changes = tracker.away_from if tracker.is_waiting else stop, tracker.changes
+        done = self._judge(stop, changes, self.tracker)
+        del changes[: max(0, bisect_right(changes, self._judged - 1, key=lambda c: c[0]) - 1)]
+        if self._held and np.may_share_memory(self._held[-1].samples, piece.samples):
+            self._held[-1] = self._held[-1].kept()
+        return done
+
+    def catch_up(self) -> list[Piece]:
+        """Judge what waits for the level by the level that it would have if the stream ended."""
+        if not self.tracker:
+            return []
+        guess = self.tracker.copy()
+        guess.push(levels_of(self._unjudged[:0]), None)
+        return self._judge(guess.position, guess.changes, guess)
+
+    def flush(self) -> list[Piece]:
+        """Return all that is held, as if the stream ended here. It may go on all the same."""
+        done = self.catch_up()
+        twin = self.copy()
+        twin._known = [] if self.level_db is None else [(0, self.level_db)]
+        twin.tracker = None
+        done += [replace(piece, doubt=self._doubt) for piece in twin.finish()]
+        self._handed_on = sum(len(piece.samples) for piece in self._held)
+        return done
+
+    def finish(self) -> list[Piece]:
+        """End the stream. What was learnt of the floor stays, for another."""
+        if self.tracker:
+            self.tracker.push(levels_of(self._unjudged[:0]), None)
+        changes = self.tracker.changes if self.tracker else self._known
+        whole_cells = self._judged + len(self._unjudged)
+        self._unjudged = np.concatenate((self._unjudged, self._smoother.rest()))
+        done = self._judge(self._judged + len(self._unjudged), changes, self.tracker, last=True)
+        self._judged = whole_cells
+        self._start_stream()
+        return done
+
+    def adopt(self, later: "Gate") -> Piece:
+        """Take up the floor of a stream that follows, and return an empty piece that says so."""
+        if self.tracker and later.tracker:
+            self.tracker.learn_from(later.tracker)
+        changes = self.tracker.changes if self.tracker else self._known
+        verdict = self._verdict(changes)
+        self.level_db = _level_at(changes, self._judged)
+        nothing = np.empty(0, np.float32)
+        return Piece(nothing, NO_SPANS, gate_db=self.level_db, doubt=self._doubt, verdict=verdict)
+
     def _start_stream(self) -> None:
-        self._lead_in = SMOOTHING
-        """How many of the held samples are only the silence before the stream."""
-        self._held: Samples = np.zeros(SMOOTHING, np.float32)
-        self._edges: NDArray[np.int64] = np.empty(0, np.int64)
+        self._smoother = Smoother(self._cell, self._backend)
+        self._unjudged = np.empty(0, np.float32)
+        self._held: list[Piece] = []
+        self._held_from = self._judged * self._cell
+        """The place of the first held sample, with cell 0 starting at 0."""
+        self._handed_on = 0
+        """How many of the held samples a flush has already returned."""
+        self._edges: Counts = np.empty(0, np.int64)
         """Starts and stops in turn among the held samples; an odd number while the gate is open."""
 
-    @property
-    def opening_power(self) -> float:
-        """Zero, which keeps everything, for as long as "auto" has found no idle time."""
-        return 0.0 if self.level_db is None else float(10 ** (self.level_db / 10))
+    def _take(self, piece: Piece) -> Floats:
+        smoothed = self._smoother.push(piece)
+        self._unjudged = (
+            np.concatenate((self._unjudged, smoothed)) if len(self._unjudged) else smoothed
+        )
+        self._held.append(piece)
+        return smoothed
 
-    @property
-    def closing_power(self) -> float:
-        return self.opening_power / 2
+    def _verdict(self, changes: Changes) -> tuple[int, float] | None:
+        """Say so if the level has risen for samples that were let through in doubt."""
+        level_db = _level_at(changes, self._judged - 1)
+        if self._doubt is None or level_db is None:
+            return None
+        has_risen = self.level_db is None or level_db > self.level_db
+        return (self._doubt, _power(level_db) / 2) if has_risen else None
 
-    def update_level(self) -> None:
-        found = self.survey.gate_db() if self.survey else None
-        if found is not None:
-            self.level_db = found
+    def _judge(
+        self, stop: int, changes: Changes, tracker: FloorTracker | None, last: bool = False
+    ) -> list[Piece]:
+        """Find the edges up to this cell, and return the samples that they decide."""
+        if stop <= self._judged or not self._held:
+            return []
+        verdict = self._verdict(changes)
+        count, wanted = 0, stop * self._cell - self._held_from
+        while count < len(self._held) and wanted > 0:
+            count, wanted = count + 1, wanted - len(self._held[count].samples)
+        self._held[:count] = [joined(self._held[:count])]
 
-    def push(self, x: Samples, dc: complex, last: bool = False) -> Piece:
-        """Return the samples that are now decided: with `last` all, and a new stream begins."""
-        raw = np.concatenate((self._held, x))
-        signal = without_dc(raw, dc)
-        if self._lead_in:
-            signal[: self._lead_in] = 0
-        decided = len(raw) if last else len(raw) // _CELL * _CELL - SMOOTHING
-        if last:
-            signal = np.concatenate((signal, np.zeros(SMOOTHING + _CELL, signal.dtype)))
-        smoothed = self._smoothed(signal)
-        if self.survey:
-            kept_mean = self.survey.mean_power() if self.level_db is None else None
-            self.survey.add(smoothed[self._lead_in // _CELL : len(raw) // _CELL - _CELLS])
-            self.update_level()
-            if kept_mean is not None and kept_mean < self.closing_power:
-                self._edges = self._edges[:0]  # It stood open over what was only idle time.
+        # What is in doubt is a piece of its own, and so is each stretch with one level.
+        doubt_from = tracker.away_from if tracker and tracker.away_from < tracker.position else stop
+        cuts = {
+            cell for cell in (doubt_from, *(c[0] for c in changes)) if self._judged < cell < stop
+        }
+        done = []
+        for cut in (*sorted(cuts), stop):
+            self._doubt = doubt_from if self._judged >= doubt_from else None
+            self.level_db = _level_at(changes, self._judged)
+            done.append(replace(self._release(cut, last and cut == stop), verdict=verdict))
+            verdict = None
+        return done
 
-        edges = np.concatenate((self._edges, self._find_edges(signal, smoothed)))
-        edges = np.maximum.accumulate(np.maximum(edges, self._lead_in))
+    def _release(self, stop: int, last: bool) -> Piece:
+        held, count = self._held[0], stop - self._judged
+        edges = np.concatenate((self._edges, self._find_edges(held, self._unjudged[:count])))
+        edges = np.maximum.accumulate(np.maximum(edges, 0))
+        self._unjudged, self._judged = self._unjudged[count:], stop
+        decided = max(0, (stop - GATE_CELLS) * self._cell - self._held_from)
+        decided = len(held.samples) if last else decided
+
         passed = int(np.searchsorted(edges, decided))
         runs_on = bool(passed % 2)
         spans = np.append(edges[:passed], [decided] * runs_on).astype(np.int64).reshape(-1, 2)
-        # An empty span at the very start says that a burst that ran on has ended after all.
-        spans = spans[(spans[:, 0] < spans[:, 1]) | (spans[:, 0] == 0)]
-        piece = Piece(raw[self._lead_in : decided], dc, spans - self._lead_in, runs_on and not last)
+        skipped = min(self._handed_on, decided)
+        piece = replace(
+            held, spans=spans, runs_on=not last, gate_db=self.level_db, doubt=self._doubt
+        ).cut(skipped, decided)
 
-        if last:
-            self._start_stream()
-        else:
-            self._held = raw[decided:].copy()
-            self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)
-            self._lead_in = max(0, self._lead_in - decided)
-        return piece
+        rest = held.cut(decided, len(held.samples))
+        self._held[0] = rest.kept() if len(rest.samples) < decided // 8 else rest
+        self._held_from += decided
+        self._handed_on -= skipped
+        self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)
+        return replace(piece, runs_on=runs_on and not last)
 
-    def _smoothed(self, signal: Samples) -> Floats:
-        """Element i is the mean power of the `SMOOTHING` samples from `(i + 1) * _CELL`."""
-        cells = np.empty(len(signal) // _CELL, np.float32)
-        meter = _CELL_MEANS.make(signal.dtype.kind == "c", Framing(_CELL, _CELL), self._backend)
-        meter.process(signal, [cells])
-        pairs = cells[1:-1] + cells[2:]
-        return np.asarray((pairs[:-2] + pairs[2:]) / np.float32(_CELLS), np.float32)
-
-    def _find_edges(self, signal: Samples, smoothed: Floats) -> NDArray[np.int64]:
-        high = smoothed > self.opening_power
-        decisive = np.flatnonzero(high | (smoothed < self.closing_power))
-        states = high[decisive]
-        changes = np.flatnonzero(np.diff(states, prepend=bool(len(self._edges) % 2)))
-        if not len(changes):
-            return changes
-        opens = states[changes]
-        first = (decisive[changes] + opens) * _CELL
-        power = valid_power(signal[first[:, None] + np.arange(SMOOTHING)])[0]
-
-        # The running sum of (power - level) falls in idle time and climbs in a burst. Taken from
-        # the idle side, it is least at the edge.
-        level = np.where(opens, self.opening_power, self.closing_power)
-        excess = power - level[:, None]
-        inwards = np.where(opens[:, None], excess, excess[:, ::-1])
-        sums = np.zeros_like(inwards)
-        np.cumsum(inwards[:, :-1], axis=1, out=sums[:, 1:])
-        idle = sums.argmin(axis=1)
-        offsets = np.where(opens, idle, SMOOTHING - idle)
-        edges: NDArray[np.int64] = first + offsets
-        return edges
+    def _find_edges(self, held: Piece, smoothed: Floats) -> Counts:
+        is_open = bool(len(self._edges) % 2)
+        if self.level_db is None:
+            return np.zeros(0 if is_open else 1, np.int64)
+        edges = np.empty(len(smoothed), np.int64)
+        start = (self._judged + 1 - GATE_CELLS) * self._cell - self._held_from
+        x, dc = gated_signal(held)
+        found = kernels(self._backend).gate_edges(
+            x, dc, smoothed, start, self._cell, _power(self.level_db), is_open, edges
+        )
+        return edges[:found]

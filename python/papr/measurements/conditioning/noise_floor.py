@@ -1,69 +1,93 @@
-"""Finding a gate level from the signal itself."""
+"""The noise floor in a histogram of the smoothed power."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.constants import Floats
+from ...kernels.constants import SILENCE, Counts, Floats
 
-_LEVELS_DB = np.arange(-300, 302)
-_POWERS = 10.0 ** (_LEVELS_DB / 10)
+Levels = NDArray[np.int16]
+"""Smoothed powers in whole dB over silence, which is 0. One that is partly silence is negated."""
 
-_MIN_CONTRAST_DB = 10
-"""Idle time lies at least this far under the bursts."""
+SILENCE_DB = -300
+ONE_GAP = 3
+"""The levels that lie wholly in a gap of about 100 samples."""
 
-_OVER_FLOOR_DB = 12
-"""Out of the reach of noise, yet low enough to keep a weak transmitter beside a strong one."""
+_LEVELS = np.arange(603)
+_POWERS = 10.0 ** (_LEVELS / 10)
+_FIVE_DB = np.ones(5, np.int64)
 
-_UNDER_BURSTS_DB = 50
-"""How low the gate goes where the gaps are digital silence."""
+_MARGIN_DB = 6.7
+"""With twice the floor's spread, out of the reach of its noise: 8 dB over white noise."""
 
 
-def _median(weights: NDArray[np.float64] | NDArray[np.int64], fraction: float = 0.5) -> int:
+def levels_of(smoothed: Floats) -> Levels:
+    """Take powers that are negated where they are partly silence."""
+    decibels = np.log10(np.maximum(np.abs(smoothed), np.float32(SILENCE)))
+    decibels *= np.float32(10)
+    decibels += np.float32(0.5 - SILENCE_DB)
+    return np.copysign(decibels, smoothed, out=decibels).astype(np.int16)
+
+
+def histogram(levels: Levels) -> Counts:
+    """Count the levels that have no silence in them."""
+    counts = np.bincount(np.maximum(levels, 0), minlength=len(_LEVELS))
+    counts[0] = 0
+    return counts
+
+
+def _quantile(weights: NDArray[Any], fraction: float) -> float:
     cumulative = np.cumsum(weights)
-    return int(np.searchsorted(cumulative, fraction * cumulative[-1]))
+    wanted = fraction * cumulative[-1]
+    level = int(np.searchsorted(cumulative, wanted))
+    return float(level + 0.5 - (cumulative[level] - wanted) / weights[level])
 
 
-class LevelSurvey:
-    """A histogram, in whole dB, of the smoothed power.
+@dataclass(frozen=True)
+class Floor:
+    """A population of levels."""
 
-    Bursts show as two populations with a valley between them. A continuous signal has one, however
-    deeply it fades, and gets no gate.
+    median: float
+    spread: float
+    """From the median to the 84th percentile."""
+    size: int
+
+    @property
+    def bottom(self) -> int:
+        return round(self.median - 3 - 2 * self.spread)
+
+    @property
+    def top(self) -> int:
+        """The population mostly lies at or under this."""
+        return round(self.median + 1 + self.spread)
+
+    @property
+    def gate(self) -> int:
+        return round(self.median + _MARGIN_DB + 2 * self.spread)
+
+    @property
+    def clear(self) -> float:
+        """Bursts lie over this."""
+        return self.median + _MARGIN_DB + 2 * self.spread + 1
+
+    def has_bursts(self, counts: Counts) -> bool:
+        over = counts * (self.gate - 2 < _LEVELS)
+        return bool(over.sum() >= 3 and _quantile(over * _POWERS, 0.5) >= self.clear)
+
+
+def lowest_population(counts: Counts, least: int) -> Floor | None:
+    """Return the lowest levels that have a valley above them, if they are at least so many.
+
+    A continuous signal is one population, however deeply it fades: it spends more time on the way
+    to a fade than at the bottom.
     """
-
-    def __init__(self) -> None:
-        self.counts = np.zeros(len(_LEVELS_DB), np.int64)
-
-    def add(self, smoothed: Floats) -> None:
-        bins = (10 * np.log10(smoothed) + (0.5 - _LEVELS_DB[0])).astype(np.intp)
-        self.counts += np.bincount(bins, minlength=len(_LEVELS_DB))
-
-    def gate_db(self) -> float | None:
-        energy = self.counts * _POWERS
-        level = self._between_floor_and(_median(energy))
-        if level is None:
-            # Rare bursts can carry less energy than the noise: look beyond the reach of the bulk.
-            middle = _median(self.counts)
-            spread = _median(self.counts, 0.9) - middle
-            energy[: middle + max(_MIN_CONTRAST_DB, 3 * spread + 1)] = 0
-            level = self._between_floor_and(_median(energy))
-        return level
-
-    def mean_power(self) -> float:
-        return float((self.counts * _POWERS).sum() / max(self.counts.sum(), 1))
-
-    def share_under(self, level_db: float) -> float:
-        return float(self.counts[level_db > _LEVELS_DB].sum() / self.counts.sum())
-
-    def _between_floor_and(self, bursts: int) -> float | None:
-        if bursts < _MIN_CONTRAST_DB:
-            return None
-        density = np.convolve(self.counts, np.ones(5, np.int64), "same")
-        crowded = int(density[: bursts - _MIN_CONTRAST_DB + 1].argmax())
-        if density[crowded] < 4 * density[crowded:bursts].min() + 8:
-            return None
-        lowest = max(0, crowded - 2)
-        floor = lowest + int(self.counts[lowest : crowded + 3].argmax())
-        if floor > bursts - _MIN_CONTRAST_DB:
-            return None
-        gate = max(min((floor + bursts) / 2, floor + _OVER_FLOOR_DB), bursts - _UNDER_BURSTS_DB)
-        return float(gate + _LEVELS_DB[0])
+    density = np.convolve(counts, _FIVE_DB, "same")
+    valleys = np.maximum.accumulate(density) >= 4 * density + least
+    if not valleys[flank := int(valleys.argmax())]:
+        return None
+    end = flank + int((np.diff(density[flank:], append=density[-1]) >= 0).argmax())
+    population = counts[: end + 1]
+    median = _quantile(population, 0.5)
+    return Floor(median, _quantile(population, 0.84) - median, int(population.sum()))

@@ -1,12 +1,13 @@
 """Levels and the CCDF, read from a histogram of powers."""
 
 import math
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...inputs import options
+from ...kernels.bins import add_to_bins
 from ...kernels.constants import BIN_SHIFT, BINS, SILENCE, Counts, Floats
 
 _ROUNDING = 1 + 2e-6
@@ -17,35 +18,39 @@ def decibels(power: float) -> float:
     return 10 * math.log10(max(power, SILENCE))
 
 
-def bin_counts(powers: Floats) -> Counts:
-    return np.bincount(powers.view(np.int32) >> BIN_SHIFT, minlength=BINS)
-
-
 def _lower_edge(bins: Counts) -> NDArray[np.float64]:
     return (bins << BIN_SHIFT).astype(np.int32).view(np.float32).astype(np.float64)
 
 
-@dataclass(frozen=True, eq=False)
 class Distribution:
-    """The occupied bins of a histogram, read in dB above `reference`."""
+    """Powers, read in dB above `reference`. They are put in bins when that is first needed."""
 
-    bins: Counts
-    at_or_above: Counts
-    reference: float
-    peak: float
-    samples: int
-    """What the rule of 10/p counts. Interpolated points are in the bins, but add no evidence."""
+    def __init__(self, powers: Floats, reference: float, peak: float, samples: int) -> None:
+        self._powers = powers
+        self.reference = reference
+        self.peak = peak
+        self.samples = samples
+        """What the rule of 10/p counts. Interpolated points are binned, but add no evidence."""
 
     @classmethod
     def of_counts(
         cls, counts: Counts, reference: float, peak: float, samples: int
     ) -> "Distribution":
+        found = cls(np.empty(0, np.float32), reference, peak, samples)
         bins = np.flatnonzero(counts != 0)
-        return cls(bins, np.cumsum(counts[bins][::-1])[::-1], reference, peak, samples)
+        found._occupied = bins, np.cumsum(counts[bins][::-1])[::-1]
+        return found
 
     @classmethod
     def of_ratios(cls, ratios: Floats) -> "Distribution":
-        return cls.of_counts(bin_counts(ratios), 1.0, float(ratios.max(initial=0)), len(ratios))
+        add_to_bins(counts := np.zeros(BINS, np.int64), ratios)
+        return cls.of_counts(counts, 1.0, float(ratios.max(initial=0)), len(ratios))
+
+    @cached_property
+    def _occupied(self) -> tuple[Counts, Counts]:
+        """The bins that are not empty, and how many powers lie in each or above it."""
+        bins, counts = np.unique(self._powers.view(np.int32) >> BIN_SHIFT, return_counts=True)
+        return bins.astype(np.int64), np.cumsum(counts[::-1])[::-1]
 
     @property
     def is_flat(self) -> bool:
@@ -60,8 +65,9 @@ class Distribution:
             return None
         if self.is_flat:
             return 0.0
-        allowed = min(math.floor(p * self.at_or_above[0]), self.at_or_above[0] - 1)
-        found = self.bins[np.count_nonzero(self.at_or_above > allowed) - 1]
+        bins, at_or_above = self._occupied
+        allowed = min(math.floor(p * at_or_above[0]), at_or_above[0] - 1)
+        found = bins[np.count_nonzero(at_or_above > allowed) - 1]
         middle = float(_lower_edge(np.array([found, found + 1])).mean())
         return decibels(min(middle, self.peak)) - decibels(self.reference)
 
@@ -75,8 +81,9 @@ class Distribution:
             return np.asarray(levels < 0, np.float64)[()]
         with np.errstate(over="ignore", under="ignore"):
             thresholds = self.reference * _ROUNDING * 10 ** (levels.astype(np.float64) / 10)
+        bins, at_or_above = self._occupied
         # Within a bin, the samples are taken to lie evenly between its edges.
-        upper = np.minimum(_lower_edge(self.bins + 1), self.peak)
-        edges = np.column_stack((_lower_edge(self.bins), upper)).ravel()
-        above = np.column_stack((self.at_or_above, np.append(self.at_or_above[1:], 0))).ravel()
-        return np.asarray(np.interp(thresholds, edges, above) / self.at_or_above[0])[()]
+        upper = np.minimum(_lower_edge(bins + 1), self.peak)
+        edges = np.column_stack((_lower_edge(bins), upper)).ravel()
+        above = np.column_stack((at_or_above, np.append(at_or_above[1:], 0))).ravel()
+        return np.asarray(np.interp(thresholds, edges, above) / at_or_above[0])[()]

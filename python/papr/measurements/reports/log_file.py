@@ -11,9 +11,9 @@ from typing import Any
 
 from ...inputs import options
 from .report import FORMAT_VERSION
-from .rows import FIELDS, csv_line, flatten, json_line
+from .rows import ADDED_FIELDS, FIELDS, csv_line, flatten, json_line
 
-_COLUMNS = ("logged_at", "label", *FIELDS, "format_version")
+_COLUMNS = ("logged_at", "label", *FIELDS, "format_version", *ADDED_FIELDS)
 _MAX_HEADER = 1 << 16
 
 

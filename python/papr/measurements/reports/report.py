@@ -61,6 +61,14 @@ class Report:
     frequency: float | None = None
     lost: int = 0
     """Samples that never arrived, by the `rx_time` tags."""
+    band_center: float | None = None
+    band_width: float | None = None
+    """In Hz, of the band that was measured. None for the whole signal."""
+    raw_cubic_metric_db: float | None = None
+    """10 log10(mean(p^3) / mean(p)^3) of the powers p."""
+    unit: str = "dBFS"
+    """Of `average_db`, `peak_db` and `dc_db`."""
+    _has_full_scale: bool = field(default=True, repr=False, compare=False)
     _distribution: Distribution = field(repr=False, compare=False)
 
     def level_db(self, p: float) -> float | None:
@@ -104,15 +112,17 @@ class Report:
                 f"{theory.gaussian_level_db(p, real=not self.is_complex):>9.2f} dB"
                 f"{'-' if gain is None else f'{round(gain, 2) + 0:+.2f} dB':>15}"
             )
+        if not self._has_full_scale:
+            table = [line[:-15] for line in table]
         return "\n".join([*summary, "", *table])
 
     def _summary(self) -> list[tuple[str, str]]:
         def figure(value: float | None, unit: str) -> str:
             return f"{round(value or 0.0, 2) + 0:7.2f} {unit}"
 
-        rows = []
+        rows, scale = [], "dBFS" if self._has_full_scale else "dB"
         if self.samples:
-            unit = "dB" if self.offset_db else "dBFS"
+            unit = self.unit
             kind = f"true peak ({self.oversample}x), " if self.oversample > 1 else ""
             rows += [
                 ("PAPR", figure(self.papr_db, "dB")),
@@ -122,14 +132,19 @@ class Report:
             ]
             if self.passband_papr_db is not None:
                 rows.append(("passband PAPR", figure(self.passband_papr_db, "dB")))
+            rows.append(("cubic metric", figure(self.raw_cubic_metric_db, "dB  (raw)")))
             rows.append(("DC", figure(self.dc_db, unit)))
         if self.offset_db:
-            rows.append(("offset", figure(self.offset_db, "dB from dBFS")))
+            rows.append(
+                ("offset", figure(self.offset_db, "dB from dBFS" if self._has_full_scale else "dB"))
+            )
         if self.gate_db is not None:
             duty = f"  (duty cycle {100 * self.duty_cycle:.3g} %)" if self.duty_cycle else ""
-            rows.append(("gate", figure(self.gate_db, "dBFS") + duty))
+            rows.append(("gate", figure(self.gate_db, scale) + duty))
         left_out = f" of {self.total_samples:,}" if self.samples != self.total_samples else ""
-        rows += [("samples", f"{self.samples:>7,}{left_out}"), ("clipped", f"{self.clipped:>7,}")]
+        rows.append(("samples", f"{self.samples:>7,}{left_out}"))
+        if self._has_full_scale:
+            rows.append(("clipped", f"{self.clipped:>7,}"))
         counts = (("invalid", self.invalid), ("lost", self.lost))
         return rows + [(name, f"{count:>7,}") for name, count in counts if count]
 

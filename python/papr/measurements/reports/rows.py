@@ -9,11 +9,14 @@ from typing import Any
 
 from .report import FORMAT_VERSION, PROBABILITIES, Report
 
-FIELDS = (
-    *(f.name for f in fields(Report) if f.name[0] != "_"),
-    *(f"level_db({key})" for key in PROBABILITIES),
-)
-"""The columns of a report."""
+_NAMES = [f.name for f in fields(Report) if f.name[0] != "_"]
+_FIRST_ADDED = _NAMES.index("band_center")
+
+FIELDS = (*_NAMES[:_FIRST_ADDED], *(f"level_db({key})" for key in PROBABILITIES))
+"""The columns that a report has had from the first release on."""
+
+ADDED_FIELDS = tuple(_NAMES[_FIRST_ADDED:])
+"""They go after all of a table's older columns, which so keep their places."""
 
 
 def flatten(report: Mapping[str, Any]) -> dict[str, Any]:

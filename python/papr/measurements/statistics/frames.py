@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ...inputs.options import Framing
+from ...inputs.framing import Framing, Lengths
+from ...kernels.bins import add_to_bins
 from ...kernels.constants import BINS, OUTPUTS, Samples
 from ...kernels.interface import Meter
 from ..meters import MeterOptions
-from ..reports.distribution import Distribution, bin_counts
+from ..reports.distribution import Distribution
 
 
 class FrameStatistics:
@@ -15,17 +16,17 @@ class FrameStatistics:
     def __init__(
         self,
         window: int,
-        hop: int | None = None,
-        skip: int = 0,
+        hop: Lengths | None = None,
+        skip: Lengths = 0,
         *,
         oversample: int = 1,
         cyclic: bool = False,
         backend: str = "auto",
     ) -> None:
-        self._setup = MeterOptions.checked(OUTPUTS[:1], "linear", 0.0, oversample, cyclic)
+        self._options = MeterOptions.checked(OUTPUTS[:1], "linear", 0.0, oversample, cyclic)
         self._framing = Framing.frames(window, hop, skip, cyclic)
         self.window = self._framing.window
-        self.is_oversampled = self._setup.oversample > 1
+        self.is_oversampled = self._options.oversample > 1
         self._backend = backend
         self._meter: Meter | None = None
         self.clear()
@@ -38,15 +39,16 @@ class FrameStatistics:
 
     def push(self, x: Samples) -> None:
         if not self._meter:
-            self._meter = self._setup.make(x.dtype.kind == "c", self._framing, self._backend)
-        ratios = np.empty(len(x) // self._framing.hop + 1, np.float32)
+            self._meter = self._options.make(x.dtype.kind == "c", self._framing, self._backend)
+        ratios = np.empty(len(x) // min(self._framing.hops) + 1, np.float32)
         self._count(ratios[: self._meter.process(x, [ratios])])
 
     def finish(self) -> None:
-        """Count the frames that end in the samples that interpolation holds back."""
+        """Count the frames that end in the samples held back for true peak, and start anew."""
         if self._meter:
             ratios = np.empty(self._meter.held, np.float32)
             self._count(ratios[: self._meter.flush(self._meter.held, [ratios])])
+            self._meter.restart()
 
     def distribution(self) -> Distribution:
         """Its `level_db` and `ccdf` are of PAPR in dB, and `peak` is the highest as a ratio."""
@@ -54,6 +56,6 @@ class FrameStatistics:
 
     def _count(self, ratios: Samples) -> None:
         if len(ratios):
-            self._counts += bin_counts(ratios.real)
+            add_to_bins(self._counts, ratios.real)
             self._highest = max(self._highest, float(ratios.real.max()))
             self.frames += len(ratios)

@@ -1,29 +1,23 @@
-"""A conditioner and a tally together: the state behind every report on a stream."""
+"""The options of the statistics."""
 
-import copy
 from dataclasses import dataclass, fields
+from typing import Any
 
 from ...inputs import options
-from ...inputs.options import GateLevel
+from ...inputs.samples import CHUNK
 from ...kernels.backends import kernels
-from ...kernels.constants import Samples
-from ..conditioning.chain import Conditioning
-from ..conditioning.gate import Piece
-from ..reports.report import Place, Report
-from .figures import make_report
-from .power_counts import PowerCounts
+from ..conditioning.chain import ConditioningOptions
 
 
 @dataclass(frozen=True)
-class StatisticsOptions:
-    """The checked options of the statistics."""
+class StatisticsOptions(ConditioningOptions):
+    """Checked, and the same on arrays, in blocks and on the command line."""
 
-    gate_db: GateLevel
-    remove_dc: bool | complex
-    oversample: int
-    clip_level: float
-    offset_db: float
-    backend: str
+    oversample: int = 1
+    clip_level: float | None = 0.99
+    """None for samples that have no full scale."""
+    offset_db: float = 0.0
+    unit: str | None = None
 
     @classmethod
     def checked(
@@ -34,60 +28,34 @@ class StatisticsOptions:
         clip_level: object = 0.99,
         offset_db: object = 0.0,
         backend: str = "auto",
+        unit: object = None,
     ) -> "StatisticsOptions":
         kernels(backend)
         return cls(
-            options.gate_db(gate_db),
-            options.remove_dc(remove_dc),
-            options.oversample(oversample),
-            options.number("clip_level", clip_level, 1e-30, 1e30),
-            options.offset_db(offset_db),
-            backend,
+            gate_db=options.gate_db(gate_db),
+            remove_dc=options.remove_dc(remove_dc),
+            backend=backend,
+            oversample=options.oversample(oversample),
+            clip_level=options.clip_level(clip_level),
+            offset_db=options.offset_db(offset_db),
+            unit=options.unit(unit),
         )
 
-    def new_tally(self) -> PowerCounts:
-        return PowerCounts(self.clip_level, self.oversample, self.backend)
+    @property
+    def unit_name(self) -> str:
+        return self.unit or ("dB" if self.offset_db or self.clip_level is None else "dBFS")
+
+    @property
+    def chunk(self) -> int:
+        """Samples to take at once: NumPy's passes over them should stay in the cache."""
+        return CHUNK
+
+    def as_arguments(self) -> dict[str, Any]:
+        """Return them as the blocks take them, beside a `sample_rate`."""
+        return dict(vars(self))
 
     def require_same(self, other: "StatisticsOptions") -> None:
         for name in (f.name for f in fields(self) if f.name != "backend"):
             ours, theirs = getattr(self, name), getattr(other, name)
             if ours != theirs:
                 raise ValueError(f"other must have the same {name} ({ours!r}), not {theirs!r}")
-
-
-class Recorder:
-    def __init__(self, setup: StatisticsOptions) -> None:
-        self.setup = setup
-        self.conditioner = Conditioning(setup.gate_db, setup.remove_dc, setup.backend)
-        self.tally = setup.new_tally()
-
-    def push(self, x: Samples) -> list[Piece]:
-        """Take the next samples, and return the pieces that have been counted."""
-        return [self._count(piece) for piece in self.conditioner.push(x)]
-
-    def finish(self) -> list[Piece]:
-        """Count what is held back, as if the stream ended here."""
-        return [self._count(self.conditioner.finish())] if self.conditioner.holds_samples else []
-
-    def finished_copy(self) -> "Recorder":
-        twin = copy.copy(self)
-        twin.conditioner = copy.deepcopy(self.conditioner)
-        twin.tally = self.tally.copy()
-        twin.finish()
-        return twin
-
-    def join(self, earlier: PowerCounts, later: PowerCounts) -> None:
-        """Make `earlier`, with `later` appended, the tally. Both may be changed."""
-        for tally in (earlier, later):
-            tally.drop_if_under(self.conditioner.idle_power)
-        earlier.join(later)
-        self.tally = earlier
-
-    def report(self, place: Place) -> Report:
-        done = self.finished_copy() if self.conditioner.holds_samples else self
-        return make_report(done.tally, self.setup.offset_db, done.conditioner.gate_db, place)
-
-    def _count(self, piece: Piece) -> Piece:
-        self.tally.drop_if_under(self.conditioner.idle_power)
-        self.tally.add(piece.samples, piece.dc, piece.spans)
-        return piece

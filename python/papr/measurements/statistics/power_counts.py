@@ -1,15 +1,18 @@
 """The sums, counts and histogram from which a report is made."""
 
 import copy
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...kernels.backends import kernels
-from ...kernels.constants import BINS, LOOK_AHEAD, LOOK_BACK, REACH, Samples, Spans
+from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Samples, Spans
 from ...kernels.taps import interpolation_taps
-from ..conditioning.dc import without_dc
+from ..conditioning.piece import Piece
 from ..conditioning.spans import NO_SPANS, within
+from .options import StatisticsOptions
+from .powers import Powers
 
 
 @dataclass(frozen=True)
@@ -34,79 +37,100 @@ def _gap(length: int) -> _Stretch:
     return _Stretch(np.full(length, np.nan, np.float32), NO_SPANS)
 
 
+_NOTHING = _gap(0)
+
+
 class PowerCounts:
     """Accumulates consecutive samples.
 
-    With oversampling, the samples near either end are kept and not yet counted: a tally that is
-    joined on there supplies their neighbours, and `closed` counts them as they were sampled.
+    With oversampling, the samples near either end are kept and not yet counted: counts that are
+    joined on there supply their neighbours, and `powers` counts them as they were sampled.
+
+    What the gate lets through in doubt is counted apart, so that its verdict can take it back.
     """
 
-    def __init__(self, clip_level: float, oversample: int, backend: str) -> None:
-        self.clip_level = clip_level
-        self.oversample = oversample
-        self.backend = backend
+    def __init__(self, options: StatisticsOptions) -> None:
+        self._clip_level = math.inf if options.clip_level is None else options.clip_level
+        self._oversample = options.oversample
+        self._backend = options.backend
         self.is_complex = False
         self.length = 0
         self.invalid = 0
         self.clipped = 0
         self.sample_sum = 0j
-        self._head = self._tail = _gap(0)
-        self._clear()
+        self._head = self._tail = _NOTHING
+        self._sure = Powers()
+        self._doubt: int | None = None
+        self._doubtful = Powers()
 
-    def add(self, x: Samples, dc: complex, spans: Spans) -> None:
-        """Judge all of `x` as it came in, and count the powers in `spans` less `dc`."""
-        if self.oversample == 1:
-            self._count(without_dc(x, dc), spans, self.length)
+    def add(self, piece: Piece) -> None:
+        """Judge all of its samples as they came in, and count the powers in its spans."""
+        self.heed(piece)
+        if piece.doubt != self._doubt:
+            self._end_doubt(piece.doubt)
+        if not len(x := piece.samples):
+            return
+        if self._oversample == 1:
+            self._count(piece.signal, piece.spans, self.length)
             self.length += len(x)
         else:
-            self._extend(_Stretch(without_dc(x, dc), spans))
+            self._extend(_Stretch(piece.signal, piece.spans))
         # Last, since counting hides the wait for memory and this would not.
-        invalid, clipped, sample_sum = kernels(self.backend).inspect(x, self.clip_level)
+        invalid, clipped, sample_sum = kernels(self._backend).inspect(x, self._clip_level)
         self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
+
+    def heed(self, piece: Piece) -> bool:
+        """Take back the powers in doubt if the piece says that they were idle time."""
+        if not piece.verdict or piece.verdict[0] != self._doubt:
+            return False
+        if self._doubtful.sum >= piece.verdict[1] * self._doubtful.samples:
+            return False
+        self._doubtful = Powers()
+        self._tail = _Stretch(self._tail.samples, NO_SPANS)
+        if not self._sure.samples:
+            self._head = _Stretch(self._head.samples, NO_SPANS)
+        return True
 
     def join(self, other: "PowerCounts") -> None:
         """Append the samples that `other` has seen."""
+        if not other.length:
+            return
         start = self.length
         self._add_inspection(other.is_complex, other.invalid, other.clipped, other.sample_sum)
-        if self.oversample > 1:
+        if self._oversample > 1:
             self._extend(other._head)
             if other.length > REACH:
                 self._tail = other._tail
         self.length = start + other.length
-        self.counts += other.counts
-        self._add_powers(other.samples, other.power_sum, other.peak, start + other.peak_index)
-
-    def drop_if_under(self, power: float) -> bool:
-        """Take back the powers counted so far if they turn out to be idle time."""
-        if self.power_sum >= power * self.samples:
-            return False
-        self._clear()
-        self._head = _Stretch(self._head.samples, NO_SPANS)
-        self._tail = _Stretch(self._tail.samples, NO_SPANS)
-        return True
+        if other._doubt != self._doubt:
+            self._end_doubt(other._doubt)
+        self._sure.join(other._sure, start)
+        self._doubtful.join(other._doubtful, start)
 
     def copy(self) -> "PowerCounts":
         twin = copy.copy(self)
-        twin.counts = self.counts.copy()
+        twin._sure, twin._doubtful = self._sure.copy(), self._doubtful.copy()
         return twin
 
-    def closed(self) -> "PowerCounts":
-        """Return a tally, for reading only, in which the samples at both ends are counted."""
-        if self.oversample == 1:
-            return self
+    def powers(self) -> Powers:
+        """Return, for reading only, all that counts: the doubtful and both ends included."""
+        if self._oversample == 1 and not (self._sure.samples and self._doubtful.samples):
+            return self._doubtful if self._doubtful.samples else self._sure
         closed = self.copy()
-        closed._count_inside(_gap(LOOK_BACK).then(self._head), -LOOK_BACK)
-        padded = _gap(LOOK_BACK).then(self._tail).then(_gap(LOOK_AHEAD))
-        uncounted = within(padded.spans, len(padded.samples) - 2 * LOOK_AHEAD, len(padded.samples))
-        closed._count(padded.samples, uncounted, self.length + LOOK_AHEAD - len(padded.samples))
-        return closed
+        closed._end_doubt(None)
+        if self._oversample > 1:
+            closed._count_inside(_gap(LOOK_BACK).then(self._head), -LOOK_BACK)
+            padded = _gap(LOOK_BACK).then(self._tail).then(_gap(LOOK_AHEAD))
+            size = len(padded.samples)
+            uncounted = within(padded.spans, size - 2 * LOOK_AHEAD, size)
+            closed._count(padded.samples, uncounted, self.length + LOOK_AHEAD - size)
+        return closed._sure
 
-    def _clear(self) -> None:
-        self.counts = np.zeros(BINS, np.int64)
-        self.samples = 0
-        self.power_sum = 0.0
-        self.peak = -1.0
-        self.peak_index = 0
+    def _end_doubt(self, next_doubt: int | None) -> None:
+        if self._doubtful.samples:
+            self._sure.join(self._doubtful)
+            self._doubtful = Powers()
+        self._doubt = next_doubt
 
     def _extend(self, stretch: _Stretch) -> None:
         """Only the seam is joined up, which spares a copy of the rest."""
@@ -124,18 +148,16 @@ class PowerCounts:
         self._count(stretch.samples, spans, start)
 
     def _count(self, x: Samples, spans: Spans, start: int) -> None:
-        taps = interpolation_taps(self.oversample)
-        samples, power_sum, peak, index = kernels(self.backend).tally(x, spans, taps, self.counts)
-        self._add_powers(samples, power_sum, peak, start + index)
+        if not len(spans):
+            return
+        powers = self._sure if self._doubt is None else self._doubtful
+        store = powers.store_for(len(x) * self._oversample)
+        taps = interpolation_taps(self._oversample)
+        samples, total, cubes, peak, index = kernels(self._backend).tally(x, spans, taps, store)
+        powers.add(store, samples * self._oversample, samples, total, cubes, peak, start + index)
 
     def _add_inspection(self, is_complex: bool, invalid: int, clipped: int, total: complex) -> None:
         self.is_complex |= is_complex
         self.invalid += invalid
         self.clipped += clipped
         self.sample_sum += total
-
-    def _add_powers(self, samples: int, power_sum: float, peak: float, index: int) -> None:
-        self.samples += samples
-        self.power_sum += power_sum
-        if samples and (peak, -index) > (self.peak, -self.peak_index):
-            self.peak, self.peak_index = peak, index

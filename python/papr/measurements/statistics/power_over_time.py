@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...inputs.options import Framing
-from ...kernels.constants import OUTPUTS, Samples
-from ..conditioning.gate import SMOOTHING
-from ..conditioning.noise_floor import LevelSurvey
+from ...inputs.framing import Framing
+from ...kernels.constants import GATE_CELLS, OUTPUTS, Samples
+from ..conditioning.chain import CELL
+from ..conditioning.idle_time import IdleTime
 from ..meters import MeterOptions
 
 _POINTS = 1024
+_SMOOTHING = GATE_CELLS * CELL
 _POWERS = MeterOptions((OUTPUTS.index("peak"), OUTPUTS.index("average")), True, 0.0, 1, False)
 
 
@@ -17,10 +18,10 @@ class PowerOverTime:
     """Sorts short frames into points, and merges the points in pairs whenever they run out."""
 
     def __init__(self, is_complex: bool, length: int | None, backend: str) -> None:
-        self._frame = SMOOTHING if length is None else min(SMOOTHING, length // _POINTS + 1)
-        self._meter = _POWERS.make(is_complex, Framing(self._frame, self._frame), backend)
-        self._smoother = _POWERS.make(is_complex, Framing(SMOOTHING, SMOOTHING), backend)
-        self.survey = LevelSurvey()
+        self._frame = _SMOOTHING if length is None else min(_SMOOTHING, length // _POINTS + 1)
+        self._meter = _POWERS.make(is_complex, Framing(self._frame, (self._frame,)), backend)
+        self._smoother = _POWERS.make(is_complex, Framing(_SMOOTHING, (_SMOOTHING,)), backend)
+        self.idle_time = IdleTime()
         self._peaks: NDArray[np.float64] = np.zeros(_POINTS)
         self._sums: NDArray[np.float64] = np.zeros(_POINTS)
         self._frames = 0
@@ -28,13 +29,13 @@ class PowerOverTime:
 
     def push(self, x: Samples) -> None:
         powers = np.empty((2, len(x) // self._frame + 1), np.float32)
-        if self._frame < SMOOTHING:
-            self.survey.add(powers[1, : self._smoother.process(x, list(powers))])
+        if self._frame < _SMOOTHING:
+            self.idle_time.add(powers[1, : self._smoother.process(x, list(powers))])
         peaks, averages = powers[:, : self._meter.process(x, list(powers))]
         if not len(peaks):
             return
-        if self._frame == SMOOTHING:
-            self.survey.add(averages)
+        if self._frame == _SMOOTHING:
+            self.idle_time.add(averages)
 
         while self._frames + len(peaks) > _POINTS * self._frames_per_point:
             self._frames_per_point *= 2

@@ -1,107 +1,109 @@
-"""Statistics of a live stream, reported at intervals."""
+"""The one way that samples take to a report, on arrays, in blocks and on the command line."""
 
-from dataclasses import dataclass, replace
+import copy
+from collections.abc import Callable, Iterable
 
-from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
+from ..conditioning.chain import Conditioning, Foresight
+from ..conditioning.piece import Piece
 from ..reports.report import Place, Report
 from .figures import make_report
-from .options import Recorder, StatisticsOptions
+from .options import StatisticsOptions
+from .power_counts import PowerCounts
 from .timeline import Timeline
 
 
-@dataclass(frozen=True)
-class _Mark:
-    """The start of a stretch: its place, and the samples that had been lost before it."""
+class StreamStatistics:
+    """Conditions a stream, counts it and reports on the whole, or on what came since `split`.
 
-    place: Place
-    lost_before: int
-
-
-class Analysis:
-    """Not thread-safe. Tell `timeline` of each tag just before pushing the sample that bears it.
-
-    With `interval` 0 nothing is reported unasked.
+    Not thread-safe. Tell `timeline` of each tag just before pushing the sample that bears it.
     """
 
     def __init__(
-        self, setup: StatisticsOptions, sample_rate: float | None, interval: int, cumulative: bool
+        self,
+        options: StatisticsOptions,
+        timeline: Timeline | None = None,
+        start: int = 0,
+        foresight: Foresight | None = None,
+        is_eager: bool = False,
     ) -> None:
-        self.setup = setup
-        self.interval = interval
-        self.timeline = Timeline(sample_rate)
-        self.position = 0
-        self._cumulative = cumulative
-        self.reset()
+        """`start` is the place of the first sample. The last two are those of `Conditioning`."""
+        self.options = options
+        self.timeline = timeline or Timeline()
+        self.start = self.position = start
+        self.followers: list[Callable[[Piece], None]] = []
+        """Each is given each piece once it is counted: the bursts and the frames are found so."""
+        self._conditioning = Conditioning(options, foresight, is_eager)
+        self._earlier = PowerCounts(options)
+        self._latest = PowerCounts(options)
+        self._first: Place | None = None
+        self._lost_before = self.timeline.lost
 
     @property
     def invalid(self) -> int:
         """Invalid samples that have been counted; those still held back are not among them."""
-        return self._earlier.invalid + self._recorder.tally.invalid
+        return self._earlier.invalid + self._latest.invalid
 
-    def reset(self) -> None:
-        self._recorder = Recorder(self.setup)
-        self._earlier = self.setup.new_tally()
-        """The intervals that have been reported one by one."""
-        self._start: _Mark | None = None
-        self._interval_start: _Mark | None = None
-        self._unreported = 0
-        self._lost_so_far = self.timeline.lost
+    def push(self, x: Samples) -> None:
+        if len(x):
+            self._first = self._first or self.timeline.place(self.start)
+        self.position += len(x)
+        step = self.options.chunk
+        for at in range(0, len(x), step):
+            self._count(self._conditioning.push(x[at : at + step]))
 
-    def set_offset_db(self, offset_db: float) -> None:
-        self.setup = self._recorder.setup = replace(self.setup, offset_db=offset_db)
+    def catch_up(self) -> None:
+        """Count what waits for the DC or the gate's level, and leave an open burst open."""
+        self._count(self._conditioning.catch_up())
 
-    def push(self, x: Samples) -> list[Report]:
-        """Take the next samples, and return the reports that fall due in them."""
-        reports = []
-        while len(x):
-            if not self._interval_start:
-                self._interval_start = self._mark()
-                self._start = self._start or self._interval_start
-            room = max(1, self.interval - self._unreported) if self.interval else CHUNK
-            piece, x = x[: min(room, CHUNK)], x[min(room, CHUNK) :]
-            self._recorder.push(piece)
-            self.position += len(piece)
-            self._unreported += len(piece)
-            self._lost_so_far = self.timeline.lost
-            if self.interval and self._unreported >= self.interval:
-                reports += self.close_interval()
-        return reports
-
-    def close_interval(self) -> list[Report]:
-        """End the interval here, and return its report if it has samples."""
-        if not self._unreported:
-            return []
-        if self._cumulative:
-            report = self.report()
-        else:
-            recorder = self._recorder
-            recorder.finish()
-            place = self._place(self._interval_start)
-            gate_db = recorder.conditioner.gate_db
-            report = make_report(recorder.tally, self.setup.offset_db, gate_db, place)
-            recorder.join(self._earlier, recorder.tally)
-            recorder.tally = self.setup.new_tally()
-        self._unreported = 0
-        self._interval_start = None
-        return [report]
+    def finish(self) -> None:
+        """Count all that is held back. Any samples after this are another stream."""
+        self._count(self._conditioning.finish())
 
     def report(self) -> Report:
-        """Report on all samples since the start or the last reset."""
-        recorder = self._recorder
-        if self._earlier.length:
-            recorder = recorder.finished_copy()
-            recorder.join(self._earlier.copy(), recorder.tally)
-        return recorder.report(self._place(self._start))
+        """Report on all samples so far. More may follow."""
+        done = self._finished_copy() if self._conditioning.holds_samples else self
+        counts = done._latest
+        if done._earlier.length:
+            counts = done._earlier.copy()
+            counts.join(done._latest)
+        first = self._first or self.timeline.place(self.start)
+        place = self.timeline.up_to_now(first, self._lost_before)
+        return make_report(counts, self.options, done._conditioning.gate_db, place)
 
-    def _mark(self) -> _Mark:
-        return _Mark(self.timeline.place(self.position), self._lost_so_far)
+    def split(self, place: Place) -> Report:
+        """Report on the samples since the last split."""
+        self._count(self._conditioning.flush())
+        report = make_report(self._latest, self.options, self._conditioning.gate_db, place)
+        self._earlier.join(self._latest)
+        self._latest = PowerCounts(self.options)
+        return report
 
-    def _place(self, start: _Mark | None) -> Place:
-        start = start or self._mark()
-        return replace(
-            start.place,
-            sample_rate=self.timeline.sample_rate,
-            frequency=self.timeline.frequency,
-            lost=self.timeline.lost - start.lost_before,
-        )
+    def append(self, other: "StreamStatistics") -> None:
+        """Take the samples that `other` has seen as the next ones here."""
+        self.options.require_same(other.options)
+        later = other._finished_copy()
+        self.finish()
+        # Either may have seen nothing but the other's idle time.
+        taught = later._conditioning.copy()
+        for piece in taught.learn_from(self._conditioning):
+            later._latest.heed(piece)
+        for piece in self._conditioning.learn_from(later._conditioning):
+            self._latest.heed(piece)
+        self._latest.join(later._latest)
+        self.position += other.position - other.start
+
+    def _finished_copy(self) -> "StreamStatistics":
+        twin = copy.copy(self)
+        twin.followers = []
+        twin._conditioning = self._conditioning.copy()
+        twin._earlier, twin._latest = self._earlier.copy(), self._latest.copy()
+        twin.finish()
+        return twin
+
+    def _count(self, pieces: Iterable[Piece]) -> None:
+        for piece in pieces:
+            self._earlier.heed(piece)
+            self._latest.add(piece)
+            for follower in self.followers:
+                follower(piece)

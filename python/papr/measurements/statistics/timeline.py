@@ -40,3 +40,8 @@ class Timeline:
             elif self.sample_rate:
                 time = seconds + (fraction + (offset - start) / self.sample_rate)
         return Place(offset, self.sample_rate, time, self.frequency)
+
+    def up_to_now(self, first: Place, lost_before: int) -> Place:
+        """Return the place of the stretch from `first` to the latest sample."""
+        lost = self.lost - lost_before
+        return Place(first.sample_offset, self.sample_rate, first.time, self.frequency, lost)

@@ -1,0 +1,114 @@
+"""The NumPy meter where results do not keep step with samples: on frames, and for true peak."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ...inputs.samples import INVALID_IN_WINDOWS
+from .base import Block, Buffers, sample_type
+from .meter_base import MeterBase, MeterBlockOptions
+from .native_meter import native_meter
+from .stream_end import EndSensor, WithEndSensor
+
+
+class GeneralMeter(MeterBase, Block):
+    _sensor: EndSensor | None = None
+
+    def _set_up(self, checked: MeterBlockOptions) -> None:
+        super()._set_up(checked)
+        self._sync_key = pmt.intern(checked.sync_tag) if checked.sync_tag else None
+        self._tags_ahead: deque[tuple[int, Any]] = deque()
+        """Tags on samples that are not measured yet, each with the sample's position."""
+        self._tags_due: list[Any] = []
+        """Tags for the next frame."""
+        if checked.framing.hops:
+            self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def start(self) -> bool:
+        if self._sensor:
+            self._sensor.copy.set_relative_rate(1, 1)
+        return super().start()
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self._meter.held and self._sensor and self._sensor.has_ended() else 1]
+
+    def _ask_for_room(self) -> None:
+        super()._ask_for_room()
+        if self._sensor and self._framing.hops:
+            self._sensor.copy.set_relative_rate(1, self._batch)
+
+    def _on_end(self) -> None:
+        """The next stream gets none of this one's samples or tags."""
+        held = self._meter.held
+        self._meter.flush(held, list(np.empty((self._connected, held), np.float32)))
+        if self._framing.hops:
+            self._meter.restart()
+            self._tags_ahead.clear()
+            self._tags_due.clear()
+
+    def _work(self, inputs: Buffers, outputs: Buffers) -> int:
+        self._follow_ports(outputs)
+        room = len(outputs[0]) * self._framing.closest_results
+        items = inputs[0][: room // self._options.vlen]
+        ending = not len(items) and self._sensor and self._sensor.is_last(self.nitems_read(0))
+        if self._framing.hops:
+            self._collect_tags(len(items))
+        to_flush = min(room, self._meter.held) if ending else 0
+        written = self._measure(items.ravel(), to_flush, outputs)
+        self.consume_each(len(items))
+        self._note_invalid(self._meter.invalid, INVALID_IN_WINDOWS)
+        return written
+
+    def _collect_tags(self, items: int) -> None:
+        first, arrived = self.nitems_read(0), self._meter.position + self._meter.held
+        for tag in sorted(self.get_tags_in_window(0, 0, items), key=lambda tag: tag.offset):
+            self._tags_ahead.append((arrived + (tag.offset - first) * self._options.vlen, tag))
+
+    def _measure(self, x: Any, to_flush: int, outputs: Buffers) -> int:
+        """Take `x`, or else flush, stopping at each tag. A tag goes to the next frame to end."""
+        meter, written = self._meter, 0
+        while len(x) or to_flush:
+            while self._tags_ahead and self._tags_ahead[0][0] <= meter.position:
+                self._reach_tag(self._tags_ahead.popleft()[1])
+            to_tag = self._tags_ahead[0][0] - meter.position if self._tags_ahead else 1 << 62
+            outs = [out[written:] for out in outputs]
+            if to_flush:
+                count = min(to_flush, to_tag)
+                results, to_flush = meter.flush(count, outs), to_flush - count
+            else:
+                count = min(len(x), to_tag + meter.delay - meter.held)
+                results, x = meter.process(x[:count], outs), x[count:]
+            if results and self._tags_due:
+                self._write_tags(self.nitems_written(0) + written, len(outputs))
+            written += results
+        return written
+
+    def _reach_tag(self, tag: Any) -> None:
+        if self._sync_key is not None and pmt.eq(tag.key, self._sync_key):
+            self._meter.restart()
+            self._tags_due = [due for due in self._tags_due if not pmt.eq(due.key, tag.key)]
+        self._tags_due.append(tag)
+
+    def _write_tags(self, offset: int, ports: int) -> None:
+        for tag in self._tags_due:
+            for port in range(ports):
+                self.add_item_tag(port, offset, tag.key, tag.value, tag.srcid)
+        self._tags_due.clear()
+
+
+class _HoldingMeter(GeneralMeter):
+    def __init__(self, checked: MeterBlockOptions, sensor: EndSensor) -> None:
+        self._set_up(checked)
+        self._sensor = sensor
+        self._ask_for_room()
+
+
+def stand_in(checked: MeterBlockOptions, backend: str) -> Any:
+    """Return the block that serves in place of the public class, or None if that can."""
+    if (native := native_meter(checked, backend)) or not checked.holds_samples:
+        return native
+    sensor = EndSensor(np.dtype(sample_type(checked.is_complex)).itemsize * checked.vlen)
+    return WithEndSensor(_HoldingMeter(checked, sensor), sensor)

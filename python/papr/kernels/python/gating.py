@@ -1,0 +1,60 @@
+"""The per-sample work of the gate."""
+
+import numpy as np
+
+from ..constants import GATE_CELLS, Counts, Floats, Samples
+from .power import valid_power
+
+
+def _power(x: Samples, dc: complex) -> Floats:
+    if not dc:
+        return valid_power(x)[0]
+    with np.errstate(all="ignore"):
+        power = valid_power(x - x.dtype.type(dc if x.dtype.kind == "c" else dc.real))[0]
+    power *= x != 0
+    return power
+
+
+def cell_powers(x: Samples, dc: complex, cell: int, out: Floats) -> None:
+    whole, weights = len(x) // cell, np.full(cell, 1 / cell, np.float32)
+    step = max(1, (1 << 16) // cell)
+    with np.errstate(under="ignore"):
+        for first in range(0, whole, step):
+            stop = min(whole, first + step)
+            power = _power(x[first * cell : stop * cell], dc).reshape(-1, cell)
+            np.einsum("ij,j->i", power, weights, out=out[first:stop])
+        if len(rest := x[whole * cell :]):
+            out[whole] = _power(rest, dc).sum(dtype=np.float64) / cell
+
+
+def gate_edges(
+    x: Samples,
+    dc: complex,
+    smoothed: Floats,
+    start: int,
+    cell: int,
+    opening: float,
+    is_open: bool,
+    out: Counts,
+) -> int:
+    level = np.abs(smoothed)
+    high = level > np.float32(opening)
+    decisive = np.flatnonzero(high | (level < np.float32(opening / 2)))
+    states = high[decisive]
+    changes = np.flatnonzero(np.diff(states, prepend=is_open))
+    if not len(changes):
+        return 0
+    opens, length = states[changes], GATE_CELLS * cell
+    first = start + (decisive[changes] - 1 + opens) * cell
+    places = first[:, None] + np.arange(length)
+    power = _power(x.take(places, mode="clip"), dc) * ((places >= 0) & (places < len(x)))
+
+    # The running sum of (power - level) falls in idle time and climbs in a burst. Taken from the
+    # idle side, it is least at the edge.
+    excess = power - np.where(opens, opening, opening / 2)[:, None]
+    inwards = np.where(opens[:, None], excess, excess[:, ::-1])
+    sums = np.zeros_like(inwards)
+    np.cumsum(inwards[:, :-1], axis=1, out=sums[:, 1:])
+    idle = sums.argmin(axis=1)
+    out[: len(first)] = first + np.where(opens, idle, length - idle)
+    return len(first)

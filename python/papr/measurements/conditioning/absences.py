@@ -1,0 +1,60 @@
+"""The stretches in which the smoothed power is away from the noise floor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernels.constants import Counts
+from .noise_floor import ONE_GAP, Floor, Levels
+
+
+def lasting(mask: NDArray[np.bool_]) -> Counts:
+    """Return where it is true three times in a row, which it is not as an edge passes."""
+    return np.flatnonzero(mask[:-2] & mask[1:-1] & mask[2:])
+
+
+def places_at(floor: Floor, levels: Levels) -> Counts:
+    return lasting((levels >= max(1, floor.bottom)) & (levels <= floor.top))
+
+
+def edges_over(floor: Floor, levels: Levels, earlier: Counts) -> int:
+    """Count the passages between this floor and bursts. `earlier` counts levels before these."""
+    states = (levels > floor.gate).astype(np.int8)
+    states[places_at(floor, levels)] = -1
+    if not len(states := states[states != 0]):
+        return 0
+    other_side = earlier[: floor.top + 1] if states[0] > 0 else earlier[floor.gate + 1 :]
+    return int(np.count_nonzero(np.diff(states))) + int(other_side.sum() >= ONE_GAP)
+
+
+@dataclass(frozen=True)
+class Absences:
+    """Each array has an entry for each absence."""
+
+    starts: Counts
+    stops: Counts
+    lengths: Counts
+    """The first may have begun before the levels did."""
+    highest: Levels
+
+    @classmethod
+    def find(cls, levels: Levels, floor: Floor, carried: int) -> "Absences":
+        """`carried` is how long the power had been away before these levels."""
+        sizes = np.abs(levels)
+        away = np.zeros(len(levels) + 2, bool)
+        np.greater(sizes, floor.top, out=away[1:-1])
+        bounds = np.flatnonzero(away[1:] != away[:-1])
+        starts, stops = bounds[::2], bounds[1::2]
+        lengths = stops - starts
+        if len(starts) and not starts[0]:
+            lengths[0] += carried
+        highest = np.maximum.reduceat(sizes, starts) if len(starts) else sizes[:0]
+        return cls(starts, stops, lengths, highest)
+
+    def depths(self, levels: Levels) -> Levels:
+        """How far each falls under its highest level, leaving silence aside."""
+        if not len(self.starts):
+            return self.highest
+        solid = np.where(levels > 0, levels, np.int16(1000))
+        return self.highest - np.minimum.reduceat(solid, self.starts)

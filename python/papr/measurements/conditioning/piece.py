@@ -1,0 +1,65 @@
+"""What the stages hand on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...kernels.constants import Samples, Spans
+from .spans import within
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """The next samples of a stream as they came in, and what is known of them so far."""
+
+    samples: Samples
+    spans: Spans
+    """Those that count."""
+    dc: complex = 0j
+    filtered: Samples | None = None
+    """The same samples in the band, and NaN where the filter was not full of valid ones."""
+    runs_on: bool = True
+    """Whether a span that reaches the end may go on in the next piece."""
+    gate_db: float | None = None
+    doubt: int | None = None
+    """If the gate may yet find that these were idle time, a number for that stretch of it."""
+    verdict: tuple[int, float] | None = None
+    """An earlier doubt, and the average power under which its samples were idle time."""
+
+    @cached_property
+    def signal(self) -> Samples:
+        """The samples that are measured: less the DC, and in the band."""
+        x = self.samples
+        if self.filtered is not None or not self.dc:
+            return x if self.filtered is None else self.filtered
+        with np.errstate(all="ignore"):
+            return x - x.dtype.type(self.dc if x.dtype.kind == "c" else self.dc.real)
+
+    def cut(self, start: int, stop: int) -> "Piece":
+        return replace(
+            self,
+            samples=self.samples[start:stop],
+            filtered=None if self.filtered is None else self.filtered[start:stop],
+            spans=within(self.spans, start, stop) - start,
+            runs_on=self.runs_on or stop < len(self.samples),
+        )
+
+    def kept(self) -> "Piece":
+        """Return a piece that shares no memory with the caller's, nor with a longer one."""
+        filtered = None if self.filtered is None else self.filtered.copy()
+        return replace(self, samples=self.samples.copy(), filtered=filtered)
+
+
+def joined(pieces: Sequence[Piece]) -> Piece:
+    """Join the samples. All else is that of the last piece."""
+    full = [piece for piece in pieces if len(piece.samples)] or [pieces[-1]]
+    if len(full) == 1:
+        return full[0]
+    filtered = [piece.filtered for piece in full if piece.filtered is not None]
+    return replace(
+        full[-1],
+        samples=np.concatenate([piece.samples for piece in full]),
+        filtered=np.concatenate(filtered) if filtered else None,
+    )

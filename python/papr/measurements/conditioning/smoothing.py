@@ -1,0 +1,55 @@
+"""The smoothed power that the gate goes by."""
+
+import numpy as np
+
+from ...kernels.backends import kernels
+from ...kernels.constants import GATE_CELLS, Floats, Samples
+from .piece import Piece
+
+
+def gated_signal(piece: Piece) -> tuple[Samples, complex]:
+    """Return the samples that the gate looks at, and the DC that is still to be taken from them."""
+    return (piece.samples, piece.dc) if piece.filtered is None else (piece.filtered, 0j)
+
+
+class Smoother:
+    """Gives the mean power of the last `GATE_CELLS` cells of samples, at the end of each cell.
+
+    It is negated where one of those cells is digital silence, as those before the stream are.
+    """
+
+    def __init__(self, cell: int, backend: str) -> None:
+        self._cell = cell
+        self._backend = backend
+        self._recent: Floats = np.zeros(GATE_CELLS, np.float32)
+        """The last whole cells, and what the next has so far."""
+        self._filled = 0
+
+    def push(self, piece: Piece) -> Floats:
+        (x, dc), cell = gated_signal(piece), self._cell
+        cell_powers = kernels(self._backend).cell_powers
+        whole, filled = divmod(self._filled + len(x), cell)
+        cells = np.zeros(GATE_CELLS + whole, np.float32)
+        first = GATE_CELLS - 1
+        if self._filled:
+            cell_powers(x[: cell - self._filled], dc, cell, cells[first:])
+            x, first = x[cell - self._filled :], first + 1
+        cell_powers(x, dc, cell, cells[first:])
+        cells[:GATE_CELLS] += self._recent
+        self._recent, self._filled = cells[whole:].copy(), filled
+        return _smoothed(cells[:-1])
+
+    def rest(self) -> Floats:
+        """Return what follows if the stream ends here, up to where that is wholly silence."""
+        return _smoothed(np.concatenate((self._recent, np.zeros(GATE_CELLS, np.float32))))
+
+
+def _smoothed(cells: Floats) -> Floats:
+    pairs = cells[:-1] + cells[1:]
+    means: Floats = pairs[:-2] + pairs[2:]
+    with np.errstate(under="ignore"):
+        means *= np.float32(1 / GATE_CELLS)
+    if not cells.min():
+        least = np.minimum(cells[:-1], cells[1:])
+        np.negative(means, out=means, where=np.minimum(least[:-2], least[2:]) == 0)
+    return means
