@@ -35,6 +35,13 @@ parameters:
     options: [None, "'auto'"]
     option_labels: ['Off', Auto]
     hide: ${ 'part' if gate_db is None else 'none' }
+  - id: band
+    label: Band (center, width)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [The whole signal]
+    hide: ${ 'part' if band is None else 'none' }
   - id: remove_dc
     label: Remove DC
     dtype: bool
@@ -122,6 +129,8 @@ asserts:
   - ${ interval >= 0 }
   - ${ settle >= 0 and start_settle >= 0 }
   - ${ sample_rate is None or sample_rate > 0 }
+  - ${ band is None or len(band) == 2 and sample_rate is not None }
+  - ${ band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0]) }
   - ${ clip_level > 0 }
   - ${ len(unit) <= 16 }
   - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
@@ -135,6 +144,7 @@ templates:
         sample_rate=${sample_rate},
         interval=${interval},
         gate_db=${gate_db},
+        band=${band},
         remove_dc=${remove_dc},
         clip_level=${clip_level},
         cumulative=${cumulative},
@@ -152,6 +162,7 @@ templates:
   callbacks:
     - set_sample_rate(${sample_rate})
     - set_interval(${interval})
+    - set_band(${band})
     - set_offset_db(${offset_db})
     - set_frequency(${frequency})
     # GRC runs a callback when a variable that it mentions is set, even in a comment.
@@ -177,6 +188,10 @@ documentation: >-
   clipped when |I| or |Q| reaches it.
 
 
+  Band: measures one channel alone, such as (-300e3, 200e3): its center from 0 Hz of the samples,
+  and its width, in Hz. It needs the Sample Rate.
+
+
   Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio. Unit
   is what they are then called.
 
@@ -194,7 +209,7 @@ documentation: >-
   and once more after the Settling Time, by when the samples from before have passed.
 
 
-  cmd: takes "reset", or a pair or dictionary with the keys reset, offset_db, interval and
+  cmd: takes "reset", or a pair or dictionary with the keys reset, band, offset_db, interval and
   frequency.
 
 file_format: 1

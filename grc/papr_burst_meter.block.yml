@@ -46,6 +46,13 @@ parameters:
     dtype: raw
     default: None
     hide: part
+  - id: band
+    label: Band (center, width)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [The whole signal]
+    hide: ${ 'part' if band is None else 'none' }
   - id: remove_dc
     label: Remove DC
     dtype: bool
@@ -106,6 +113,8 @@ asserts:
   - ${ find != 'length_tag' or len(length_tag) > 0 }
   - ${ find != 'sob_eob' or '' != start_tag != end_tag != '' }
   - ${ sample_rate is None or sample_rate > 0 }
+  - ${ band is None or len(band) == 2 and sample_rate is not None }
+  - ${ band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0]) }
   - ${ clip_level > 0 }
   - ${ len(unit) <= 16 }
   - ${ abs(offset_db) <= 300 }
@@ -121,6 +130,7 @@ templates:
         start_tag=${start_tag},
         end_tag=${end_tag},
         sample_rate=${sample_rate},
+        band=${band},
         remove_dc=${remove_dc},
         clip_level=${clip_level},
         offset_db=${offset_db},
@@ -130,6 +140,7 @@ templates:
     )
   callbacks:
     - set_sample_rate(${sample_rate})
+    - set_band(${band})
     - set_offset_db(${offset_db})
 
 documentation: >-
@@ -152,6 +163,10 @@ documentation: >-
   1000.
 
 
+  Band: measures one channel alone, such as (-300e3, 200e3): its center from 0 Hz of the samples,
+  and its width, in Hz. It needs the Sample Rate.
+
+
   Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio. Unit
   is what they are then called.
 
@@ -159,6 +174,6 @@ documentation: >-
   True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
 
 
-  cmd: takes "reset", or a pair or dictionary with the keys reset and offset_db.
+  cmd: takes "reset", or a pair or dictionary with the keys reset, band and offset_db.
 
 file_format: 1

@@ -1,5 +1,6 @@
 // The extension module _kernels: python/papr/kernels/interface.py, with no need of GNU Radio.
 #include "bindings/array.h"
+#include "kernels/fft_filter.h"
 #include "kernels/gating.h"
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
@@ -106,15 +107,33 @@ void cell_powers(const py::buffer& samples, std::complex<double> dc, size_t cell
 }
 
 size_t gate_edges(const py::buffer& samples, std::complex<double> dc, const py::buffer& powers,
-                  int64_t start, size_t cell, double opening, bool is_open, const py::buffer& edges)
+                  int64_t start, size_t cell, double opening, size_t ringing, bool is_open,
+                  const py::buffer& edges)
 {
     const Array x(samples, false), smoothed(powers, false), out(edges, true);
     const papr::GatedSignal signal = to_signal(x, dc, cell);
     if (out.size() < smoothed.size())
         throw py::value_error("an output array is too short");
     const py::gil_scoped_release unlocked;
-    return papr::gate_edges(signal, smoothed.floats(), smoothed.size(), start, opening, is_open,
-                            out.integers());
+    return papr::gate_edges(signal, smoothed.floats(), smoothed.size(), start, opening, ringing,
+                            is_open, out.integers());
+}
+
+std::unique_ptr<papr::FftFilter> make_filter(const py::buffer& buffer, size_t taps)
+{
+    const Array response(buffer, false);
+    if (!response.is_complex() || !response.size())
+        throw py::type_error("the response must be complex values");
+    return std::make_unique<papr::FftFilter>(response.samples(), response.size(), taps);
+}
+
+void run_filter(const papr::FftFilter& filter, const py::buffer& samples, const py::buffer& results)
+{
+    const Array x(samples, false), out(results, true);
+    if (x.is_complex() != out.is_complex() || x.size() != out.size() + filter.taps() - 1)
+        throw py::value_error("there must be a result for each run of samples, of their type");
+    const py::gil_scoped_release unlocked;
+    filter.run(x.samples(), x.is_complex(), out.size(), out.samples());
 }
 
 } // namespace
@@ -134,6 +153,9 @@ PYBIND11_MODULE(_kernels, module)
         .def("restart", &Meter::restart)
         .def("process", process)
         .def("flush", flush);
+    py::class_<papr::FftFilter>(module, "Filter", py::module_local())
+        .def(py::init(&make_filter))
+        .def("run", run_filter);
     module.def("inspect", inspect);
     module.def("tally", tally);
     module.def("cell_powers", cell_powers);

@@ -12,6 +12,7 @@ inline constexpr double kMaxOffsetDb = 300;
 inline constexpr int kBinShift = 14;
 inline constexpr size_t kBins = size_t{1} << (31 - kBinShift);
 inline constexpr size_t kGateCells = 4;
+inline constexpr double kRinging = 0.02;
 inline constexpr size_t kLookBack = 11;
 inline constexpr size_t kLookAhead = 12;
 inline constexpr size_t kReach = kLookBack + kLookAhead;

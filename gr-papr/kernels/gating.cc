@@ -19,10 +19,9 @@ void powers_from(const VectorOps& ops, const GatedSignal& signal, int64_t at, si
 
 // The running sum of (power - level) falls in idle time and climbs in a burst. Taken from the idle
 // side, it is least at the edge. Returns how many samples from that side are idle.
-size_t idle_samples(const VectorOps& ops, const GatedSignal& signal, int64_t first, double level,
-                    bool from_left, float* tile)
+size_t idle_samples(const VectorOps& ops, const GatedSignal& signal, int64_t first, size_t length,
+                    double level, bool from_left, float* tile)
 {
-    const size_t length = kGateCells * signal.cell;
     double sum = 0, least = 0;
     size_t idle = 0;
     for (size_t done = 0; done < length; done += kTile) {
@@ -64,12 +63,12 @@ void cell_powers(const GatedSignal& signal, float* out)
 }
 
 size_t gate_edges(const GatedSignal& signal, const float* smoothed, size_t count, int64_t start,
-                  double opening, bool is_open, int64_t* out)
+                  double opening, size_t ringing, bool is_open, int64_t* out)
 {
     const FlushDenormals flush;
     const VectorOps& ops = vector_ops();
     const float high = static_cast<float>(opening), low = static_cast<float>(opening / 2);
-    const int64_t cell = signal.cell, length = kGateCells * cell;
+    const int64_t cell = signal.cell, length = (kGateCells + ringing) * cell;
     Tile power;
     size_t found = 0;
     for (size_t i = 0; i < count; ++i, is_open = !is_open) {
@@ -79,9 +78,15 @@ size_t gate_edges(const GatedSignal& signal, const float* smoothed, size_t count
         if (i == count)
             break;
         // A burst's end lies in the last stretch that was over the level.
-        const int64_t first = start + (static_cast<int64_t>(i) - is_open) * cell;
-        const double level = is_open ? opening / 2 : opening;
-        const int64_t idle = idle_samples(ops, signal, first, level, !is_open, power.data());
+        const int64_t first = start + static_cast<int64_t>(i - is_open * (1 + ringing)) * cell;
+        double level = is_open ? opening / 2 : opening;
+        for (int64_t done = 0; ringing && done < length; done += kTile) {
+            const size_t n = std::min<size_t>(kTile, length - done);
+            powers_from(ops, signal, first + done, n, power.data());
+            level = std::max(level, kRinging * ops.max.of_range(power.data(), n));
+        }
+        const int64_t idle =
+            idle_samples(ops, signal, first, length, level, !is_open, power.data());
         out[found++] = first + (is_open ? length - idle : idle);
     }
     return found;

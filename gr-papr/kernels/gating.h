@@ -20,6 +20,6 @@ void cell_powers(const GatedSignal& signal, float* out);
 
 // out has an entry for each of the smoothed powers.
 size_t gate_edges(const GatedSignal& signal, const float* smoothed, size_t count, int64_t start,
-                  double opening, bool is_open, int64_t* out);
+                  double opening, size_t ringing, bool is_open, int64_t* out);
 
 } // namespace papr

@@ -1,28 +1,14 @@
 #include "true_peak.h"
 
-#include <fftw3.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <mutex>
 #include <stdexcept>
 
 namespace papr {
 namespace {
 
 constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
-
-fftwf_plan plan(std::vector<std::complex<float>>& from, std::vector<std::complex<float>>& to,
-                int direction)
-{
-    // GNU Radio plans FFTs too, under a lock of its own.
-    static std::once_flag once;
-    std::call_once(once, fftwf_make_planner_thread_safe);
-    const auto cast = [](auto& values) { return reinterpret_cast<fftwf_complex*>(values.data()); };
-    return fftwf_plan_dft_1d(static_cast<int>(from.size()), cast(from), cast(to), direction,
-                             FFTW_ESTIMATE);
-}
 
 } // namespace
 
@@ -91,50 +77,38 @@ size_t Interpolator::release(size_t count, float* power_tile, float* peak_tile)
     return count;
 }
 
-void CyclicFrame::Destroy::operator()(fftwf_plan_s* plan) const
-{
-    fftwf_destroy_plan(plan);
-}
-
 CyclicFrame::CyclicFrame(bool is_complex, size_t length, size_t points)
     : is_complex_(is_complex), points_(points), samples_(length), spectrum_(length), delay_(length),
-      forward_(plan(samples_, spectrum_, FFTW_FORWARD)),
-      backward_(plan(spectrum_, samples_, FFTW_BACKWARD))
+      forward_(length, 1, true), backward_(length, 1, false)
 {
     for (size_t bin = 0; bin < length; ++bin) {
         // The bin at half the rate counts as the lowest frequency, as it does in OFDM.
         const double cycles = static_cast<double>(bin) / length - (2 * bin >= length);
-        delay_[bin] = std::polar(1.0, 2 * M_PI * cycles / (points + 1));
+        delay_.data()[bin] = std::polar(1.0, 2 * M_PI * cycles / (points + 1));
     }
 }
 
 void CyclicFrame::fill(size_t start, const float* x, size_t n)
 {
     if (is_complex_)
-        std::copy_n(x, 2 * n, reinterpret_cast<float*>(&samples_[start]));
+        std::copy_n(x, 2 * n, samples_.floats() + 2 * start);
     else
-        std::copy_n(x, n, &samples_[start]);
+        std::copy_n(x, n, samples_.data() + start);
 }
 
 float CyclicFrame::peak()
 {
-    const float imag_weight = is_complex_ ? 1 : 0;
-    const auto power = [=](std::complex<float> v) {
-        return v.real() * v.real() + imag_weight * v.imag() * v.imag();
-    };
-    for (auto& sample : samples_) {
-        if (!(power(sample) <= kMaxPower))
-            return 0;
-        sample *= 1.0f / samples_.size();
-    }
-    fftwf_execute(forward_.get());
+    const size_t length = samples_.size();
+    if (ops_.highest_power(samples_.floats(), length, true) > kMaxPower)
+        return 0;
+    for (size_t i = 0; i < 2 * length; ++i)
+        samples_.floats()[i] *= 1.0f / length;
+    forward_(samples_, spectrum_);
     float highest = 0;
     for (size_t point = 0; point < points_; ++point) {
-        for (size_t bin = 0; bin < spectrum_.size(); ++bin)
-            spectrum_[bin] *= delay_[bin];
-        fftwf_execute(backward_.get());
-        for (const auto value : samples_)
-            highest = std::max(highest, power(value));
+        ops_.multiply(spectrum_.floats(), delay_.floats(), length);
+        backward_(spectrum_, samples_);
+        highest = std::max(highest, ops_.highest_power(samples_.floats(), length, is_complex_));
     }
     return highest;
 }

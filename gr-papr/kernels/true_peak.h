@@ -1,14 +1,11 @@
 // Powers between the samples. python/papr/kernels/python/true_peak.py explains the use of NaN.
 #pragma once
 
+#include "fft.h"
 #include "tile.h"
 #include "vector_ops.h"
 
-#include <complex>
-#include <memory>
 #include <vector>
-
-struct fftwf_plan_s;
 
 namespace papr {
 
@@ -69,16 +66,11 @@ public:
     float peak();
 
 private:
-    struct Destroy {
-        void operator()(fftwf_plan_s* plan) const;
-    };
-    using Plan = std::unique_ptr<fftwf_plan_s, Destroy>;
-    using Values = std::vector<std::complex<float>>;
-
+    const VectorOps& ops_ = vector_ops();
     const bool is_complex_;
     const size_t points_;
-    Values samples_, spectrum_, delay_;
-    Plan forward_, backward_;
+    FftArray samples_, spectrum_, delay_;
+    const Fft forward_, backward_;
 };
 
 } // namespace papr

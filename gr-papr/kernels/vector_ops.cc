@@ -54,7 +54,9 @@ const VectorOps* table()
                                   find,
                                   cube_sum,
                                   gated_power,
-                                  cell_means};
+                                  cell_means,
+                                  multiply,
+                                  highest_power};
     return &ops;
 }
 

@@ -92,6 +92,10 @@ struct VectorOps {
                         float* out_tile);
     // Writes the mean of each kMaxLanes values of a whole tile, and spoils the tile.
     void (*cell_means)(float* tile, float* out);
+    // Multiplies n complex values by as many factors. n may be any number.
+    void (*multiply)(float* values, const float* factors, size_t n);
+    // Of any number of complex values, or of their real parts. Infinity if any is NaN.
+    float (*highest_power)(const float* values, size_t n, bool with_imag);
 };
 
 // The best that this processor runs, or those that use_target() chose.

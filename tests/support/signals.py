@@ -25,6 +25,40 @@ def tone(count, cycles_per_sample=1 / 64):
     return np.exp(2j * np.pi * cycles_per_sample * np.arange(count)).astype(np.complex64)
 
 
+def stretches(plan, seed=0, real=False):
+    """Return noise by a list of (length, dBFS or None for zeros, is a burst), and the bursts."""
+    lengths, levels, is_burst = zip(*plan, strict=True)
+    gains = np.repeat([0 if level is None else 10 ** (level / 20) for level in levels], lengths)
+    edges = np.flatnonzero(np.diff(np.repeat(is_burst, lengths), prepend=False, append=False))
+    return noise(sum(lengths), seed, real) * gains.astype(np.float32), edges.reshape(-1, 2)
+
+
+RATE = 2.4e6
+
+
+def tone_at(hz, count):
+    return np.exp(2j * np.pi * hz / RATE * np.arange(count))
+
+
+def noise_in(band, count, seed=0):
+    """One period of noise of unit power, which fills the band and nothing else."""
+    inside = np.abs(np.fft.fftfreq(count, 1 / RATE) - band[0]) <= band[1] / 2
+    return np.fft.ifft(np.fft.fft(noise(count, seed)) * inside) / np.sqrt(inside.mean())
+
+
+def crowded(count, band, kind="noise", real=False):
+    """Return a signal, alone and beside a DC spike and neighbours 40 dB stronger."""
+    center, width = band
+    wanted = noise_in(band, count)
+    if kind == "fm":
+        wanted = tone_at(center, count) * np.exp(2j * tone_at(width / 40, count).real)
+    others = noise_in((center + 1.1 * width, width), count, 1) + tone_at(
+        center - 0.6 * width, count
+    )
+    wanted, x = 0.002 * wanted, 0.002 * wanted + 0.2 * others + 0.1
+    return (wanted.real, x.real.astype("f4")) if real else (wanted, x.astype("c8"))
+
+
 def ofdm_symbols(count, carriers, seed=0):
     """Rows of QPSK OFDM symbols of unit power, at the Nyquist rate."""
     qpsk = 1j ** np.random.default_rng(seed).integers(4, size=(count, carriers))

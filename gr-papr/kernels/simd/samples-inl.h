@@ -62,6 +62,34 @@ void split(const float* x, bool is_complex, size_t n, float* real_tile, float* i
     });
 }
 
+void multiply(float* values, const float* factors, size_t n)
+{
+    size_t i = 0;
+    for (; i + 2 * kLanes <= 2 * n; i += 2 * kLanes) {
+        Vector a, b, c, d;
+        hn::LoadInterleaved2(df, values + i, a, b);
+        hn::LoadInterleaved2(df, factors + i, c, d);
+        hn::StoreInterleaved2(hn::NegMulAdd(b, d, hn::Mul(a, c)), hn::MulAdd(a, d, hn::Mul(b, c)),
+                              df, values + i);
+    }
+    for (; i < 2 * n; i += 2) {
+        const float a = values[i], b = values[i + 1];
+        values[i] = a * factors[i] - b * factors[i + 1];
+        values[i + 1] = a * factors[i + 1] + b * factors[i];
+    }
+}
+
+float highest_power(const float* values, size_t n, bool with_imag)
+{
+    Vector highest = hn::Zero(df);
+    const Vector infinity = hn::Set(df, std::numeric_limits<float>::infinity());
+    for_vectors(values, true, n, [&](size_t, Vector re, Vector, Vector p, auto) HWY_ATTR {
+        highest = hn::Max(highest,
+                          hn::IfThenElse(hn::Eq(p, p), with_imag ? p : hn::Mul(re, re), infinity));
+    });
+    return hn::GetLane(hn::MaxOfLanes(df, highest));
+}
+
 // The usual tile has nothing to count, and then I and Q can be summed where they lie.
 bool add_if_unremarkable(const float* x, bool is_complex, size_t n, float clip_level,
                          Inspection& sums)

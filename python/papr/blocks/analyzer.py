@@ -6,25 +6,26 @@ from time import monotonic
 from typing import Any
 
 from ..inputs import options
+from ..inputs.band import BandLike
 from ..inputs.options import GateLevel
 from ..inputs.samples import INVALID_IN_STATISTICS
-from ..kernels.backends import backend_name
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.options import StatisticsOptions
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
-from .runtime.base import Block, Buffers, sample_type
+from .runtime.base import Buffers, sample_type
 from .runtime.messages import REPORT_PORT, to_pmt
 from .runtime.radio_tags import RadioTags, split_at_radio_tags
+from .runtime.statistics_block import StatisticsBlock
 
 _BATCH_SECONDS = 0.05
 _DEFAULT_BATCH = 1 << 17
 _MAX_BATCH = 1 << 20
 
 
-class Analyzer(Block):
+class Analyzer(StatisticsBlock):
     """Keeps the statistics of each input. The dashboard is the one with more than one."""
 
     _is_complex: bool
@@ -38,6 +39,7 @@ class Analyzer(Block):
         remove_dc: bool | complex = False,
         clip_level: float | None = 0.99,
         *,
+        band: BandLike | None = None,
         cumulative: bool = True,
         reset_on_retune: bool = False,
         settle: float = 0.0,
@@ -59,10 +61,10 @@ class Analyzer(Block):
 
         The other arguments are those of `papr.measure`.
         """
-        self._options = StatisticsOptions.checked(
-            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit
+        checked = StatisticsOptions.checked(
+            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
         )
-        rate = None if sample_rate is None else options.positive("sample_rate", sample_rate)
+        rate = checked.sample_rate
         self._interval = options.whole("interval", interval, 0)
         self._cumulative = options.flag("cumulative", cumulative)
         self._reset_on_retune = options.flag("reset_on_retune", reset_on_retune)
@@ -73,20 +75,14 @@ class Analyzer(Block):
         if rate:
             batch = int(min(max(rate * _BATCH_SECONDS, 1), _MAX_BATCH))
         in_sig = [sample_type(self._is_complex)] * self._inputs
-        super().__init__(type(self).__name__, in_sig, None, batch)
+        self._set_up(checked, in_sig, batch)
 
-        self._streams = [self._new_stream(Timeline(rate), 0) for _ in range(self._inputs)]
+        self._streams = [self._new_stream(port, Timeline(rate), 0) for port in range(self._inputs)]
         self._is_settling = [bool(self._settle)] * self._inputs
         self._first_arrival: float | None = None
         self._reset_at: float | None = None
         self._listeners: list[Callable[[Report], object]] = []
-        self.message_port_register_out(REPORT_PORT)
-        self._accept_commands(
-            reset=lambda _: self.reset(),
-            offset_db=self.set_offset_db,
-            interval=self.set_interval,
-            frequency=self.set_frequency,
-        )
+        self._commands |= {"interval": self.set_interval, "frequency": self.set_frequency}
 
     def report(self, input: int = 0) -> Report:
         """Report on all samples since the start or the last reset, during the run or after it."""
@@ -108,22 +104,7 @@ class Analyzer(Block):
         settle = options.number("settle", settle, 0)
         with self._lock:
             self._reset_at = monotonic() + settle if settle else None
-            for port in range(self._inputs):
-                self._restart(port)
-
-    def backend(self) -> str:
-        """Return "python" or "native"."""
-        return backend_name(self._options.backend)
-
-    def offset_db(self) -> float:
-        return self._options.offset_db
-
-    def set_offset_db(self, offset_db: float) -> None:
-        checked = options.offset_db(offset_db)
-        with self._lock:
-            self._options = replace(self._options, offset_db=checked)
-            for stream in self._streams:
-                stream.statistics.options = self._options
+            self._start_again()
 
     def interval(self) -> int:
         return self._interval
@@ -135,30 +116,36 @@ class Analyzer(Block):
             for stream in self._streams:
                 stream.interval = checked
 
-    def set_sample_rate(self, sample_rate: float | None) -> None:
-        """Act as on an `rx_rate` tag."""
-        if sample_rate is not None:
-            self._tell_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
-
     def set_frequency(self, frequency: float | None) -> None:
         """Act as on an `rx_freq` tag, for sources that add none."""
         if frequency is not None:
-            self._tell_all(RadioTags(frequency=options.number("frequency", frequency)))
+            with self._lock:
+                self._tell_all(RadioTags(frequency=options.number("frequency", frequency)))
 
-    def _new_stream(self, timeline: Timeline, start: int) -> IntervalReports:
+    def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         statistics = StreamStatistics(self._options, timeline, start)
         return IntervalReports(statistics, self._interval, self._cumulative)
 
     def _restart(self, port: int, skipped: int = 0) -> None:
         old = self._streams[port].statistics
-        self._streams[port] = self._new_stream(old.timeline, old.position + skipped)
+        self._streams[port] = self._new_stream(port, old.timeline, old.position + skipped)
+
+    def _recalibrate(self) -> None:
+        for statistics in (stream.statistics for stream in self._streams):
+            statistics.options = replace(statistics.options, offset_db=self._options.offset_db)
+
+    def _start_again(self) -> None:
+        for port in range(self._inputs):
+            self._restart(port)
 
     def _tell_all(self, tags: RadioTags) -> None:
-        with self._lock:
-            for port in range(self._inputs):
-                self._tell(port, tags)
+        for port in range(self._inputs):
+            self._tell(port, tags)
 
     def _tell(self, port: int, tags: RadioTags) -> None:
+        if self._follow_rate(tags.rate):
+            self._on_end()
+            self._start_again()
         statistics = self._streams[port].statistics
         if self._reset_on_retune and tags.retunes(statistics.timeline):
             self._end_stream(port)
@@ -201,9 +188,8 @@ class Analyzer(Block):
             self._end_stream(port)
 
     def _on_halt(self, is_stopped: bool) -> None:
-        for port, stream in enumerate(self._streams if is_stopped else []):
-            for report in stream.close():
-                self._publish(port, report)
+        if is_stopped:
+            self._on_end()
 
     def _end_stream(self, port: int) -> None:
         for report in self._streams[port].finish():

@@ -7,18 +7,19 @@ from typing import Any
 import pmt
 
 from ..inputs import options
+from ..inputs.band import BandLike, checked_band
 from ..inputs.options import GateLevel
-from ..inputs.samples import INVALID_IN_STATISTICS
-from ..kernels.backends import backend_name
+from ..inputs.samples import INVALID_IN_STATISTICS, TOO_FEW_FOR_BAND
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
 from ..measurements.statistics.options import StatisticsOptions
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
-from .runtime.base import BATCH, Block, Buffers, sample_type
+from .runtime.base import BATCH, Buffers, sample_type
 from .runtime.messages import REPORT_PORT, read_pdu, scalar, to_pmt
 from .runtime.radio_tags import RadioTags, split_at_radio_tags
+from .runtime.statistics_block import StatisticsBlock
 
 _REMEMBERED = 1000
 
@@ -29,7 +30,7 @@ def _key(name: str, value: object) -> Any:
     return pmt.intern(text)
 
 
-class _BurstMeter(Block):
+class _BurstMeter(StatisticsBlock):
     _is_complex: bool
 
     def __init__(
@@ -40,6 +41,7 @@ class _BurstMeter(Block):
         length_tag: str = "packet_len",
         start_tag: str = "tx_sob",
         end_tag: str = "tx_eob",
+        band: BandLike | None = None,
         sample_rate: float | None = None,
         remove_dc: bool | complex = False,
         clip_level: float | None = 0.99,
@@ -61,13 +63,12 @@ class _BurstMeter(Block):
         The other arguments are those of `papr.measure`.
         """
         self._find = options.choice("find", find, ("power", "sob_eob", "length_tag", "pdu"))
-        self._options = StatisticsOptions.checked(
-            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit
+        checked = StatisticsOptions.checked(
+            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
         )
-        rate = None if sample_rate is None else options.positive("sample_rate", sample_rate)
         if find != "power":
-            self._options = replace(self._options, gate_db=None)
-        elif self._options.gate_db is None:
+            checked = replace(checked, gate_db=None)
+        elif checked.gate_db is None:
             raise ValueError("gate_db must be a level in dBFS or 'auto' to find bursts by power")
         self._keys = [_key("length_tag", length_tag)] if find == "length_tag" else []
         if find == "sob_eob":
@@ -76,13 +77,11 @@ class _BurstMeter(Block):
                 raise ValueError(f"end_tag must differ from start_tag, not be {end_tag!r} too")
 
         in_sig = None if find == "pdu" else [sample_type(self._is_complex)]
-        super().__init__(type(self).__name__, in_sig, None, BATCH)
-        self._timeline = Timeline(rate)
+        self._set_up(checked, in_sig, BATCH)
+        self._timeline = Timeline(checked.sample_rate)
         self._position = 0
         self._reports: deque[Report] = deque(maxlen=_REMEMBERED)
         self._bursts = self._new_bursts()
-        self.message_port_register_out(REPORT_PORT)
-        self._accept_commands(reset=lambda _: self.reset(), offset_db=self.set_offset_db)
         if find == "pdu":
             self._accept_messages("pdus")
 
@@ -96,28 +95,14 @@ class _BurstMeter(Block):
         """Forget the reports so far, and what was learnt of the gate level and the DC."""
         with self._lock:
             self._reports.clear()
-            self._bursts = self._new_bursts()
+            self._start_again()
 
-    def backend(self) -> str:
-        """Return "python" or "native"."""
-        return backend_name(self._options.backend)
+    def _recalibrate(self) -> None:
+        bursts = self._bursts
+        (bursts if isinstance(bursts, MarkedBursts) else bursts.statistics).options = self._options
 
-    def offset_db(self) -> float:
-        return self._options.offset_db
-
-    def set_offset_db(self, offset_db: float) -> None:
-        with self._lock:
-            self._options = replace(self._options, offset_db=options.offset_db(offset_db))
-            bursts = self._bursts
-            (
-                bursts if isinstance(bursts, MarkedBursts) else bursts.statistics
-            ).options = self._options
-
-    def set_sample_rate(self, sample_rate: float | None) -> None:
-        """Act as on an `rx_rate` tag."""
-        if sample_rate is not None:
-            with self._lock:
-                self._tell(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+    def _start_again(self) -> None:
+        self._bursts = self._new_bursts()
 
     def _new_bursts(self) -> GatedBursts | MarkedBursts:
         where = self._options, self._timeline, self._position
@@ -125,13 +110,16 @@ class _BurstMeter(Block):
             return GatedBursts(StreamStatistics(*where, is_eager=True))
         return MarkedBursts(*where)
 
-    def _tell(self, tags: RadioTags) -> None:
+    def _tell_all(self, tags: RadioTags) -> None:
+        if self._follow_rate(tags.rate):
+            self._on_end()
+            self._start_again()
         tags.apply(self._timeline, self._position)
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         x = inputs[0]
         for tags, start, stop in split_at_radio_tags(self, 0, 0, len(x)):
-            self._tell(tags)
+            self._tell_all(tags)
             self._position += stop - start
             if isinstance(self._bursts, MarkedBursts):
                 start = self._follow_marks(self._bursts, x, start, stop)
@@ -164,7 +152,9 @@ class _BurstMeter(Block):
         metadata, x = read_pdu(message)
         timeline = Timeline(self._timeline.sample_rate)
         RadioTags.of_metadata(metadata, self._warn).apply(timeline, self._position)
-        bursts = MarkedBursts(self._options, timeline, self._position)
+        band = self._wanted_band and checked_band(self._wanted_band, timeline.sample_rate)
+        checked = replace(self._options, band=band, sample_rate=timeline.sample_rate)
+        bursts = MarkedBursts(checked, timeline, self._position)
         self._position += len(x)
         self._publish(bursts.begin(len(x)) + bursts.push(x), metadata)
 
@@ -179,6 +169,8 @@ class _BurstMeter(Block):
         for report in reports:
             self._reports.append(report)
             self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
+            if report.duty_cycle is None and not report.invalid:
+                self._warn_once(f"in a burst, {TOO_FEW_FOR_BAND}")
             if self._outlets.has_subscribers():
                 entries = report.to_dict()
                 entries |= {k: v for k, v in (metadata or {}).items() if k not in entries}

@@ -9,7 +9,7 @@ _NOTABLE_SHARE = 0.05
 """Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""
 
 
-def advice(report: Report, setup: StatisticsOptions, idle: float = 0.0) -> list[str]:
+def advice(report: Report, options: StatisticsOptions, idle: float = 0.0) -> list[str]:
     """`idle` is the share of the time that a gate would leave out."""
     found = []
     if report.clipped:
@@ -24,9 +24,14 @@ def advice(report: Report, setup: StatisticsOptions, idle: float = 0.0) -> list[
         )
     if report.lost:
         found.append(f"{report.lost:,} samples were lost on the way: lower --rate")
-    if report.total_samples > report.invalid and not report.samples:
+    if report.total_samples > report.invalid and report.duty_cycle is None:
+        found.append("there are too few samples to fill the band's filter: widen --band")
+    elif report.total_samples > report.invalid and not report.samples:
         found.append("the gate never opened: lower --gate")
-    if report.dc_db is not None and report.average_db is not None and setup.remove_dc is False:
+    has_dc = (
+        options.remove_dc is False and abs(report.band_center or 0) <= (report.band_width or 0) / 2
+    )
+    if report.dc_db is not None and report.average_db is not None and has_dc:
         share = 10 ** ((report.dc_db - report.average_db) / 10)
         if share > _NOTABLE_SHARE and report.average_db - report.offset_db > -299:
             found.append(f"DC is {min(share, 1):.0%} of the power: --remove-dc takes it out")

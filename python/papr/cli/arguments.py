@@ -4,12 +4,14 @@ import argparse
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ..inputs import options
+from ..inputs.band import Band
 from ..inputs.options import GateLevel
 from ..kernels.backends import BACKENDS
+from ..measurements.reports.report import with_prefix as with_prefix
 from ..measurements.statistics.options import StatisticsOptions
 from .console import CommandError
 
@@ -70,14 +72,17 @@ class Extent:
         return round(self.amount * (sample_rate if self.is_seconds and sample_rate else 1))
 
 
-def with_prefix(value: float, unit: str) -> str:
-    power = min(3, max(0, int(math.log10(abs(value) or 1) // 3)))
-    return f"{value / 1000**power:.9g} {' kMG'[power].strip()}{unit}"
-
-
 def tuning(sample_rate: float | None, frequency: float | None) -> list[str]:
     known = ((sample_rate, "S/s"), (frequency, "Hz"))
     return [with_prefix(value, unit) for value, unit in known if value is not None]
+
+
+def typed_band(text: str) -> Band:
+    """The argument type of CENTER:WIDTH."""
+    center, colon, width = text.partition(":")
+    if not colon or not (band := Band(quantity(center), quantity(width))).width > 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not CENTER:WIDTH, such as -300k:200k")
+    return band
 
 
 def _gate(text: str) -> GateLevel:
@@ -102,6 +107,12 @@ def lengths(low: int) -> Callable[[str], int | list[int]]:
 def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("measurement")
     add = group.add_argument
+    add(
+        "--band",
+        type=typed_band,
+        metavar="CENTER:WIDTH",
+        help="measure one band, such as -300k:200k",
+    )
     add("--gate", type=_gate, metavar="DBFS|auto", help="leave out the idle time between bursts")
     add("--remove-dc", action="store_true", help="subtract the mean first")
     add(
@@ -131,8 +142,9 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
 
 
 def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
+    """The band is as it was typed: `bands.band_in` places it, once the signal is known."""
     try:
-        return StatisticsOptions.checked(
+        checked = StatisticsOptions.checked(
             arguments.gate,
             arguments.remove_dc,
             arguments.oversample,
@@ -143,3 +155,4 @@ def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
         )
     except RuntimeError as error:
         raise CommandError(str(error)) from None
+    return replace(checked, band=arguments.band)

@@ -1,18 +1,10 @@
 """A band on the command line."""
 
-import argparse
-
 from ..inputs.band import Band, checked_band
-from .arguments import quantity
+from .arguments import typed_band
 from .console import CommandError
 
-
-def typed_band(text: str) -> Band:
-    """The argument type of CENTER:WIDTH."""
-    center, colon, width = text.partition(":")
-    if not colon or not (band := Band(quantity(center), quantity(width))).width > 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is not CENTER:WIDTH, such as -300k:200k")
-    return band
+__all__ = ["band_in", "typed_band"]
 
 
 def band_in(typed: Band, sample_rate: float | None, frequency: float | None) -> Band:

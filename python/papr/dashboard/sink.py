@@ -11,11 +11,14 @@ from PyQt5 import QtWidgets
 from ..blocks.analyzer import Analyzer
 from ..blocks.runtime.base import sample_type
 from ..inputs import options
+from ..inputs.band import BandLike
 from ..inputs.framing import Lengths, checked_lengths
 from ..inputs.options import GateLevel
-from ..kernels.constants import MAX_WINDOW, Samples
+from ..kernels.constants import MAX_WINDOW
 from ..measurements.reports.report import Report
 from ..measurements.statistics.frames import FrameStatistics
+from ..measurements.statistics.intervals import IntervalReports
+from ..measurements.statistics.timeline import Timeline
 from .panel import Panel
 from .snapshot import Theory, Trace
 from .themes import THEMES
@@ -67,6 +70,7 @@ class Dashboard(Analyzer):
         remove_dc: bool | complex = False,
         clip_level: float | None = 0.99,
         *,
+        band: BandLike | None = None,
         labels: Sequence[str] = ("signal",),
         title: str = "",
         theme: str = "auto",
@@ -101,21 +105,6 @@ class Dashboard(Analyzer):
         length = options.whole("symbol_length", symbol_length, 0, MAX_WINDOW)
         prefixes = checked_lengths("cyclic_prefix", cyclic_prefix, 0)
         self._inputs = len(names)
-        super().__init__(
-            sample_rate,
-            interval,
-            gate_db,
-            remove_dc,
-            clip_level,
-            cumulative=False,
-            reset_on_retune=reset_on_retune,
-            settle=settle,
-            time_tags=time_tags,
-            offset_db=offset_db,
-            unit=unit,
-            oversample=oversample,
-            backend=backend,
-        )
 
         def symbols() -> FrameStatistics:
             settings: dict[str, Any] = {"oversample": oversample, "backend": backend}
@@ -126,6 +115,22 @@ class Dashboard(Analyzer):
         ]
         self._theory = Theory(self._is_complex, length, oversample > 1)
         self._panel: Panel | None = None
+        super().__init__(
+            sample_rate,
+            interval,
+            gate_db,
+            remove_dc,
+            clip_level,
+            band=band,
+            cumulative=False,
+            reset_on_retune=reset_on_retune,
+            settle=settle,
+            time_tags=time_tags,
+            offset_db=offset_db,
+            unit=unit,
+            oversample=oversample,
+            backend=backend,
+        )
 
     def widget(self) -> Panel:
         """Return the display, a `QWidget`. Call it in the GUI thread."""
@@ -141,16 +146,13 @@ class Dashboard(Analyzer):
         with self._lock:
             return [entry.trace(self.report(port)) for port, entry in enumerate(self._displayed)]
 
-    def _push(self, port: int, x: Samples) -> None:
-        super()._push(port, x)
-        if symbols := self._displayed[port].symbols:
-            symbols.push(x)
-
-    def _restart(self, port: int, skipped: int = 0) -> None:
-        super()._restart(port, skipped)
-        if symbols := self._displayed[port].symbols:  # They stay in step.
-            symbols.push(np.zeros(skipped, sample_type(self._is_complex)))
-        self._displayed[port].clear()
+    def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
+        stream, entry = super()._new_stream(port, timeline, start), self._displayed[port]
+        if symbols := entry.symbols:  # They stay in step over the samples that were dropped.
+            symbols.pass_over(np.zeros(start - symbols.position, sample_type(self._is_complex)))
+            stream.statistics.followers.append(symbols.follow)
+        entry.clear()
+        return stream
 
     def _on_end(self) -> None:
         super()._on_end()

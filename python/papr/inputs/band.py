@@ -1,8 +1,12 @@
 """A band of frequencies, and its checks."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from . import options
+
+BandLike = Sequence[float]
+"""A band as users give it: (center, width)."""
 
 MIN_WIDTH = 1e-4
 """Of the sample rate. The filter's length, and so its memory, goes with the inverse."""

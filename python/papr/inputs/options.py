@@ -86,6 +86,10 @@ def offset_db(value: object) -> float:
     return number("offset_db", value, -MAX_DB, MAX_DB)
 
 
+def sample_rate(value: object) -> float | None:
+    return None if value is None else positive("sample_rate", value)
+
+
 def clip_level(value: object) -> float | None:
     return None if value is None else number("clip_level", value, 1e-30, 1e30)
 

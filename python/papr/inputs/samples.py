@@ -75,8 +75,9 @@ def chunks(stream: NDArray[Any]) -> Iterator[Samples]:
 _INVALID = "invalid samples (NaN, infinite, or a power over 1e30)"
 INVALID_IN_WINDOWS = f"{_INVALID} count as zero power"
 INVALID_IN_STATISTICS = f"{_INVALID} are left out of the statistics"
+TOO_FEW_FOR_BAND = "there are too few samples to fill the filter of so narrow a band"
 
 
-def warn_of_invalid(text: str) -> None:
+def warn(text: str) -> None:
     """Warn in the name of whoever called the public function that calls this."""
     warnings.warn(text, RuntimeWarning, stacklevel=3)

@@ -32,6 +32,9 @@ BINS = 1 << (31 - BIN_SHIFT)
 GATE_CELLS = 4
 """The gate averages the power over this many cells of samples."""
 
+RINGING = 0.02
+"""Around a burst, a band's filter rings at under this share of the burst's peaks."""
+
 LOOK_BACK = 11
 LOOK_AHEAD = 12
 """The points between a sample and the next are interpolated from this many on either side."""

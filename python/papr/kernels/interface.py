@@ -44,7 +44,18 @@ class Meter(Protocol):
         """Measure `count` held samples of a stream that has ended, and return as `process`."""
 
 
+class Filter(Protocol):
+    def run(self, x: Samples, out: Samples) -> None:
+        """Write a result for each run of as many samples as there are taps. They must be valid.
+
+        It keeps no state, so threads may share it.
+        """
+
+
 class Backend(Protocol):
+    def Filter(self, response: Samples, taps: int) -> Filter:
+        """Make a filter of so many taps, from their FFT, which is longer."""
+
     def Meter(self, is_complex: bool, taps: Floats, cyclic: bool) -> Meter:
         """Make a meter. With `cyclic`, each frame is interpolated as one period of a signal."""
 
@@ -75,11 +86,14 @@ class Backend(Protocol):
         start: int,
         cell: int,
         opening: float,
+        ringing: int,
         is_open: bool,
         out: Counts,
     ) -> int:
         """Write the samples at which the gate opens and closes in turn, and return how many.
 
         `smoothed[i]` is, but for its sign, the mean of GATE_CELLS cells from `start + i * cell`.
-        The gate opens over the power `opening`, and closes under half of it.
+        The gate opens over the power `opening`, and closes under half of it. Where a filter rings
+        for `ringing` cells around a burst, the edge is sought as much further in, and at no less
+        than RINGING times the highest power there.
         """

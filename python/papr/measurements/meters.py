@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
 from ..inputs.framing import Framing, Lengths
-from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn_of_invalid
+from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn
 from ..kernels.backends import kernels
 from ..kernels.constants import OUTPUTS, Floats
 from ..kernels.interface import Meter
@@ -137,7 +137,7 @@ def sliding(
     setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
     readings, invalid = _run(as_array(x), axis, Framing.sliding(window), setup, backend)
     if invalid:
-        warn_of_invalid(INVALID_IN_WINDOWS)
+        warn(INVALID_IN_WINDOWS)
     return readings
 
 
@@ -169,5 +169,5 @@ def frames(
     framing = Framing.frames(window, hop, skip, setup.cyclic)
     readings, invalid = _run(array, axis, framing, setup, backend)
     if invalid:
-        warn_of_invalid(INVALID_IN_WINDOWS)
+        warn(INVALID_IN_WINDOWS)
     return readings

@@ -56,7 +56,7 @@ class Guarded(_Mixin):
         self._outlets = Outlets()
         self._inbox: Any = None
         self._is_running = False
-        self._warned_of_invalid = False
+        self._warnings: set[str] = set()
         self._failure: Exception | None = None
         self._ask_for_room()
 
@@ -112,10 +112,14 @@ class Guarded(_Mixin):
     def _warn(self, text: str) -> None:
         _log.warning("%s: %s", self.alias(), text)
 
-    def _note_invalid(self, count: int, text: str) -> None:
-        if count and not self._warned_of_invalid:
-            self._warned_of_invalid = True
+    def _warn_once(self, text: str) -> None:
+        if text not in self._warnings:
+            self._warnings.add(text)
             self._warn(text)
+
+    def _note_invalid(self, count: int, text: str) -> None:
+        if count:
+            self._warn_once(text)
 
     def _send(self, port: Any, message: Any) -> None:
         """Use this, not `message_port_pub`: `outlets` says why."""

@@ -63,7 +63,17 @@ def read_commands(message: Any) -> list[tuple[str, object]]:
     entries = _entries(pmt.list1(message) if _is_entry(message) else message)
     if not entries:
         raise ValueError("a command must be a symbol, a (key . value) pair or a dictionary")
-    return [(key, scalar(value)) for key, value in entries]
+    return [(key, _argument(value)) for key, value in entries]
+
+
+def _argument(value: Any) -> object:
+    """A band is a pair, a tuple or a vector of two numbers."""
+    if (plain := scalar(value)) is not None or pmt.is_null(value):
+        return plain
+    try:
+        return pmt.to_python(value)
+    except (ValueError, RuntimeError):
+        return value
 
 
 def read_pdu(message: Any) -> tuple[dict[str, Any], Samples]:

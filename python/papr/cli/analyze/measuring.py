@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
 from ...measurements.conditioning.chain import foresee
-from ...measurements.conditioning.piece import Piece
 from ...measurements.reports.report import Report
 from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
@@ -17,6 +16,7 @@ from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
+from ..bands import band_in
 from ..console import Interrupt
 from .subject import Subject
 
@@ -72,6 +72,9 @@ def measure_subject(
     on_burst: Callable[[Report], None] | None,
     interrupt: Interrupt,
 ) -> Result:
+    if options.band:
+        rate, frequency = subject.recording.sample_rate, subject.recording.frequency
+        options = replace(options, band=band_in(options.band, rate, frequency), sample_rate=rate)
     recording, read, foresight = subject.recording, _Passes(subject, interrupt), None
     if recording.length is not None:
         foresight = foresee(options, read)
@@ -83,13 +86,7 @@ def measure_subject(
     statistics = StreamStatistics(options, timeline, subject.start, foresight)
     overview = PowerOverTime(recording.is_complex, subject.count, options.backend)
 
-    def follow(piece: Piece) -> None:
-        if len(piece.samples):
-            overview.push(piece.signal)
-            if frames:
-                frames.push(piece.signal)
-
-    statistics.followers.append(follow)
+    statistics.followers += [overview.follow, *([frames.follow] if frames else [])]
     if on_burst:
         bursts = GatedBursts(statistics)
         for ended in itertools.chain(map(bursts.push, read()), map(GatedBursts.finish, [bursts])):
@@ -103,7 +100,7 @@ def measure_subject(
         frames.finish()
 
     report = statistics.report()
-    idle = overview.idle_time.share() if options.gate_db is None else 0.0
+    idle = overview.idle_time.share() if options.gate_db is None and not options.band else 0.0
     warnings = recording.warnings + advice(report, options, idle)
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")

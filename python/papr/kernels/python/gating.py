@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..constants import GATE_CELLS, Counts, Floats, Samples
+from ..constants import GATE_CELLS, RINGING, Counts, Floats, Samples
 from .power import valid_power
 
 
@@ -34,6 +34,7 @@ def gate_edges(
     start: int,
     cell: int,
     opening: float,
+    ringing: int,
     is_open: bool,
     out: Counts,
 ) -> int:
@@ -44,14 +45,17 @@ def gate_edges(
     changes = np.flatnonzero(np.diff(states, prepend=is_open))
     if not len(changes):
         return 0
-    opens, length = states[changes], GATE_CELLS * cell
-    first = start + (decisive[changes] - 1 + opens) * cell
+    opens, length = states[changes], (GATE_CELLS + ringing) * cell
+    first = start + (decisive[changes] - (1 + ringing) * ~opens) * cell
     places = first[:, None] + np.arange(length)
     power = _power(x.take(places, mode="clip"), dc) * ((places >= 0) & (places < len(x)))
 
     # The running sum of (power - level) falls in idle time and climbs in a burst. Taken from the
     # idle side, it is least at the edge.
-    excess = power - np.where(opens, opening, opening / 2)[:, None]
+    passing = np.where(opens, opening, opening / 2)
+    if ringing:
+        passing = np.maximum(passing, RINGING * power.max(axis=1))
+    excess = power - passing[:, None]
     inwards = np.where(opens[:, None], excess, excess[:, ::-1])
     sums = np.zeros_like(inwards)
     np.cumsum(inwards[:, :-1], axis=1, out=sums[:, 1:])

@@ -6,21 +6,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...inputs.band import Band
 from ...inputs.options import GateLevel
 from ...kernels.constants import Samples
+from .band import BandFilter
 from .dc import RunningMean
 from .floor_tracker import Changes, FloorTracker
 from .gate import Gate
 from .noise_floor import levels_of
 from .piece import Piece
 from .smoothing import Smoother
-from .spans import NO_SPANS, whole_span
+from .spans import whole_span
 
 CELL = 16
-"""Samples in a cell of the gate."""
+"""Samples in a cell of the gate. In a band, as many times more as the band is narrower."""
 
 _PATIENCE = 1 << 18
 """The most samples that wait for the first DC, or for the level of the automatic gate."""
+_MAX_PATIENCE = 1 << 21
+"""The same in a narrow band, whose cells are longer."""
 _BLOCK = 1 << 17
 _EAGER_BLOCK = 1 << 14
 
@@ -32,6 +36,14 @@ class ConditioningOptions:
     gate_db: GateLevel = None
     remove_dc: bool | complex = False
     backend: str = "auto"
+    band: Band | None = None
+    sample_rate: float | None = None
+
+    @property
+    def cell(self) -> int:
+        return CELL * (
+            round(self.sample_rate / self.band.width) if self.band and self.sample_rate else 1
+        )
 
 
 @dataclass(frozen=True)
@@ -64,10 +76,17 @@ class Conditioning:
             self._dc, levels = foresight.dc, list(foresight.gate_levels)
         else:
             self._mean = RunningMean(options.backend) if options.remove_dc is True else None
-            levels = FloorTracker(_PATIENCE // CELL, is_eager) if options.gate_db == "auto" else []
+            patience = min(_PATIENCE // CELL, _MAX_PATIENCE // options.cell)
+            levels = FloorTracker(patience, is_eager) if options.gate_db == "auto" else []
         if isinstance(options.gate_db, float):
             levels = [(0, options.gate_db)]
-        self._gate = Gate(levels, CELL, options.backend) if levels else None
+        self._band = None
+        if options.band and options.sample_rate:
+            self._band = BandFilter(options.band, options.sample_rate, options.backend)
+        self.delay = self._band.delay if self._band else 0
+        """The samples that even a flush holds back."""
+        ringing = -(-self.delay // options.cell)
+        self._gate = Gate(levels, options.cell, ringing, options.backend) if levels else None
 
         self._block = 0
         if self._mean or isinstance(levels, FloorTracker):
@@ -77,7 +96,7 @@ class Conditioning:
 
     @property
     def holds_samples(self) -> bool:
-        return bool(self._gate or self._waiting)
+        return bool(self._gate or self._band or self._waiting)
 
     @property
     def gate_db(self) -> float | None:
@@ -86,6 +105,7 @@ class Conditioning:
     def copy(self) -> "Conditioning":
         twin = copy.copy(self)
         twin._mean, twin._waiting = copy.copy(self._mean), list(self._waiting)
+        twin._band = self._band and self._band.copy()
         twin._gate = self._gate and self._gate.copy()
         return twin
 
@@ -103,17 +123,23 @@ class Conditioning:
             if len(self._waiting) > 256:
                 self._waiting = [np.concatenate(self._waiting)]
 
+    def all_of(self, stream: Iterable[Samples]) -> Iterator[Piece]:
+        for x in stream:
+            yield from self.push(x)
+        yield from self.finish()
+
     def catch_up(self) -> list[Piece]:
         """Return what waits for the DC or the gate's level, but not for the end of a burst."""
-        return self._pass_on_waiting() + (self._gate.catch_up() if self._gate else [])
+        return self._hurry() + (self._gate.catch_up() if self._gate else [])
 
     def flush(self) -> list[Piece]:
         """Return all that can be had without more samples. The stream may go on."""
-        return self._pass_on_waiting() + (self._gate.flush() if self._gate else [])
+        return self._hurry() + (self._gate.flush() if self._gate else [])
 
     def finish(self) -> list[Piece]:
         """End the stream. What was learnt of the DC and the floor stays, for another."""
-        return self._pass_on_waiting() + (self._gate.finish() if self._gate else [])
+        done = self._hurry() + (self._gate.finish() if self._gate else [])
+        return done + (self._band.finish() if self._band else [])
 
     def learn_from(self, other: "Conditioning") -> list[Piece]:
         """Join what both have learnt. Return empty pieces, with any verdict on earlier ones."""
@@ -131,9 +157,18 @@ class Conditioning:
         if self._mean:
             self._mean.add(x)
             self._dc = self._mean.mean
-        if self._gate:
-            return self._gate.push(Piece(x, NO_SPANS, self._dc), self._block)
-        return [Piece(x, whole_span(len(x)), self._dc)]
+        piece = Piece(x, whole_span(len(x)), self._dc)
+        return self._gated(self._band.push(piece) if self._band else [piece])
+
+    def _hurry(self) -> list[Piece]:
+        """Hand the gate all that waits for a block to fill."""
+        done = self._pass_on_waiting()
+        return done + self._gated(self._band.flush() if self._band else [])
+
+    def _gated(self, pieces: list[Piece]) -> list[Piece]:
+        if not (gate := self._gate):
+            return pieces
+        return [q for p in pieces for q in ([p] if p.is_left_out else gate.push(p, self._block))]
 
 
 def foresee(options: ConditioningOptions, read: Callable[[], Iterable[Samples]]) -> Foresight:
@@ -151,10 +186,15 @@ def foresee(options: ConditioningOptions, read: Callable[[], Iterable[Samples]])
         return Foresight(dc, [])
 
     ungated = Conditioning(replace(options, gate_db=None), Foresight(dc, []))
-    smoother, tracker = Smoother(CELL, options.backend), FloorTracker(_PATIENCE // CELL, False)
+    smoother, tracker = (
+        Smoother(options.cell, options.backend),
+        FloorTracker(_PATIENCE // CELL, False),
+    )
     # In the steps of a stream, so that both come to the same levels.
     step, levels = _BLOCK // CELL, levels_of(np.empty(0, np.float32))
-    for piece in (piece for x in read() for piece in ungated.push(x)):
+    for piece in ungated.all_of(read()):
+        if piece.is_left_out:
+            continue
         levels = np.concatenate((levels, levels_of(smoother.push(piece))))
         while len(levels) >= step:
             tracker.push(levels[:step], step)

@@ -10,6 +10,7 @@ Places and lengths here are counted in the gate's cells.
 import copy
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernels.constants import GATE_CELLS, Counts
 from .absences import Absences, edges_over, lasting, places_at
@@ -27,7 +28,7 @@ _SHORT, _LONG = 32, 1024
 _SURE = 16
 """The fewest levels that overrule a floor, or end the wait for one early."""
 _UNDER_BURSTS_DB = 40
-"""Where the floor is digital silence, the gate lies this far under the weakest burst."""
+"""The gate lies no further under the weakest burst, and so leaves out the tails of filters."""
 _SILENT = Floor(-1, 0, 0)
 
 
@@ -51,9 +52,9 @@ class FloorTracker:
         """The floor before the last step down, for as long as that may have been a dropout."""
         self._since = 0
         self._longest_burst = 0
-        """Of those over the present floor."""
         self._weakest_burst: int | None = None
-        """Of those over silence."""
+        """Both of those over the present floor."""
+        self._adopted_at = 0
         self._away = _NO_LEVELS
         self._forgotten = _NO_COUNTS
         self._has_silence = False
@@ -104,7 +105,8 @@ class FloorTracker:
 
     def _adopt(self, start: int, floor: Floor) -> None:
         self._change(start, floor.gate)
-        self._floor, self._before_drop, self._since, self._longest_burst = floor, None, start, 0
+        self._floor, self._before_drop, self._since, self._adopted_at = floor, None, start, start
+        self._longest_burst, self._weakest_burst = 0, None
 
     def _seek_first_floor(self, levels: Levels) -> None:
         self._has_silence |= not levels.all()
@@ -149,10 +151,9 @@ class FloorTracker:
                 inside = places_at(found, stretch)[:1] - GATE_CELLS
                 step = int(away.starts[index] + inside.max(initial=0))
                 start = starts[index] if earlier[: found.top + 1].sum() >= _SURE else base + step
-                if floor is _SILENT:
-                    self._note_bursts_in_silence(starts[:index], away.highest[:index])
-                    if self._weakest_burst is None or self._weakest_burst >= found.bottom:
-                        start = 0  # What lay between earlier silences at this level was noise too.
+                self._note_bursts(floor, starts, away.highest, is_burst & (starts < starts[index]))
+                if floor is _SILENT and (self._weakest_burst or np.inf) >= found.bottom:
+                    start = 0  # What lay between earlier silences at this level was noise too.
                 self._adopt(int(start), found)
                 self._since = base + step
                 return max(1, step)
@@ -160,9 +161,8 @@ class FloorTracker:
                 longest = max(longest, away.lengths[index])
 
         self.away_from = self.position - age
-        if floor is _SILENT:
-            self._note_bursts_in_silence(starts[is_judged], away.highest[is_judged])
-        elif longest:
+        self._note_bursts(floor, starts, away.highest, is_burst & is_judged)
+        if longest:
             self._longest_burst, self._before_drop = int(longest), None
         if not drop:
             return 0
@@ -205,8 +205,13 @@ class FloorTracker:
         lower = lowest_population(histogram(levels[places[0] :]), least)
         return (int(places[0]), lower) if lower and lower.median < floor.bottom else None
 
-    def _note_bursts_in_silence(self, starts: Counts, highest: Levels) -> None:
-        if len(starts) and (weakest := int(highest.min())) < (self._weakest_burst or np.inf):
-            start = int(starts[0]) if self._weakest_burst else 0
-            self._change(start, max(_SILENT.gate, weakest - _UNDER_BURSTS_DB))
+    def _note_bursts(
+        self, floor: Floor, starts: Counts, highest: Levels, which: NDArray[np.bool_]
+    ) -> None:
+        weakest = int(highest[which].min(initial=np.iinfo(np.int16).max))
+        if which.any() and weakest < (self._weakest_burst or np.inf):
+            start = int(starts[which][0]) if self._weakest_burst else self._adopted_at
+            level = max(floor.gate, weakest - _UNDER_BURSTS_DB)
+            if level + SILENCE_DB != self.changes[-1][1]:
+                self._change(max(start, self._adopted_at), level)
             self._weakest_burst = weakest

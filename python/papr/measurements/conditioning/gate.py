@@ -32,13 +32,20 @@ def _level_at(changes: Changes, cell: int) -> float | None:
 class Gate:
     """Holds back the samples in which an edge may yet turn up, or the level may yet change."""
 
-    def __init__(self, levels: Changes | FloorTracker, cell: int, backend: str) -> None:
-        """`levels` are known ahead, or else found as the stream goes."""
+    def __init__(
+        self, levels: Changes | FloorTracker, cell: int, ringing: int, backend: str
+    ) -> None:
+        """
+        Args:
+            levels: known ahead, or else found as the stream goes.
+            ringing: the cells for which a filter rings before and after a burst.
+        """
         self.tracker = levels if isinstance(levels, FloorTracker) else None
         self._known = [] if isinstance(levels, FloorTracker) else levels
         self.level_db = _level_at(self._known, 0)
         """At the last sample that was judged."""
         self._cell = cell
+        self._ringing = ringing
         self._backend = backend
         self._judged = 0
         """Cells, counted on through all streams, as the tracker counts them."""
@@ -136,10 +143,12 @@ class Gate:
         self, stop: int, changes: Changes, tracker: FloorTracker | None, last: bool = False
     ) -> list[Piece]:
         """Find the edges up to this cell, and return the samples that they decide."""
+        if not last:
+            stop = min(stop, self._judged + len(self._unjudged) - self._ringing)
         if stop <= self._judged or not self._held:
             return []
         verdict = self._verdict(changes)
-        count, wanted = 0, stop * self._cell - self._held_from
+        count, wanted = 0, (stop + self._ringing) * self._cell - self._held_from
         while count < len(self._held) and wanted > 0:
             count, wanted = count + 1, wanted - len(self._held[count].samples)
         self._held[:count] = [joined(self._held[:count])]
@@ -162,7 +171,7 @@ class Gate:
         edges = np.concatenate((self._edges, self._find_edges(held, self._unjudged[:count])))
         edges = np.maximum.accumulate(np.maximum(edges, 0))
         self._unjudged, self._judged = self._unjudged[count:], stop
-        decided = max(0, (stop - GATE_CELLS) * self._cell - self._held_from)
+        decided = max(0, (stop - GATE_CELLS - self._ringing) * self._cell - self._held_from)
         decided = len(held.samples) if last else decided
 
         passed = int(np.searchsorted(edges, decided))
@@ -188,6 +197,6 @@ class Gate:
         start = (self._judged + 1 - GATE_CELLS) * self._cell - self._held_from
         x, dc = gated_signal(held)
         found = kernels(self._backend).gate_edges(
-            x, dc, smoothed, start, self._cell, _power(self.level_db), is_open, edges
+            x, dc, smoothed, start, self._cell, _power(self.level_db), self._ringing, is_open, edges
         )
         return edges[:found]

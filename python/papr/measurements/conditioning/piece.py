@@ -20,6 +20,8 @@ class Piece:
     dc: complex = 0j
     filtered: Samples | None = None
     """The same samples in the band, and NaN where the filter was not full of valid ones."""
+    is_left_out: bool = False
+    """Whether this is one of a stream's ends, at which the filter is not full."""
     runs_on: bool = True
     """Whether a span that reaches the end may go on in the next piece."""
     gate_db: float | None = None

@@ -22,6 +22,11 @@ def percent(p: float) -> str:
     return f"{np.format_float_positional(100 * p, precision=6, fractional=False, trim='-')} %"
 
 
+def with_prefix(value: float, unit: str) -> str:
+    power = min(3, max(0, int(math.log10(abs(value) or 1) // 3)))
+    return f"{value / 1000**power:.9g} {' kMG'[power].strip()}{unit}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Report:
     """Power statistics of a stretch of samples. `print` it for an analyzer's table.
@@ -134,6 +139,11 @@ class Report:
                 rows.append(("passband PAPR", figure(self.passband_papr_db, "dB")))
             rows.append(("cubic metric", figure(self.raw_cubic_metric_db, "dB  (raw)")))
             rows.append(("DC", figure(self.dc_db, unit)))
+        if self.band_center is not None and self.band_width is not None:
+            where = f"{with_prefix(self.band_width, 'Hz')} at {with_prefix(self.band_center, 'Hz')}"
+            if self.frequency is not None:
+                where += f"  ({with_prefix(self.frequency + self.band_center, 'Hz')})"
+            rows.append(("band", f"{where:>7}"))
         if self.offset_db:
             rows.append(
                 ("offset", figure(self.offset_db, "dB from dBFS" if self._has_full_scale else "dB"))

@@ -6,14 +6,16 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...inputs.band import BandLike
 from ...inputs.options import GateLevel
 from ...inputs.samples import (
     INVALID_IN_STATISTICS,
+    TOO_FEW_FOR_BAND,
     as_array,
     as_stream,
     channels,
     chunks,
-    warn_of_invalid,
+    warn,
 )
 from ..conditioning.chain import foresee
 from ..reports.report import Report
@@ -34,13 +36,15 @@ class Statistics:
         remove_dc: bool | complex = False,
         oversample: int = 1,
         *,
+        band: BandLike | None = None,
+        sample_rate: float | None = None,
         clip_level: float | None = 0.99,
         offset_db: float = 0.0,
         unit: str | None = None,
         backend: str = "auto",
     ) -> None:
         options = StatisticsOptions.checked(
-            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit
+            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
         )
         self._stream = StreamStatistics(options)
         self._warned = False
@@ -50,7 +54,7 @@ class Statistics:
         for chunk in chunks(as_stream(x)):
             self._stream.push(chunk)
         if self._first_sight_of(self._stream.invalid):
-            warn_of_invalid(INVALID_IN_STATISTICS)
+            warn(INVALID_IN_STATISTICS)
         return self
 
     def merge(self, other: "Statistics") -> "Statistics":
@@ -65,7 +69,7 @@ class Statistics:
         """Report on all samples so far. More may follow."""
         report = self._stream.report()
         if self._first_sight_of(report.invalid):
-            warn_of_invalid(INVALID_IN_STATISTICS)
+            warn(INVALID_IN_STATISTICS)
         return report
 
     def _first_sight_of(self, invalid: int) -> bool:
@@ -89,6 +93,8 @@ def measure(
     remove_dc: bool | complex = ...,
     oversample: int = ...,
     *,
+    band: BandLike | None = ...,
+    sample_rate: float | None = ...,
     clip_level: float | None = ...,
     offset_db: float = ...,
     unit: str | None = ...,
@@ -104,6 +110,8 @@ def measure(
     remove_dc: bool | complex = ...,
     oversample: int = ...,
     *,
+    band: BandLike | None = ...,
+    sample_rate: float | None = ...,
     clip_level: float | None = ...,
     offset_db: float = ...,
     unit: str | None = ...,
@@ -118,6 +126,8 @@ def measure(
     remove_dc: bool | complex = False,
     oversample: int = 1,
     *,
+    band: BandLike | None = None,
+    sample_rate: float | None = None,
     clip_level: float | None = 0.99,
     offset_db: float = 0.0,
     unit: str | None = None,
@@ -131,6 +141,8 @@ def measure(
         gate_db: leave out the idle time between bursts. A level in dBFS, or "auto".
         remove_dc: True subtracts the mean first; a float or complex number subtracts that.
         oversample: 2, 4 or 8 takes peak and CCDF from the signal between the samples too.
+        band: (center, width) in Hz, to measure just that band. It needs `sample_rate`.
+        sample_rate: in Hz.
         clip_level: a sample with |I| or |Q| at or over this is clipped. None says that the samples
             have no full scale, as volts do not.
         offset_db: calibration, added to absolute powers.
@@ -140,7 +152,7 @@ def measure(
         backend: "auto", "python" or "native".
     """
     options = StatisticsOptions.checked(
-        gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit
+        gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
     )
     array = as_array(x)
     streams = array.reshape(-1) if axis is None else channels(array, axis)
@@ -148,5 +160,7 @@ def measure(
     for channel in np.ndindex(reports.shape):
         reports[channel] = _measure_stream(streams[channel], options)
     if any(report.invalid for report in reports.flat):
-        warn_of_invalid(INVALID_IN_STATISTICS)
+        warn(INVALID_IN_STATISTICS)
+    if band is not None and any(r.total_samples and r.duty_cycle is None for r in reports.flat):
+        warn(TOO_FEW_FOR_BAND)
     return reports.tolist()

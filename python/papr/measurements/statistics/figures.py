@@ -16,7 +16,10 @@ def make_report(
     figures: dict[str, Any] = {}
     if valid := counts.length - counts.invalid:
         figures["dc_db"] = decibels(abs(counts.sample_sum / valid) ** 2) + offset_db
-        figures["duty_cycle"] = powers.samples / valid
+    if valid > counts.unfiltered:
+        figures["duty_cycle"] = powers.samples / (valid - counts.unfiltered)
+    if options.band:
+        figures["band_center"], figures["band_width"] = options.band
     if powers.samples:
         average, is_flat = distribution.reference, distribution.is_flat
         papr_db = 0.0 if is_flat else decibels(powers.peak / average)

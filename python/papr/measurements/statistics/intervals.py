@@ -1,5 +1,9 @@
 """A report after each so many samples of a stream."""
 
+from collections import deque
+from dataclasses import replace
+
+from ...inputs.options import MAX_COUNT
 from ...kernels.constants import Samples
 from ..reports.report import Place, Report
 from .stream import StreamStatistics
@@ -14,30 +18,39 @@ class IntervalReports:
         self._cumulative = cumulative
         self._first: Place | None = None
         self._lost_before = statistics.timeline.lost
+        self._ended: deque[tuple[int, Place]] = deque()
+        """Intervals that wait for the band's filter, each with the position at which it is due."""
 
     def push(self, x: Samples) -> list[Report]:
         """Take the next samples, and return the reports that fall due in them."""
         statistics, reports = self.statistics, []
         while len(x):
             self._first = self._first or statistics.timeline.place(statistics.position)
-            end = self._first.sample_offset + self.interval
-            room = max(1, end - statistics.position) if self.interval else len(x)
+            end = self._first.sample_offset + (self.interval or MAX_COUNT)
+            room = max(1, min(end, self._ended[0][0] if self._ended else end) - statistics.position)
             statistics.push(x[:room])
             x = x[room:]
-            if self.interval and statistics.position >= end:
-                reports += self.close()
+            if statistics.position >= end:
+                lag = 0 if self._cumulative else statistics.delay
+                self._ended.append((statistics.position + lag, self._close(self._first)))
+            if self._ended and self._ended[0][0] == statistics.position:
+                reports.append(self._report(self._ended.popleft()[1]))
         return reports
 
-    def close(self) -> list[Report]:
-        """End the interval here, and return its report if it has samples."""
-        if not (self._first and self.interval):
-            return []
-        timeline = self.statistics.timeline
-        place = timeline.up_to_now(self._first, self._lost_before)
-        self._first, self._lost_before = None, timeline.lost
-        return [self.statistics.report() if self._cumulative else self.statistics.split(place)]
-
     def finish(self) -> list[Report]:
-        """End the stream, and return the report on what is left of an interval."""
+        """End the stream, and return one report on all that has not had one."""
         self.statistics.finish()
-        return self.close()
+        places = [place for _, place in self._ended]
+        places += [self._close(self._first)] if self._first and self.interval else []
+        self._ended.clear()
+        lost = sum(place.lost for place in places)
+        return [self._report(replace(places[0], lost=lost))] if places else []
+
+    def _close(self, first: Place) -> Place:
+        timeline = self.statistics.timeline
+        place = timeline.up_to_now(first, self._lost_before)
+        self._first, self._lost_before = None, timeline.lost
+        return place
+
+    def _report(self, place: Place) -> Report:
+        return self.statistics.report() if self._cumulative else self.statistics.split(place)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ...inputs import options
+from ...inputs.band import checked_band
 from ...inputs.samples import CHUNK
 from ...kernels.backends import kernels
 from ..conditioning.chain import ConditioningOptions
@@ -29,6 +30,8 @@ class StatisticsOptions(ConditioningOptions):
         offset_db: object = 0.0,
         backend: str = "auto",
         unit: object = None,
+        band: object = None,
+        sample_rate: object = None,
     ) -> "StatisticsOptions":
         kernels(backend)
         return cls(
@@ -39,6 +42,8 @@ class StatisticsOptions(ConditioningOptions):
             clip_level=options.clip_level(clip_level),
             offset_db=options.offset_db(offset_db),
             unit=options.unit(unit),
+            band=None if band is None else checked_band(band, sample_rate),
+            sample_rate=options.sample_rate(sample_rate),
         )
 
     @property
@@ -51,8 +56,8 @@ class StatisticsOptions(ConditioningOptions):
         return CHUNK
 
     def as_arguments(self) -> dict[str, Any]:
-        """Return them as the blocks take them, beside a `sample_rate`."""
-        return dict(vars(self))
+        """Return them as the blocks take them, but for the `sample_rate`."""
+        return {name: value for name, value in vars(self).items() if name != "sample_rate"}
 
     def require_same(self, other: "StatisticsOptions") -> None:
         for name in (f.name for f in fields(self) if f.name != "backend"):

@@ -57,6 +57,8 @@ class PowerCounts:
         self.length = 0
         self.invalid = 0
         self.clipped = 0
+        self.unfiltered = 0
+        """Valid samples for which the band's filter was not full of valid ones."""
         self.sample_sum = 0j
         self._head = self._tail = _NOTHING
         self._sure = Powers()
@@ -78,6 +80,8 @@ class PowerCounts:
         # Last, since counting hides the wait for memory and this would not.
         invalid, clipped, sample_sum = kernels(self._backend).inspect(x, self._clip_level)
         self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
+        if piece.filtered is not None:
+            self.unfiltered += kernels(self._backend).inspect(piece.filtered, math.inf)[0] - invalid
 
     def heed(self, piece: Piece) -> bool:
         """Take back the powers in doubt if the piece says that they were idle time."""
@@ -96,6 +100,7 @@ class PowerCounts:
         if not other.length:
             return
         start = self.length
+        self.unfiltered += other.unfiltered
         self._add_inspection(other.is_complex, other.invalid, other.clipped, other.sample_sum)
         if self._oversample > 1:
             self._extend(other._head)

@@ -7,6 +7,7 @@ from ...inputs.framing import Framing
 from ...kernels.constants import GATE_CELLS, OUTPUTS, Samples
 from ..conditioning.chain import CELL
 from ..conditioning.idle_time import IdleTime
+from ..conditioning.piece import Piece
 from ..meters import MeterOptions
 
 _POINTS = 1024
@@ -26,6 +27,10 @@ class PowerOverTime:
         self._sums: NDArray[np.float64] = np.zeros(_POINTS)
         self._frames = 0
         self._frames_per_point = 1
+
+    def follow(self, piece: Piece) -> None:
+        if len(piece.samples):
+            self.push(piece.signal)
 
     def push(self, x: Samples) -> None:
         powers = np.empty((2, len(x) // self._frame + 1), np.float32)

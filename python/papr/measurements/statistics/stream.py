@@ -29,7 +29,7 @@ class StreamStatistics:
     ) -> None:
         """`start` is the place of the first sample. The last two are those of `Conditioning`."""
         self.options = options
-        self.timeline = timeline or Timeline()
+        self.timeline = timeline or Timeline(options.sample_rate)
         self.start = self.position = start
         self.followers: list[Callable[[Piece], None]] = []
         """Each is given each piece once it is counted: the bursts and the frames are found so."""
@@ -38,6 +38,11 @@ class StreamStatistics:
         self._latest = PowerCounts(options)
         self._first: Place | None = None
         self._lost_before = self.timeline.lost
+
+    @property
+    def delay(self) -> int:
+        """How far `split` lags behind the samples that have come in."""
+        return self._conditioning.delay
 
     @property
     def invalid(self) -> int:

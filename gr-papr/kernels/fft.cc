@@ -1,0 +1,55 @@
+#include "fft.h"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <mutex>
+#include <new>
+
+namespace papr {
+namespace {
+
+fftwf_complex* cast(const FftArray& array)
+{
+    return reinterpret_cast<fftwf_complex*>(array.data());
+}
+
+} // namespace
+
+void FftArray::Free::operator()(std::complex<float>* values) const
+{
+    fftwf_free(values);
+}
+
+FftArray::FftArray(size_t size)
+    : size_(size), values_(reinterpret_cast<std::complex<float>*>(fftwf_alloc_complex(size)))
+{
+    if (!values_)
+        throw std::bad_alloc();
+    std::fill_n(data(), size, 0);
+}
+
+void Fft::Destroy::operator()(fftwf_plan_s* plan) const
+{
+    fftwf_destroy_plan(plan);
+}
+
+Fft::Fft(size_t length, size_t rows, bool is_forward)
+{
+    // GNU Radio plans FFTs too, under a lock of its own.
+    static std::once_flag once;
+    std::call_once(once, fftwf_make_planner_thread_safe);
+    // An estimate only looks at where the arrays lie.
+    const FftArray from(1), to(1);
+    const int n = static_cast<int>(length);
+    plan_.reset(fftwf_plan_many_dft(1, &n, static_cast<int>(rows), cast(from), nullptr, 1, n,
+                                    cast(to), nullptr, 1, n,
+                                    is_forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE));
+}
+
+void Fft::operator()(const FftArray& from, FftArray& to) const
+{
+    fftwf_execute_dft(plan_.get(), cast(from), cast(to));
+}
+
+} // namespace papr

@@ -1,0 +1,80 @@
+"""What the analyzer and the burst meter share: their options, and the setters of those."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...inputs import options
+from ...inputs.band import Band, BandLike, checked_band
+from ...kernels.backends import backend_name
+from ...measurements.statistics.options import StatisticsOptions
+from .base import Block
+from .messages import REPORT_PORT
+from .radio_tags import RadioTags
+
+
+class StatisticsBlock(Block):
+    def _set_up(self, checked: StatisticsOptions, in_sig: Any, batch: int) -> None:
+        super().__init__(type(self).__name__, in_sig, None, batch)
+        self._options = checked
+        self._wanted_band = checked.band
+        self.message_port_register_out(REPORT_PORT)
+        self._accept_commands(
+            reset=lambda _: self.reset(), offset_db=self.set_offset_db, band=self.set_band
+        )
+
+    def reset(self) -> None:
+        raise NotImplementedError
+
+    def backend(self) -> str:
+        """Return "python" or "native"."""
+        return backend_name(self._options.backend)
+
+    def offset_db(self) -> float:
+        return self._options.offset_db
+
+    def set_offset_db(self, offset_db: float) -> None:
+        checked = options.offset_db(offset_db)
+        with self._lock:
+            self._options = replace(self._options, offset_db=checked)
+            self._recalibrate()
+
+    def band(self) -> Band | None:
+        """Return the (center, width) in Hz that is measured, or None for the whole signal."""
+        return self._options.band
+
+    def set_band(self, band: BandLike | None) -> None:
+        """Measure another band, or with None the whole signal. A change starts again."""
+        with self._lock:
+            checked = None if band is None else checked_band(band, self._options.sample_rate)
+            self._wanted_band = checked
+            if checked != self._options.band:
+                self._options = replace(self._options, band=checked)
+                self._start_again()
+
+    def set_sample_rate(self, sample_rate: float | None) -> None:
+        """Act as on an `rx_rate` tag."""
+        if sample_rate is not None:
+            with self._lock:
+                self._tell_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+
+    def _follow_rate(self, rate: float | None) -> bool:
+        """Take a new sample rate, and return whether the band's filter changes with it."""
+        if rate is None or rate == self._options.sample_rate:
+            return False
+        old, band = self._options.band, None
+        try:
+            band = self._wanted_band and checked_band(self._wanted_band, rate)
+        except ValueError as error:
+            self._warn(f"the whole signal is measured, since at the new rate {error}")
+        self._options = replace(self._options, sample_rate=rate, band=band)
+        return bool(old or band)
+
+    def _recalibrate(self) -> None:
+        """Hand the options to what is being counted."""
+        raise NotImplementedError
+
+    def _start_again(self) -> None:
+        raise NotImplementedError
+
+    def _tell_all(self, tags: RadioTags) -> None:
+        raise NotImplementedError
