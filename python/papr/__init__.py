@@ -1,6 +1,7 @@
 """Peak power, average power and their ratio (PAPR), on arrays and in GNU Radio flowgraphs.
 
 On arrays, with NumPy alone:
+    spectrum              band power, occupied band and ACLR
     measure, Statistics   a Report with peak, average, PAPR and the CCDF
     sliding, frames       Readings over a sliding window, or of each frame
     theory                closed forms
@@ -33,6 +34,7 @@ __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "
 
 # These load on first use, so that the array functions start fast and need no GNU Radio or Qt.
 _LAZY = {
+    "measurements.spectra": ["spectrum"],
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
     "blocks.burst_meter": ["burst_meter_c", "burst_meter_f"],
@@ -54,8 +56,10 @@ if _typing.TYPE_CHECKING:
     from .blocks.multitone_source import multitone_source_c, multitone_source_f
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
+    from .measurements.spectra import spectrum
 
     # Only here, or `import *` would load them.
+    __all__ += ["spectrum"]
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]

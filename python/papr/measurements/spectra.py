@@ -1,0 +1,219 @@
+"""The power spectrum of a record, and what is read from it: band power, occupied band and ACLR."""
+
+import math
+import warnings
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..inputs import options
+from ..inputs.band import Band, checked_band
+from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn_of_invalid
+from ..kernels.constants import SILENCE
+from .periodograms import Periodogram, Record
+
+Values = NDArray[np.float64]
+
+_DEFAULT_SIZE = 1 << 18
+_MIN_SIZE = 1 << 6
+_MAX_SIZE = 1 << 22
+
+_BINS_IN_A_BAND = 256
+"""Makes the blur of a band's edges cost under 0.01 dB."""
+
+_FEWEST_BINS_IN_A_BAND = 16
+
+_FADE_CYCLES = 48
+"""The ends fade over this many times 1 / width, which keeps out what is a 12th of it away."""
+
+_MAX_STEADY_FADE = 1 << 13
+_AVERAGED = 32
+
+
+def _decibels(power: ArrayLike) -> Values:
+    return 10 * np.log10(np.maximum(power, SILENCE))
+
+
+def _between(powers: Values, edges: Values) -> Values:
+    """Add up the power between rising edges, which count bins from the start of the first."""
+    edges = np.clip(edges, 0, len(powers))
+    index = np.minimum(edges.astype(np.intp), len(powers) - 1)
+    # Not differences of a running sum, which would lose a weak band beside a strong one.
+    whole = np.where(np.diff(index) > 0, np.add.reduceat(powers, index)[:-1], 0)
+    return whole + np.diff((edges - index) * powers[index])
+
+
+def adjacent_bands(
+    band: Band, spacing: object, sample_rate: float, is_complex: bool = True
+) -> tuple[Band, Band]:
+    """Return the bands below and above a checked one, which must lie within the signal."""
+    step = options.positive("spacing", spacing)
+    if step < band.width * (1 - 1e-9):
+        raise ValueError(
+            f"spacing must be at least the band's width ({band.width:.10g} Hz), not {step:.10g} Hz"
+        )
+    lower, upper = (
+        checked_band((center, band.width), sample_rate, f"the {side} adjacent band")
+        for side, center in (("lower", band.center - step), ("upper", band.center + step))
+    )
+    if not is_complex and band.center and lower.low < 0 < upper.high:
+        raise ValueError("an adjacent band crosses 0 Hz, where real samples mirror their spectrum")
+    return lower, upper
+
+
+def resolution_for(width: float, sample_rate: float) -> float:
+    """Return the coarsest resolution that measures a band of this width well."""
+    return max(width / _BINS_IN_A_BAND, sample_rate / _MAX_SIZE)
+
+
+class Spectrum:
+    """Power against frequency, averaged over a record.
+
+    That of real samples runs from 0 Hz up, and a band of it includes its mirror image.
+    """
+
+    def __init__(self, record: Record, sample_rate: float) -> None:
+        self.sample_rate = sample_rate
+        self.is_complex = record.tail.dtype.kind == "c"
+        self.samples = record.valid
+        self._record = record
+        self._fade = min(record.length // 32, _MAX_STEADY_FADE, record.size // 4)
+        self._last: tuple[int, Values] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Spectrum of {self.samples:,} samples at {self.sample_rate:.10g} S/s>"
+
+    @cached_property
+    def frequencies(self) -> Values:
+        """The middle of each bin in Hz, rising. A longer record gets narrower bins."""
+        record = self._record
+        bins = min(record.bins, 1 << max(256, record.length // _AVERAGED).bit_length() - 1)
+        first, last = (-bins // 2, bins // 2 - 1) if self.is_complex else (0, bins // 2)
+        return np.arange(first, last + 1) * (self.sample_rate / bins)
+
+    @cached_property
+    def power_db(self) -> Values:
+        """The power in each bin in dBFS. As powers, they add up to the average power."""
+        step = self.frequencies[1] - self.frequencies[0]
+        edges = np.append(self.frequencies, self.frequencies[-1] + step) - step / 2
+        powers = self._powers_between(edges, self._fade)
+        if self.is_complex:  # The first bin lies half at each end.
+            powers[0] += self._powers_between(edges[-1] + np.array([0, step]), self._fade)[0]
+        return _decibels(powers)
+
+    def band_power_db(self, band: tuple[float, float]) -> float:
+        """Return the average power within a band (center, width), in dBFS."""
+        return float(_decibels(self._band_power(self._resolved(band))))
+
+    def occupied_band(self, fraction: float = 0.99) -> Band:
+        """Return the (center, width) that leaves out as much power below as above."""
+        outside = (1 - options.probability("fraction", fraction)) / 2
+        # The ends are faded as suits the width, which is known only once it has been found.
+        rough = self._occupied(outside, self._fade)
+        return self._occupied(outside, self._fade_for(rough.width))
+
+    def aclr_db(self, band: tuple[float, float], spacing: float) -> tuple[float, float]:
+        """Return the power in a band over that in the bands `spacing` Hz below and above it."""
+        main = self._resolved(band)
+        sides = adjacent_bands(main, spacing, self.sample_rate, self.is_complex)
+        if (power := self._band_power(main)) < SILENCE:
+            raise ValueError("the band is silent, so it has no ACLR")
+        lower, upper = _decibels(power) - _decibels([self._band_power(side) for side in sides])
+        return float(lower), float(upper)
+
+    def density_db(self, low: float, high: float, points: int) -> tuple[Values, Values]:
+        """Return frequencies from `low` to `high`, and the dBFS per Hz around each, for a plot."""
+        edge = self.sample_rate / 2
+        low = options.number("low", low, -edge if self.is_complex else 0, edge)
+        if not low < options.number("high", high, low, edge):
+            raise ValueError(f"high must be above low, not {high!r}")
+        edges = np.linspace(low, high, options.whole("points", points, 1, _MAX_SIZE) + 1)
+        powers = self._powers_between(edges, self._fade_for(high - low))
+        return (edges[:-1] + edges[1:]) / 2, _decibels(powers / (edges[1] - edges[0]))
+
+    def _resolved(self, band: object) -> Band:
+        checked = checked_band(band, self.sample_rate)
+        needed = math.ceil(_FEWEST_BINS_IN_A_BAND * self.sample_rate / checked.width)
+        if min(self.samples, self._record.size) < needed:
+            cure = f"{needed:,} samples" if self.samples < needed else "a finer resolution"
+            text = f"a band of {checked.width:.10g} Hz has blurred edges: it needs {cure}"
+            warnings.warn(text, RuntimeWarning, stacklevel=3)
+        return checked
+
+    def _fade_for(self, width: float) -> int:
+        return max(self._fade, round(_FADE_CYCLES * self.sample_rate / width))
+
+    def _band_power(self, band: Band) -> float:
+        edges = np.array([band.low, band.high])
+        if not self.is_complex:
+            edges = np.array([max(0, band.low, -band.high), np.abs(edges).max()])
+        return float(self._powers_between(edges, self._fade_for(band.width))[0])
+
+    def _occupied(self, outside: float, fade: int) -> Band:
+        bins = self._record.bins
+        edges = np.clip((np.arange(bins + 2) - 0.5) / bins - 0.5, -0.5, 0.5) * self.sample_rate
+        below = np.concatenate(([0], np.cumsum(self._powers_between(edges, fade))))
+        if below[-1] < SILENCE:
+            raise ValueError("the samples are silent, so they occupy no band")
+        if not self.is_complex:
+            edges = np.maximum(edges, 0)
+        low, high = np.interp([outside, 1 - outside], below / below[-1], edges)
+        return Band(float(low + high) / 2, float(high - low))
+
+    def _powers_between(self, edges: Values, fade: int) -> Values:
+        last = self._last
+        if last is None or last[0] != fade:
+            powers = np.fft.fftshift(self._record.energies(fade)) / self.samples
+            # The bin at half the rate stands at both ends, and half of it lies inside at each.
+            last = self._last = fade, np.append(powers, powers[0])
+        places = np.clip(edges / self.sample_rate, -0.5 if self.is_complex else 0, 0.5)
+        sums = _between(last[1], (places + 0.5) * self._record.bins + 0.5)
+        return sums if self.is_complex else 2 * sums
+
+
+class RunningSpectrum:
+    """The spectrum of a stream that arrives in pieces, in fixed memory.
+
+    Memory and the cost of `spectrum` go with the inverse of `resolution`. Where samples were
+    skipped, push one NaN, so that the seam does not splatter.
+    """
+
+    def __init__(self, sample_rate: float, resolution: float | None = None) -> None:
+        self._sample_rate = rate = options.positive("sample_rate", sample_rate)
+        size = _DEFAULT_SIZE
+        if resolution is not None:
+            step = options.number("resolution", resolution, rate / _MAX_SIZE)
+            size = max(_MIN_SIZE, 1 << (math.ceil(rate / step) - 1).bit_length())
+        self._periodogram = Periodogram(min(size, _MAX_SIZE))
+
+    @property
+    def invalid(self) -> int:
+        """How many samples were left out."""
+        return self._periodogram.invalid
+
+    def push(self, samples: ArrayLike) -> None:
+        for chunk in chunks(as_stream(samples)):
+            self._periodogram.push(chunk)
+
+    def spectrum(self) -> Spectrum | None:
+        """Return the spectrum so far, or None if no sample was valid. More may follow."""
+        record = self._periodogram.record()
+        return Spectrum(record, self._sample_rate) if record else None
+
+
+def spectrum(x: ArrayLike, sample_rate: float, *, resolution: float | None = None) -> Spectrum:
+    """Return the power spectrum, with its band power, occupied band and ACLR.
+
+    Args:
+        x: real or complex samples, which all weigh alike.
+        sample_rate: in Hz.
+        resolution: the widest that a bin may be, in Hz. None is `sample_rate / 262144`.
+    """
+    running = RunningSpectrum(sample_rate, resolution)
+    running.push(x)
+    if (result := running.spectrum()) is None:
+        raise ValueError("x has no valid samples")
+    if running.invalid:
+        warn_of_invalid(INVALID_IN_STATISTICS)
+    return result
