@@ -80,8 +80,11 @@ auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buf
 
 } // namespace
 
+void bind_reducer(py::module_& module); // In reducer.cc.
+
 PYBIND11_MODULE(_kernels, module)
 {
+    bind_reducer(module);
     py::class_<Meter>(module, "Meter", py::module_local())
         .def(py::init([](bool is_complex, const py::buffer& taps, bool cyclic) {
             return std::make_unique<Meter>(is_complex, to_taps(taps), cyclic);

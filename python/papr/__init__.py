@@ -2,6 +2,7 @@
 
 On arrays, with NumPy alone:
     spectrum              band power, occupied band and ACLR
+    reduce_peaks          the samples with a lower PAPR
     measure, Statistics   a Report with peak, average, PAPR and the CCDF
     sliding, frames       Readings over a sliding window, or of each frame
     theory                closed forms
@@ -35,6 +36,7 @@ __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "
 # These load on first use, so that the array functions start fast and need no GNU Radio or Qt.
 _LAZY = {
     "measurements.spectra": ["spectrum"],
+    "signals.peak_reduction": ["reduce_peaks"],
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
     "blocks.burst_meter": ["burst_meter_c", "burst_meter_f"],
@@ -57,9 +59,10 @@ if _typing.TYPE_CHECKING:
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.spectra import spectrum
+    from .signals.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
-    __all__ += ["spectrum"]
+    __all__ += ["reduce_peaks", "spectrum"]
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]

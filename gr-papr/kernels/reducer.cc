@@ -1,0 +1,360 @@
+#include "reducer.h"
+
+#include <hwy/base.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+#include <new>
+#include <stdexcept>
+#include <utility>
+
+namespace papr {
+namespace {
+
+constexpr int kMaxPasses = 24;
+constexpr float kTrigger = 1.002f;
+constexpr float kNear = 0.78f;
+constexpr double kLeastKept = 0.5;
+constexpr double kKeptMemory = 1024;
+constexpr double kMaxThreshold = 1e36;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+ReducerPlan checked(ReducerPlan plan)
+{
+    constexpr size_t kMost = size_t{1} << 24;
+    const size_t rows = plan.points - 1, taps = plan.taps.size(), pulses = plan.pulses.size();
+    const bool has_sizes = plan.cell && plan.cell % kGroup == 0 && plan.apart && plan.reach &&
+                           plan.reach <= plan.frame && plan.reach < plan.look_ahead &&
+                           std::max({plan.cell, plan.frame, plan.look_ahead}) <= kMost &&
+                           plan.cell * plan.frame <= 4 * kMost && rows < 8 && plan.places;
+    if (!has_sizes || (rows && (!taps || taps % (2 * rows) || taps > 2 * rows * plan.cell)) ||
+        !pulses || pulses % (2 * plan.places * kGroup) ||
+        pulses > 4 * plan.places * plan.reach * plan.cell * plan.points || (plan.points & rows))
+        throw std::invalid_argument("the plan's sizes do not fit each other");
+    return plan;
+}
+
+hwy::AlignedFreeUniquePtr<float[]> aligned(size_t size)
+{
+    auto floats = hwy::AllocateAligned<float>(size);
+    if (!floats)
+        throw std::bad_alloc();
+    return floats;
+}
+
+void move(Parts from, size_t n, Parts to)
+{
+    std::memmove(to.real, from.real, n * sizeof(float));
+    std::memmove(to.imag, from.imag, n * sizeof(float));
+}
+
+void fill(Parts x, size_t n, float real, float imag)
+{
+    std::fill_n(x.real, n, real);
+    std::fill_n(x.imag, n, imag);
+}
+
+float power_at(Parts x, ptrdiff_t i)
+{
+    return x.real[i] * x.real[i] + x.imag[i] * x.imag[i];
+}
+
+float power_half_way(Parts x, const std::array<std::complex<float>, 3>& taps)
+{
+    float real = 0, imag = 0;
+    for (int early = 0, late = 1; late <= 3; --early, ++late) {
+        const float cosine = taps[-early].real(), sine = taps[-early].imag();
+        real += (x.real[early] + x.real[late]) * cosine - (x.imag[early] - x.imag[late]) * sine;
+        imag += (x.imag[early] + x.imag[late]) * cosine + (x.real[early] - x.real[late]) * sine;
+    }
+    return real * real + imag * imag;
+}
+
+} // namespace
+
+Reducer::Store::Store(size_t size) : size(size), floats(aligned(2 * size)) {}
+
+Reducer::Reducer(ReducerPlan plan)
+    : ops_(reducer_ops()), plan_(checked(std::move(plan))), width_(plan_.cell * plan_.points),
+      tracker_(plan_.reach),
+      input_(2 * (plan_.frame + plan_.look_ahead + 3 * plan_.reach + 3) * plan_.cell),
+      fine_((plan_.frame + 3 * plan_.reach) * width_),
+      powers_(aligned((plan_.frame + plan_.reach) * width_ + 2 * kGroup)),
+      marks_((plan_.frame + plan_.reach) * width_ / kGroup + 1)
+{
+    set_target(kInfinity, kInfinity);
+    restart();
+}
+
+void Reducer::set_target(double ratio, double ceiling)
+{
+    ratio_ = ratio;
+    ceiling_ = std::min(ceiling, kMaxThreshold);
+    before_ = after_ = 0;
+}
+
+ReducerTotals Reducer::take_totals()
+{
+    return std::exchange(totals_, {});
+}
+
+size_t Reducer::process(const float* x, size_t n, float* out)
+{
+    size_t written = 0;
+    while (n) {
+        const size_t wanted = (done_ + plan_.frame + plan_.look_ahead) * plan_.cell - length_;
+        const size_t count = std::min(n, wanted);
+        take(x, count);
+        if (count == wanted) {
+            measure_cells(length_ / plan_.cell);
+            written += reduce_frame(plan_.frame, out + 2 * written);
+        }
+        x += 2 * count;
+        n -= count;
+    }
+    return written;
+}
+
+size_t Reducer::finish(float* out)
+{
+    if (!length_)
+        return 0;
+    const size_t cells = (length_ + plan_.cell - 1) / plan_.cell;
+    const size_t room = (plan_.reach + 2) * plan_.cell;
+    make_room(room);
+    const Parts end = input(length_);
+    fill(end, room, 0, 0);
+    measure_cells(cells);
+    fill(end, plan_.cell, end.real[-1], end.imag[-1]);
+    size_t written = 0;
+    while (done_ < cells)
+        written += reduce_frame(std::min(plan_.frame, cells - done_), out + 2 * written);
+    written += emit(length_, out + 2 * written);
+    restart();
+    return written;
+}
+
+Parts Reducer::fine(int64_t sample) const
+{
+    const int64_t first = (static_cast<int64_t>(done_) - 2 * plan_.reach) * plan_.cell;
+    return fine_.parts() + (sample - first) * plan_.points;
+}
+
+void Reducer::restart()
+{
+    tracker_ = Levels(plan_.reach);
+    levels_.clear();
+    length_ = emitted_ = measured_ = done_ = interpolated_ = 0;
+    origin_ = -static_cast<int64_t>(plan_.cell);
+}
+
+void Reducer::make_room(size_t count)
+{
+    if (length_ - origin_ + count > input_.size) {
+        const int64_t origin = emitted_ - static_cast<int64_t>(plan_.cell);
+        move(input(origin), length_ - origin, input_.parts());
+        origin_ = origin;
+    }
+}
+
+void Reducer::take(const float* x, size_t n)
+{
+    make_room(n);
+    const Parts to = input(length_);
+    totals_.invalid += ops_.split(x, n, to);
+    if (!length_) {
+        fill(input_.parts(), plan_.cell, *to.real, *to.imag);
+        fill(fine_.parts(), 2 * plan_.reach * width_, *to.real, *to.imag);
+    }
+    length_ += n;
+}
+
+void Reducer::measure_cells(size_t stop)
+{
+    const size_t cell = plan_.cell;
+    for (; measured_ < stop; ++measured_) {
+        const CellPower sums = ops_.measure(input(measured_ * cell), cell, plan_.correlation);
+        tracker_.push({sums.power / cell, sums.surprise / cell});
+    }
+}
+
+void Reducer::interpolate(size_t stop)
+{
+    const size_t rows = plan_.points - 1, length = rows ? plan_.taps.size() / rows : 0;
+    const size_t count = (stop - interpolated_) * plan_.cell;
+    const Parts from = input(interpolated_ * plan_.cell), to = fine(interpolated_ * plan_.cell);
+    ops_.interpolate(from.real, count, plan_.taps.data(), rows, length, to.real);
+    ops_.interpolate(from.imag, count, plan_.taps.data(), rows, length, to.imag);
+    interpolated_ = stop;
+}
+
+size_t Reducer::reduce_frame(size_t cells, float* out)
+{
+    interpolate(done_ + cells + plan_.reach);
+    const size_t again = levels_.size();
+    tracker_.take(cells, levels_);
+    const size_t left = length_ - (done_ - again) * plan_.cell;
+    cancel(again, std::min(levels_.size() * plan_.cell, left) * plan_.points);
+    levels_.erase(levels_.begin(), levels_.end() - std::min(levels_.size(), plan_.reach));
+    const size_t written = emit((done_ + cells - 2 * plan_.reach) * plan_.cell, out);
+    done_ += cells;
+    move(fine_.parts() + cells * width_, 3 * plan_.reach * width_, fine_.parts());
+    return written;
+}
+
+void Reducer::cancel(size_t again, size_t count)
+{
+    const Parts searched = fine((done_ - again) * plan_.cell);
+    double before = 0, after = 0, kept = 1;
+    float highest = 0;
+    for (int done = 0;; ++done) {
+        after = find_powers(searched, again);
+        before = done ? before : after;
+        kept = before_ + before > 0 ? std::min(1.0, (after_ + after) / (before_ + before)) : 1;
+        thresholds_.clear();
+        for (size_t cell = 0; cell < levels_.size(); ++cell) {
+            const bool is_same = cell && levels_[cell] == levels_[cell - 1];
+            thresholds_.push_back(is_same ? thresholds_.back()
+                                          : threshold(levels_[cell], std::max(kept, kLeastKept)));
+        }
+        highest = find_peaks(searched, count);
+        const auto is_over_anyway = [&](const Peak& peak) {
+            return peak.height > threshold(levels_[peak.cell], 1) * kTrigger;
+        };
+        if (!done && std::none_of(peaks_.begin(), peaks_.end(), is_over_anyway)) {
+            kept = 1;
+            break;
+        }
+        if (peaks_.empty() || done == kMaxPasses)
+            break;
+        space_peaks();
+        subtract_pulses(searched);
+    }
+    const double fade = kKeptMemory / std::max(kKeptMemory, before_ + before);
+    before_ = (before_ + before) * fade;
+    after_ = (after_ + after) * fade;
+    const double amplitude = threshold(*std::max_element(levels_.begin(), levels_.end()), kept);
+    const double peak = static_cast<double>(highest) * highest, limit = amplitude * amplitude;
+    if (peak - limit > totals_.peak - totals_.limit) {
+        totals_.peak = peak;
+        totals_.limit = limit;
+    }
+    totals_.highest_limit = std::max(totals_.highest_limit, limit);
+}
+
+float Reducer::threshold(double level, double kept) const
+{
+    return static_cast<float>(std::sqrt(std::min(level * (ratio_ * kept), ceiling_)));
+}
+
+// Returns the energy of the frame's own cells, each over its level.
+double Reducer::find_powers(Parts searched, size_t again)
+{
+    float* powers = powers_.get() + kGroup;
+    double energy = 0;
+    // Cells of one level are taken together.
+    for (size_t cell = 0, stop = 0; cell < levels_.size(); cell = stop) {
+        while (++stop < levels_.size() && stop != again && levels_[stop] == levels_[cell]) {
+        }
+        const size_t first = cell * width_;
+        const double sum = ops_.power(searched + first, (stop - cell) * width_, powers + first);
+        energy += cell < again ? 0 : sum / levels_[cell];
+    }
+    const ptrdiff_t end = levels_.size() * width_;
+    powers[-1] = power_at(searched, -1);
+    powers[end] = power_at(searched, end);
+    return energy / width_;
+}
+
+Reducer::Peak Reducer::peak_at(Parts searched, uint32_t index, uint32_t cell) const
+{
+    const float* at = powers_.get() + kGroup + index;
+    const float early = power_half_way(searched + index + -1, plan_.half_way);
+    const float late = power_half_way(searched + index, plan_.half_way);
+    const float five[] = {at[-1], early, at[0], late, at[1]};
+    const int step = (std::max(early, late) > at[0]) * (2 * (late > early) - 1);
+    const float here = std::sqrt(five[step + 2]);
+    const float up = here - std::sqrt(five[step + 1]), down = here - std::sqrt(five[step + 3]);
+    const bool is_top = std::min(up, down) >= 0 && up + down > 0;
+    const float offset = is_top ? (up - down) / ((up + down) * 2) : 0;
+    return {index, cell, (offset + step) / 2, here + offset * (up - down) / 4, {}};
+}
+
+// Keeps those over their trigger, and returns the highest amplitude of all that are near it.
+float Reducer::find_peaks(Parts searched, size_t count)
+{
+    const float* powers = powers_.get() + kGroup;
+    float highest = 0;
+    peaks_.clear();
+    for (size_t cell = 0, stop = 0; cell < levels_.size(); cell = stop) {
+        while (++stop < levels_.size() && thresholds_[stop] == thresholds_[cell]) {
+        }
+        const float trigger = thresholds_[cell] * kTrigger, limit = trigger * trigger;
+        const Marks* end = ops_.mark(powers, cell * width_, (stop - cell) * width_, limit * kNear,
+                                     limit, marks_.data());
+        for (const Marks* marks = marks_.data(); marks != end; ++marks) {
+            for (uint32_t bits = marks->bits; bits; bits &= bits - 1) {
+                const uint32_t index = marks->first + hwy::Num0BitsBelowLS1Bit_Nonzero32(bits);
+                if (index >= count)
+                    return highest;
+                const Peak peak = peak_at(searched, index, cell);
+                highest = std::max(highest, peak.height);
+                if (peak.height > trigger)
+                    peaks_.push_back(peak);
+            }
+        }
+    }
+    return highest;
+}
+
+void Reducer::space_peaks()
+{
+    const uint32_t apart = plan_.apart;
+    size_t count = 0;
+    uint32_t box_end = 0;
+    for (const Peak& peak : peaks_) {
+        if (peak.index >= box_end) {
+            box_end = (peak.index / apart + 1) * apart;
+            peaks_[count++] = peak;
+        } else if (peak.height > peaks_[count - 1].height) {
+            peaks_[count - 1] = peak;
+        }
+    }
+    size_t kept = 0;
+    bool is_beaten = false;
+    for (size_t i = 0; i < count; ++i) {
+        const bool is_close = i + 1 < count && peaks_[i + 1].index - peaks_[i].index < apart;
+        const bool rises = is_close && peaks_[i + 1].height > peaks_[i].height;
+        if (!is_beaten && !rises)
+            peaks_[kept++] = peaks_[i];
+        is_beaten = is_close && !rises;
+    }
+    peaks_.resize(kept);
+}
+
+void Reducer::subtract_pulses(Parts searched)
+{
+    for (Peak& peak : peaks_) {
+        const float cut = peak.height - thresholds_[peak.cell];
+        const float scale = cut / std::sqrt(power_at(searched, peak.index));
+        peak.weight = {searched.real[peak.index] * scale, searched.imag[peak.index] * scale};
+    }
+    const size_t length = plan_.pulses.size() / (2 * plan_.places);
+    for (const Peak& peak : peaks_) {
+        const auto place = static_cast<size_t>(std::max(0.f, peak.offset + 0.5f) * plan_.places);
+        const float* pulse = &plan_.pulses[std::min(place, plan_.places - 1) * 2 * length];
+        ops_.subtract(searched + (peak.index - length / 2), pulse, length, peak.weight);
+    }
+}
+
+size_t Reducer::emit(int64_t stop, float* out)
+{
+    if (stop <= emitted_)
+        return 0;
+    ops_.join(fine(emitted_), plan_.points, input(emitted_), stop - emitted_, out, totals_);
+    return stop - std::exchange(emitted_, stop);
+}
+
+} // namespace papr

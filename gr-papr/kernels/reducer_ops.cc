@@ -1,0 +1,61 @@
+#include "reducer_ops.h"
+
+#include "vector_ops.h"
+
+#include <algorithm>
+#include <map>
+#include <string>
+
+// The targets of vector_ops.cc.
+#define HWY_COMPILE_ALL_ATTAINABLE
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+
+#ifndef PAPR_REDUCER_TARGETS
+#define PAPR_REDUCER_TARGETS
+namespace papr {
+namespace {
+
+std::map<std::string, ReducerOps>& ops_by_target()
+{
+    static std::map<std::string, ReducerOps> ops;
+    return ops;
+}
+
+} // namespace
+
+const ReducerOps& reducer_ops()
+{
+    return ops_by_target().at(vector_ops().target);
+}
+
+} // namespace papr
+#endif
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/reducer_ops.cc"
+#include <hwy/foreach_target.h> // Includes this file again for each target.
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace papr::HWY_NAMESPACE {
+namespace {
+
+#include "simd/reducer-inl.h"
+
+} // namespace
+} // namespace papr::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+// Outside the target's region, since this runs on every processor.
+namespace papr::HWY_NAMESPACE {
+namespace {
+
+const bool kIsListed =
+    ops_by_target()
+        .emplace(hwy::TargetName(HWY_TARGET),
+                 ReducerOps{split, measure, interpolate, power, mark, subtract, join})
+        .second;
+
+} // namespace
+} // namespace papr::HWY_NAMESPACE

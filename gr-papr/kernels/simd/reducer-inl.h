@@ -1,0 +1,203 @@
+// The loops that reducer_ops.h describes. Part of reducer_ops.cc.
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::CappedTag<float, kGroup> df;
+constexpr size_t kLanes = hn::MaxLanes(df);
+constexpr hn::CappedTag<double, std::max<size_t>(kLanes / 2, 1)> dd;
+using Vector = decltype(hn::Zero(df));
+
+template <class V> HWY_INLINE V power_of(V real, V imag)
+{
+    return hn::Add(hn::Mul(real, real), hn::Mul(imag, imag));
+}
+
+// Adds up floats as doubles, for which the order hardly matters.
+struct Total {
+    decltype(hn::Zero(dd)) lower = hn::Zero(dd), upper = hn::Zero(dd);
+
+    HWY_INLINE Total() {}
+    HWY_INLINE void add(Vector v)
+    {
+#if HWY_TARGET == HWY_SCALAR
+        lower = hn::Add(lower, hn::PromoteTo(dd, v));
+#else
+        const hn::Half<decltype(df)> half;
+        lower = hn::Add(lower, hn::PromoteTo(dd, hn::LowerHalf(half, v)));
+        upper = hn::Add(upper, hn::PromoteTo(dd, hn::UpperHalf(half, v)));
+#endif
+    }
+    HWY_INLINE double sum() const { return hn::GetLane(hn::SumOfLanes(dd, hn::Add(lower, upper))); }
+};
+
+template <class D> HWY_INLINE size_t split_vector(D d, const float* x, Parts out)
+{
+    hn::Vec<D> real, imag;
+    hn::LoadInterleaved2(d, x, real, imag);
+    const auto is_valid = hn::Le(power_of(real, imag), hn::Set(d, kMaxPower));
+    hn::StoreU(hn::IfThenElseZero(is_valid, real), d, out.real);
+    hn::StoreU(hn::IfThenElseZero(is_valid, imag), d, out.imag);
+    return hn::CountTrue(d, is_valid);
+}
+
+size_t split(const float* x, size_t n, Parts out)
+{
+    size_t valid = 0, i = 0;
+    for (; i + kLanes <= n; i += kLanes)
+        valid += split_vector(df, x + 2 * i, out + i);
+    for (; i < n; ++i) {
+        const float real = x[2 * i], imag = x[2 * i + 1];
+        const bool is_valid = real * real + imag * imag <= kMaxPower;
+        out.real[i] = is_valid ? real : 0;
+        out.imag[i] = is_valid ? imag : 0;
+        valid += is_valid;
+    }
+    return n - valid;
+}
+
+CellPower measure(Parts x, size_t n, std::complex<float> turn)
+{
+    const Vector cosine = hn::Set(df, turn.real()), sine = hn::Set(df, turn.imag());
+    Total powers, surprises;
+    for (size_t i = 0; i < n; i += kLanes) {
+        const Vector real = hn::LoadU(df, x.real + i), imag = hn::LoadU(df, x.imag + i);
+        const Vector a = hn::LoadU(df, x.real + i - 1), b = hn::LoadU(df, x.imag + i - 1);
+        powers.add(power_of(real, imag));
+        surprises.add(power_of(hn::Sub(real, hn::Sub(hn::Mul(a, cosine), hn::Mul(b, sine))),
+                               hn::Sub(imag, hn::Add(hn::Mul(b, cosine), hn::Mul(a, sine)))));
+    }
+    return {powers.sum(), surprises.sum()};
+}
+
+// The taps are paired from the outside in. Those for the point half way are equal in each pair.
+template <bool kIsEven>
+HWY_INLINE Vector filtered(const float* first, const float* taps, size_t length)
+{
+    Vector sum = hn::Zero(df);
+    for (size_t k = 0, mirror = length - 1; k < mirror; ++k, --mirror) {
+        const Vector early = hn::LoadU(df, first + k), late = hn::LoadU(df, first + mirror);
+        const Vector tap = hn::Set(df, taps[k]);
+        sum = hn::Add(
+            sum, kIsEven ? hn::Mul(hn::Add(early, late), tap)
+                         : hn::Add(hn::Mul(early, tap), hn::Mul(late, hn::Set(df, taps[mirror]))));
+    }
+    return sum;
+}
+
+void interpolate(const float* x, size_t n, const float* taps, size_t rows, size_t length,
+                 float* out)
+{
+    if (!rows) {
+        std::copy_n(x, n, out);
+        return;
+    }
+    for (size_t i = 0; i < n; i += kLanes, out += kLanes * (rows + 1)) {
+        const float* first = x + i + 1 - length / 2;
+        const Vector own = hn::LoadU(df, x + i);
+        if (rows == 1) {
+            hn::StoreInterleaved2(own, filtered<true>(first, taps, length), df, out);
+        } else if (rows == 3) {
+            hn::StoreInterleaved4(own, filtered<false>(first, taps, length),
+                                  filtered<true>(first, taps + length, length),
+                                  filtered<false>(first, taps + 2 * length, length), df, out);
+        } else {
+            for (size_t point = 0; point <= rows; ++point) {
+                const float* row = taps + (point ? point - 1 : 0) * length;
+                HWY_ALIGN float lanes[kLanes];
+                hn::Store(!point                  ? own
+                          : 2 * point == rows + 1 ? filtered<true>(first, row, length)
+                                                  : filtered<false>(first, row, length),
+                          df, lanes);
+                for (size_t lane = 0; lane < kLanes; ++lane)
+                    out[lane * (rows + 1) + point] = lanes[lane];
+            }
+        }
+    }
+}
+
+double power(Parts x, size_t n, float* out)
+{
+    Total total;
+    for (size_t i = 0; i < n; i += kLanes) {
+        const Vector powers = power_of(hn::LoadU(df, x.real + i), hn::LoadU(df, x.imag + i));
+        hn::StoreU(powers, df, out + i);
+        total.add(powers);
+    }
+    return total.sum();
+}
+
+Marks* mark(const float* powers, uint32_t first, size_t n, float near, float limit, Marks* out)
+{
+    for (const uint32_t stop = first + n; first < stop; first += kGroup) {
+        uint32_t bits = 0;
+        for (size_t lane = 0; lane < kGroup; lane += kLanes) {
+            const float* at = powers + first + lane;
+            const Vector here = hn::LoadU(df, at);
+            const Vector beside = hn::Max(hn::LoadU(df, at - 1), hn::LoadU(df, at + 1));
+            const auto is_top = hn::And(hn::Gt(here, hn::Set(df, near)), hn::Ge(here, beside));
+            uint8_t bytes[8] = {};
+            hn::StoreMaskBits(df, hn::Or(is_top, hn::Gt(here, hn::Set(df, limit))), bytes);
+            bits |= (bytes[0] | bytes[1] << 8) << lane;
+        }
+        // No branch, since none could be predicted.
+        *out = {first, bits};
+        out += bits != 0;
+    }
+    return out;
+}
+
+void subtract(Parts x, const float* pulse, size_t n, std::complex<float> weight)
+{
+    const Vector cosine = hn::Set(df, weight.real()), sine = hn::Set(df, weight.imag());
+    for (size_t i = 0; i < n; i += kLanes) {
+        const Vector a = hn::LoadU(df, pulse + i), b = hn::LoadU(df, pulse + n + i);
+        const Vector real = hn::Sub(hn::Mul(a, cosine), hn::Mul(b, sine));
+        const Vector imag = hn::Add(hn::Mul(b, cosine), hn::Mul(a, sine));
+        hn::StoreU(hn::Sub(hn::LoadU(df, x.real + i), real), df, x.real + i);
+        hn::StoreU(hn::Sub(hn::LoadU(df, x.imag + i), imag), df, x.imag + i);
+    }
+}
+
+HWY_INLINE Vector every(size_t points, const float* x)
+{
+    Vector wanted, other, third, fourth;
+    if (points == 1)
+        wanted = hn::LoadU(df, x);
+    else if (points == 2)
+        hn::LoadInterleaved2(df, x, wanted, other);
+    else
+        hn::LoadInterleaved4(df, x, wanted, other, third, fourth);
+    return wanted;
+}
+
+void join(Parts fine, size_t points, Parts x, size_t n, float* out, ErrorSums& sums)
+{
+    // Short enough that sums of floats neither overflow nor drift.
+    constexpr size_t kRun = 64 * kLanes;
+    size_t i = 0;
+    while (points <= 4 && i + kLanes <= n) {
+        Vector energy = hn::Zero(df), error = energy, along = energy, across = energy;
+        for (const size_t stop = std::min(n, i + kRun); i + kLanes <= stop; i += kLanes) {
+            const Vector real = every(points, fine.real + i * points);
+            const Vector imag = every(points, fine.imag + i * points);
+            hn::StoreInterleaved2(real, imag, df, out + 2 * i);
+            const Vector a = hn::LoadU(df, x.real + i), b = hn::LoadU(df, x.imag + i);
+            const Vector c = hn::Sub(real, a), d = hn::Sub(imag, b);
+            energy = hn::Add(energy, power_of(a, b));
+            error = hn::Add(error, power_of(c, d));
+            along = hn::MulAdd(c, a, hn::MulAdd(d, b, along));
+            across = hn::MulAdd(d, a, hn::NegMulAdd(c, b, across));
+        }
+        sums.energy += hn::GetLane(hn::SumOfLanes(df, energy));
+        sums.error_energy += hn::GetLane(hn::SumOfLanes(df, error));
+        sums.error_along_input += std::complex<double>(hn::GetLane(hn::SumOfLanes(df, along)),
+                                                       hn::GetLane(hn::SumOfLanes(df, across)));
+    }
+    for (; i < n; ++i) {
+        const double a = x.real[i], b = x.imag[i];
+        const double c = (out[2 * i] = fine.real[i * points]) - a;
+        const double d = (out[2 * i + 1] = fine.imag[i * points]) - b;
+        sums.energy += a * a + b * b;
+        sums.error_energy += c * c + d * d;
+        sums.error_along_input += std::complex<double>(c * a + d * b, d * a - c * b);
+    }
+}

@@ -1,0 +1,78 @@
+"""What each backend provides for peak reduction. Both give the same samples, to the bit.
+
+A stream is cut into cells, which each get a threshold from the signal's power, and into frames of
+cells. A frame is interpolated to a finer grid. Then, pass after pass, a pulse that lies within the
+bands is subtracted from each peak over the threshold, until none is left.
+"""
+
+from typing import NamedTuple, Protocol, cast
+
+from .backends import native_extension
+from .constants import Floats, Samples
+
+LEAST_KEPT = 0.5
+"""The threshold follows the power that cancelling takes only this far, or nothing would be left."""
+
+
+class Plan(NamedTuple):
+    """The sizes and filters for a set of bands."""
+
+    cell: int
+    """In samples: a multiple of 16."""
+    frame: int
+    """In cells."""
+    look_ahead: int
+    """The cells beyond a frame that count towards its power. More than `reach`."""
+    reach: int
+    """The cells that a pulse covers on either side."""
+    apart: int
+    """The fewest points between two pulses of one pass."""
+    correlation: complex
+    """Of a sample with the one before, for noise that fills the bands."""
+    taps: Floats
+    """A row for each point between two samples. Its length is even, and at most twice a cell."""
+    half_way: Samples
+    """Three taps for the place half way between two points, from it backwards. Those forwards are
+    their conjugates."""
+    pulses: Floats
+    """Indexed by a peak's place between two points, by real or imaginary part, and by point."""
+
+
+class Totals(NamedTuple):
+    """Of the samples that have come out, where the error is the output less the input."""
+
+    energy: float
+    error_energy: float
+    error_along_input: complex
+    """The sum of the error times the conjugate of the input."""
+    peak: float
+    limit: float
+    """The power that was left furthest over its frame's limit, and that limit. Both may be 0."""
+    highest_limit: float
+    invalid: int
+    """Of the samples that have come in. They become zero."""
+
+
+class Reducer(Protocol):
+    def set_target(self, ratio: float, ceiling: float) -> None:
+        """Limit power to `ratio` times the average, and to `ceiling`. Infinity is no limit."""
+
+    def process(self, x: Samples, out: Samples) -> int:
+        """Take complex samples, write those that are done and return how many those are.
+
+        `out` must have room for a frame more than x.
+        """
+
+    def finish(self, out: Samples) -> int:
+        """Write all that is held, and return as `process`. The next sample starts a new burst."""
+
+    def take_totals(self) -> tuple[float, float, complex, float, float, float, int]:
+        """Return the `Totals` since the last call."""
+
+
+def reducer(plan: Plan, backend: str) -> Reducer:
+    if extension := native_extension("_kernels", backend):
+        return cast(Reducer, extension.Reducer(*plan))
+    from .python.reducer import Reducer as PythonReducer
+
+    return PythonReducer(plan)

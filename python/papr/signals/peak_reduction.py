@@ -1,0 +1,166 @@
+"""Crest factor reduction: of a stream in pieces, and of an array."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..inputs import options
+from ..inputs.band import Band, checked_band
+from ..inputs.samples import as_stream, chunks, warn_of_invalid
+from ..kernels.constants import SILENCE, Samples
+from ..kernels.reducer_interface import LEAST_KEPT, Totals, reducer
+from .reduction_plan import plan_for
+
+Bands = tuple[float, float] | Sequence[tuple[float, float]]
+
+MAX_BANDS = 64
+INVALID_BECOME_ZERO = "invalid samples (NaN, infinite, or a power over 1e30) become zero"
+
+_SLACK_DB = 0.05
+"""How far a peak may end over the kernels' threshold, which is that far under a ceiling."""
+
+_MATTERS = 0.25
+"""A peak left under this share of the highest limit is in idle time, or is no matter."""
+
+
+def checked_bands(value: Any, sample_rate: object) -> list[Band]:
+    """Take one band, or a list of them."""
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    if not (isinstance(items, list | tuple) and items and hasattr(items[0], "__len__")):
+        return [checked_band(value, sample_rate)]
+    if len(items) > MAX_BANDS:
+        raise ValueError(f"band must be at most {MAX_BANDS} bands, not {len(items)}")
+    return [checked_band(item, sample_rate) for item in items]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What reduction did to a stretch of samples."""
+
+    samples: int
+    invalid: int
+    evm: float | None
+    """Over all frequencies. None for silence."""
+    excess_db: float
+    """How far peaks were left over the target: 0 where it was met."""
+
+    @property
+    def shortfall(self) -> str:
+        return (
+            f"the target is out of reach: peaks stay {self.excess_db:.2f} dB or more over it. "
+            "Raise it, or check that the signal lies within the band"
+        )
+
+
+class PeakReducer:
+    """Reduces a stream that arrives in pieces. The output does not depend on how it is cut."""
+
+    def __init__(
+        self,
+        papr_db: float | None,
+        band: Bands,
+        sample_rate: float,
+        backend: str = "auto",
+        ceiling_db: float | None = None,
+        is_complex: bool = True,
+    ) -> None:
+        bands = checked_bands(band, sample_rate)
+        if not is_complex:  # A pulse with a mirrored spectrum is real.
+            bands += [Band(-band.center, band.width) for band in bands]
+        plan = plan_for(bands, float(sample_rate))
+        self._kernel = reducer(plan, backend)
+        self._is_complex = is_complex
+        self._frame = plan.frame * plan.cell
+        self._held = self._written = 0
+        self.delay = (plan.frame + plan.look_ahead + 2 * plan.reach) * plan.cell
+        self.set_target(papr_db, ceiling_db)
+
+    def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
+        if papr_db is None and ceiling_db is None:
+            raise ValueError("there must be a target: papr_db, ceiling_db or both")
+        ratio = ceiling = math.inf
+        if papr_db is not None:
+            papr_db = options.number("papr_db", papr_db, 0, options.MAX_DB)
+            ratio = 10 ** (papr_db / 10)
+        if ceiling_db is not None:
+            ceiling_db = options.number("ceiling_db", ceiling_db, -options.MAX_DB, options.MAX_DB)
+            ceiling = 10 ** ((ceiling_db - _SLACK_DB) / 10)
+        self.papr_db, self.ceiling_db = papr_db, ceiling_db
+        self._kernel.set_target(ratio, ceiling)
+
+    def push(self, x: Samples) -> Samples:
+        """Return the samples that are done. Fewer than `delay` are held back."""
+        out = np.empty(len(x) + self._frame, np.complex64)
+        self._held += len(x)
+        return self._result(out[: self._kernel.process(x.astype(np.complex64, copy=False), out)])
+
+    def finish(self) -> Samples:
+        """Return all that is held. The next sample starts a burst of its own."""
+        out = np.empty(self._held, np.complex64)
+        return self._result(out[: self._kernel.finish(out)])
+
+    def take_cost(self) -> Cost:
+        """Of the samples that have come out since the last call."""
+        samples, self._written = self._written, 0
+        totals = Totals(*self._kernel.take_totals())
+        evm, excess = None, 1.0
+        if totals.limit and totals.peak > _MATTERS * totals.highest_limit:
+            excess = totals.peak / totals.limit
+        if totals.energy:
+            change = totals.error_along_input / totals.energy
+            gain = abs(1 + change) ** 2
+            distortion = max(0, totals.error_energy / totals.energy - abs(change) ** 2)
+            evm = math.sqrt(distortion / max(gain, SILENCE))
+            if self.ceiling_db is None:  # Where the peaks are the signal, its average goes too.
+                excess = max(excess, LEAST_KEPT / max(gain + distortion, SILENCE))
+        excess_db = 10 * math.log10(excess)
+        return Cost(samples, totals.invalid, evm, excess_db if excess_db > _SLACK_DB else 0.0)
+
+    def _result(self, y: Samples) -> Samples:
+        self._held -= len(y)
+        self._written += len(y)
+        return y if self._is_complex else y.real.copy()
+
+
+def reduce_peaks(
+    x: ArrayLike,
+    papr_db: float | None,
+    band: Bands,
+    sample_rate: float,
+    backend: str = "auto",
+    *,
+    ceiling_db: float | None = None,
+) -> Samples:
+    """Return the samples with their peaks reduced, as complex64 or float32.
+
+    A target that is out of reach gives a `RuntimeWarning`. `compare` gives the EVM that it cost.
+
+    Args:
+        x: real or complex samples.
+        papr_db: the target for the true peak over the output's average, met to 0.2 dB. The
+            average is that of each burst, or stretch of steady power. None for just a ceiling.
+        band: the signal's (center, width) in Hz, or a list of them. What is added stays within.
+        sample_rate: in Hz.
+        backend: "auto", "python" or "native".
+        ceiling_db: a limit on the true peak in dBFS.
+    """
+    stream = as_stream(x)
+    is_complex = stream.dtype.kind == "c"
+    running = PeakReducer(papr_db, band, sample_rate, backend, ceiling_db, is_complex)
+    out, written = np.empty(len(stream), np.complex64 if is_complex else np.float32), 0
+    for chunk in chunks(stream):
+        y = running.push(chunk)
+        out[written : written + len(y)] = y
+        written += len(y)
+    out[written:] = running.finish()
+    cost = running.take_cost()
+    if cost.invalid:
+        warn_of_invalid(INVALID_BECOME_ZERO)
+    if cost.excess_db:
+        warnings.warn(cost.shortfall, RuntimeWarning, stacklevel=2)
+    return out
