@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
 from ..inputs.band import Band, checked_band
-from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn_of_invalid
+from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn
 from ..kernels.constants import SILENCE
 from .periodograms import Periodogram, Record
 
@@ -119,7 +119,7 @@ class Spectrum:
         sides = adjacent_bands(main, spacing, self.sample_rate, self.is_complex)
         if (power := self._band_power(main)) < SILENCE:
             raise ValueError("the band is silent, so it has no ACLR")
-        lower, upper = _decibels(power) - _decibels([self._band_power(side) for side in sides])
+        lower, upper = -_decibels([self._band_power(side) / power for side in sides])
         return float(lower), float(upper)
 
     def density_db(self, low: float, high: float, points: int) -> tuple[Values, Values]:
@@ -215,5 +215,5 @@ def spectrum(x: ArrayLike, sample_rate: float, *, resolution: float | None = Non
     if (result := running.spectrum()) is None:
         raise ValueError("x has no valid samples")
     if running.invalid:
-        warn_of_invalid(INVALID_IN_STATISTICS)
+        warn(INVALID_IN_STATISTICS)
     return result

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..inputs import options
 from ..inputs.band import Band, checked_band
-from ..inputs.samples import as_stream, chunks, warn_of_invalid
+from ..inputs.samples import as_stream, chunks, warn
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.reducer_interface import LEAST_KEPT, Totals, reducer
 from .reduction_plan import plan_for
@@ -160,7 +160,7 @@ def reduce_peaks(
     out[written:] = running.finish()
     cost = running.take_cost()
     if cost.invalid:
-        warn_of_invalid(INVALID_BECOME_ZERO)
+        warn(INVALID_BECOME_ZERO)
     if cost.excess_db:
         warnings.warn(cost.shortfall, RuntimeWarning, stacklevel=2)
     return out

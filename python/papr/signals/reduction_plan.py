@@ -69,7 +69,8 @@ def _pulse(
     for band, width in zip(bands, widths, strict=True):
         shape += width * np.sinc(width * times) * np.exp(2j * np.pi * band.center * times)
     inside = np.maximum(0, 1 - (times / half) ** 2)
-    return shape * np.i0(_BETA * np.sqrt(inside)) * (inside > 0) / (np.i0(_BETA) * sum(widths))
+    shape *= np.i0(_BETA * np.sqrt(inside)) * (inside > 0) / (np.i0(_BETA) * sum(widths))
+    return shape
 
 
 def _pulses(bands: Sequence[Band], half: int, points: int, places: int) -> Floats:

@@ -21,15 +21,15 @@ _MAX_PRODUCTS = 1 << 15
 
 
 class Peaks(NamedTuple):
-    index: NDArray[np.intp]
-    """Of the nearest point."""
+    point: NDArray[np.intp]
+    """The index of the nearest."""
     offset: Floats
     """From there, in points."""
     height: Floats
     """An amplitude."""
 
     def only(self, which: NDArray[np.bool_] | NDArray[np.intp]) -> "Peaks":
-        return Peaks(self.index[which], self.offset[which], self.height[which])
+        return Peaks(self.point[which], self.offset[which], self.height[which])
 
 
 def powers_of(parts: Floats) -> Floats:
@@ -73,11 +73,11 @@ def peaks_near(parts: Floats, powers: Floats, triggers: Floats, count: int, taps
 
 def spaced(peaks: Peaks, apart: int) -> Peaks:
     """Keep the highest of those that one pulse would reach, as their pulses would add up."""
-    box = peaks.index // apart
+    box = peaks.point // apart
     order = np.lexsort((-peaks.height, box))
     peaks = peaks.only(order[np.flatnonzero(np.diff(box, prepend=-1))])
-    is_close, rises = np.diff(peaks.index) < apart, np.diff(peaks.height) > 0
-    keep = np.ones(len(peaks.index), bool)
+    is_close, rises = np.diff(peaks.point) < apart, np.diff(peaks.height) > 0
+    keep = np.ones(len(peaks.point), bool)
     keep[:-1] = ~(is_close & rises)
     keep[1:] &= ~(is_close & ~rises)
     return peaks.only(keep)
@@ -86,10 +86,10 @@ def spaced(peaks: Peaks, apart: int) -> Peaks:
 def subtract_pulses(parts: Floats, start: int, peaks: Peaks, cuts: Floats, pulses: Floats) -> None:
     """Lower each peak by its amplitude in `cuts`. Indices count from `start`."""
     rows, _, length = pulses.shape
-    at_peaks = parts[:, peaks.index + start]
+    at_peaks = parts[:, peaks.point + start]
     weights = at_peaks * (cuts / np.sqrt(powers_of(at_peaks)))
     row = np.clip(((peaks.offset + 0.5) * rows).astype(np.intp), 0, rows - 1)
-    starts = (peaks.index + (start - length // 2)).tolist()
+    starts = (peaks.point + (start - length // 2)).tolist()
     step = max(1, _MAX_PRODUCTS // length)
     for first in range(0, len(starts), step):
         some = slice(first, first + step)

@@ -164,17 +164,17 @@ class Reducer:
             thresholds = self._thresholds(levels, max(kept, LEAST_KEPT))
             triggers = thresholds * _TRIGGER
             near = peaks_near(searched, powers, triggers, count, plan.half_way)
-            peaks = near.only(near.height > triggers[near.index // width])
+            peaks = near.only(near.height > triggers[near.point // width])
             # What earlier frames lost is no reason to touch one that meets the target as it is.
             if not done:
                 lossless = self._thresholds(levels, 1.0) * _TRIGGER
-                if not np.any(peaks.height > lossless[peaks.index // width]):
+                if not np.any(peaks.height > lossless[peaks.point // width]):
                     kept = 1.0
                     break
-            if not len(peaks.index) or done == _MAX_PASSES:
+            if not len(peaks.point) or done == _MAX_PASSES:
                 break
             peaks = spaced(peaks, plan.apart)
-            cuts = peaks.height - thresholds[peaks.index // width]
+            cuts = peaks.height - thresholds[peaks.point // width]
             subtract_pulses(self._fine, start, peaks, cuts, plan.pulses)
         fade = _KEPT_MEMORY / max(_KEPT_MEMORY, self._before + before)
         self._before, self._after = (self._before + before) * fade, (self._after + after) * fade
