@@ -2,6 +2,7 @@
 
 On arrays, with NumPy alone:
     spectrum              band power, occupied band and ACLR
+    back_off_db           the back-off that meets a limit on EVM or ACLR
     reduce_peaks          the samples with a lower PAPR
     measure, Statistics   a Report with peak, average, PAPR and the CCDF
     sliding, frames       Readings over a sliding window, or of each frame
@@ -36,6 +37,7 @@ __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "
 # These load on first use, so that the array functions start fast and need no GNU Radio or Qt.
 _LAZY = {
     "measurements.spectra": ["spectrum"],
+    "signals.amplifier": ["back_off_db"],
     "signals.peak_reduction": ["reduce_peaks"],
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
@@ -59,10 +61,11 @@ if _typing.TYPE_CHECKING:
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.spectra import spectrum
+    from .signals.amplifier import back_off_db
     from .signals.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
-    __all__ += ["reduce_peaks", "spectrum"]
+    __all__ += ["back_off_db", "reduce_peaks", "spectrum"]
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]

@@ -90,3 +90,9 @@ def aclr_db(x, center, width, spacing):
     """The worse of the two sides."""
     worse = max(power_in(x, center + side * spacing, width) for side in (-1, 1))
     return 10 * np.log10(power_in(x, center, width) / worse)
+
+
+def rapp(x, drive_db, smoothness=2):
+    """The model amplifier, saturating at 1, for an input of this average power."""
+    x = x.astype(complex) * 10 ** (drive_db / 20) / np.sqrt(np.mean(np.abs(x) ** 2))
+    return x / (1 + np.abs(x) ** (2 * smoothness)) ** (1 / (2 * smoothness))
