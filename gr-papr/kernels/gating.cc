@@ -33,7 +33,7 @@ size_t idle_samples(const VectorOps& ops, const GatedSignal& signal, int64_t fir
             sum += tile[from_left ? i : n - 1 - i] - level;
         }
     }
-    return idle;
+    return sum < least ? length : idle;
 }
 
 } // namespace

@@ -57,8 +57,8 @@ def gate_edges(
         passing = np.maximum(passing, RINGING * power.max(axis=1))
     excess = power - passing[:, None]
     inwards = np.where(opens[:, None], excess, excess[:, ::-1])
-    sums = np.zeros_like(inwards)
-    np.cumsum(inwards[:, :-1], axis=1, out=sums[:, 1:])
+    sums = np.zeros((len(first), length + 1))
+    np.cumsum(inwards, axis=1, out=sums[:, 1:])
     idle = sums.argmin(axis=1)
     out[: len(first)] = first + np.where(opens, idle, length - idle)
     return len(first)

@@ -3,29 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...kernels.constants import Counts
-from .noise_floor import ONE_GAP, Floor, Levels
-
-
-def lasting(mask: NDArray[np.bool_]) -> Counts:
-    """Return where it is true three times in a row, which it is not as an edge passes."""
-    return np.flatnonzero(mask[:-2] & mask[1:-1] & mask[2:])
-
-
-def places_at(floor: Floor, levels: Levels) -> Counts:
-    return lasting((levels >= max(1, floor.bottom)) & (levels <= floor.top))
-
-
-def edges_over(floor: Floor, levels: Levels, earlier: Counts) -> int:
-    """Count the passages between this floor and bursts. `earlier` counts levels before these."""
-    states = (levels > floor.gate).astype(np.int8)
-    states[places_at(floor, levels)] = -1
-    if not len(states := states[states != 0]):
-        return 0
-    other_side = earlier[: floor.top + 1] if states[0] > 0 else earlier[floor.gate + 1 :]
-    return int(np.count_nonzero(np.diff(states))) + int(other_side.sum() >= ONE_GAP)
+from .noise_floor import Floor, Levels
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels.constants import GATE_CELLS, Counts
-from .absences import Absences, edges_over, lasting, places_at
+from .absences import Absences
+from .floor_search import (
+    SURE,
+    WHITE_SPREAD,
+    edges_over,
+    extent_of,
+    first_floor,
+    floor_at_start,
+    lasting,
+    places_at,
+)
 from .noise_floor import ONE_GAP, SILENCE_DB, Floor, Levels, histogram, lowest_population
 
 Changes = list[tuple[int, float]]
@@ -25,8 +35,7 @@ _REMEMBERED = 1 << 15
 """Of an absence from the floor, the levels that are kept. Earlier ones are only counted."""
 _SHORT, _LONG = 32, 1024
 """An absence under the second is a burst, unless the stream starts or ends in it."""
-_SURE = 16
-"""The fewest levels that overrule a floor, or end the wait for one early."""
+_MANY_EDGES = 5
 _UNDER_BURSTS_DB = 40
 """The gate lies no further under the weakest burst, and so leaves out the tails of filters."""
 _SILENT = Floor(-1, 0, 0)
@@ -52,8 +61,10 @@ class FloorTracker:
         """The floor before the last step down, for as long as that may have been a dropout."""
         self._since = 0
         self._longest_burst = 0
+        self._longest_packet = 0
+        """A burst that has quiet parts of its own."""
         self._weakest_burst: int | None = None
-        """Both of those over the present floor."""
+        """All three of those over the present floor."""
         self._adopted_at = 0
         self._away = _NO_LEVELS
         self._forgotten = _NO_COUNTS
@@ -106,16 +117,14 @@ class FloorTracker:
     def _adopt(self, start: int, floor: Floor) -> None:
         self._change(start, floor.gate)
         self._floor, self._before_drop, self._since, self._adopted_at = floor, None, start, start
-        self._longest_burst, self._weakest_burst = 0, None
+        self._longest_burst, self._longest_packet, self._weakest_burst = 0, 0, None
 
     def _seek_first_floor(self, levels: Levels) -> None:
         self._has_silence |= not levels.all()
         if self._has_silence and (levels.any() or self._forgotten.any()):
             self._adopt(0, _SILENT)
         elif (is_due := self._is_due(self.position)) or self._is_eager:
-            counts = self._forgotten + histogram(levels)
-            floor = lowest_population(counts, ONE_GAP)
-            if floor and (is_due or floor.size >= _SURE) and floor.has_bursts(counts):
+            if floor := first_floor(levels, self._forgotten, ONE_GAP if is_due else SURE):
                 self._adopt(0, floor)
 
     def _follow(self, floor: Floor, levels: Levels) -> int:
@@ -147,10 +156,13 @@ class FloorTracker:
             stretch = levels[away.starts[index] : away.stops[index]]
             earlier = self._forgotten if starts[index] < base else _NO_COUNTS
             needed = self._edges_needed(away.lengths[index], longest, at_an_end[index])
-            if found := self._own_floor(floor, stretch, earlier, needed):
-                inside = places_at(found, stretch)[:1] - GATE_CELLS
-                step = int(away.starts[index] + inside.max(initial=0))
-                start = starts[index] if earlier[: found.top + 1].sum() >= _SURE else base + step
+            found, edges, inside = self._own_floor(floor, stretch, earlier, needed)
+            if found and edges >= needed:
+                # The level rises before the floor does, unless that would cut a weaker burst short.
+                before = stretch[max(0, inside - GATE_CELLS - 1)]
+                lead = -1 if inside > 2 * GATE_CELLS and before < found.median else GATE_CELLS
+                step = int(away.starts[index]) + max(0, inside - lead)
+                start = starts[index] if earlier[: found.top + 1].sum() >= SURE else base + step
                 self._note_bursts(floor, starts, away.highest, is_burst & (starts < starts[index]))
                 if floor is _SILENT and (self._weakest_burst or np.inf) >= found.bottom:
                     start = 0  # What lay between earlier silences at this level was noise too.
@@ -159,6 +171,8 @@ class FloorTracker:
                 return max(1, step)
             if is_burst[index] and not is_open[index]:
                 longest = max(longest, away.lengths[index])
+                if edges >= _MANY_EDGES:
+                    self._longest_packet = max(self._longest_packet, int(away.lengths[index]))
 
         self.away_from = self.position - age
         self._note_bursts(floor, starts, away.highest, is_burst & is_judged)
@@ -169,8 +183,9 @@ class FloorTracker:
         # The higher level holds for as long as the smoothing has the old floor in it.
         last_seen = places_at(floor, part)[-1:].max(initial=-3) + 2
         step = min(len(levels), int(last_seen) + GATE_CELLS)
+        was_proved = self._weakest_burst is not None
         self._adopt(base + step, drop[1])
-        self._before_drop = floor
+        self._before_drop = floor if was_proved else None
         return step
 
     def _edges_needed(self, length: int, longest_burst: int, at_an_end: bool) -> float:
@@ -179,21 +194,37 @@ class FloorTracker:
         if self._floor is _SILENT or ((at_an_end or is_old) and length > 1.5 * longest_burst):
             return 2
         # Where the floor has no bursts but these, they are packets with levels of their own.
-        return 5 if longest_burst or is_old else np.inf
+        is_new = (longest_burst or is_old) and length > 1.5 * self._longest_packet
+        return _MANY_EDGES if is_new else np.inf
 
     def _own_floor(
-        self, floor: Floor, stretch: Levels, earlier: Counts, edges_needed: float
-    ) -> Floor | None:
-        """Return the floor of an absence, if it is a step and not a burst."""
+        self, floor: Floor, stretch: Levels, earlier: Counts, needed: float
+    ) -> tuple[Floor | None, float, int]:
+        """Return an absence's first floor, its edges (endless for a sure step) and its start."""
         counts = earlier + histogram(stretch)
-        if not (found := lowest_population(counts, _SURE)) or found.median <= floor.top:
-            return None
-        if found.median < floor.clear:
-            return found
-        has_bursts, before = found.has_bursts(counts), self._before_drop
-        if before and before.bottom <= found.median <= before.top and found.size >= _LONG:
-            return found
-        return found if has_bursts and edges_over(found, stretch, earlier) >= edges_needed else None
+        if not (found := lowest_population(counts, SURE)) or found.median <= floor.top:
+            return None, 0, 0
+        before = self._before_drop
+        is_back = before and before.bottom <= found.median <= before.top and found.size >= _LONG
+        edges = 0.0
+        if is_back or found.median < floor.clear:
+            edges = np.inf
+        elif found.has_bursts(counts):
+            is_up = stretch[0] > found.gate
+            other_side = earlier[: found.top + 1] if is_up else earlier[found.gate + 1 :]
+            edges = edges_over(found, stretch) + (other_side.sum() >= ONE_GAP)
+        first, stop = extent_of(found, stretch)
+
+        # The lowest levels may be a later floor, or a burst on the far side of a step.
+        parts = [(0, stretch[:first], earlier)]
+        if stop and edges < needed:
+            parts.append((stop, stretch[stop:], _NO_COUNTS))
+        for start, part, its_earlier in parts:
+            if len(part) >= _SHORT:
+                other, its_edges, inside = self._own_floor(floor, part, its_earlier, needed)
+                if other and its_edges >= max(needed, _MANY_EDGES - 2):
+                    return other, its_edges, start + inside
+        return found, edges, first
 
     def _find_drop(self, floor: Floor, levels: Levels) -> tuple[int, Floor] | None:
         """Return the first of some levels under the floor, and the floor that those are."""
@@ -201,8 +232,8 @@ class FloorTracker:
         if not (under.any() and len(places := lasting(under))):
             return None
         # Noise in a narrow band has deep fades of its own.
-        least = ONE_GAP if floor.spread < 1.5 else 4 * _SURE
-        lower = lowest_population(histogram(levels[places[0] :]), least)
+        least = ONE_GAP if floor.spread < WHITE_SPREAD else 4 * SURE
+        lower = floor_at_start(levels[places[0] :], least)
         return (int(places[0]), lower) if lower and lower.median < floor.bottom else None
 
     def _note_bursts(
