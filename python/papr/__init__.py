@@ -6,6 +6,7 @@ On arrays, with NumPy alone:
     reduce_peaks          the samples with a lower PAPR
     measure, Statistics   a Report with peak, average, PAPR and the CCDF
     sliding, frames       Readings over a sliding window, or of each frame
+    load                  the samples, rate and frequency of a recording
     theory                closed forms
 
 Blocks, which load GNU Radio when first used. `_cf` and `_c` take complex samples, and `_ff` and
@@ -47,6 +48,7 @@ _LAZY = {
     "blocks.multitone_source": ["multitone_source_c", "multitone_source_f"],
     "blocks.report_sink": ["report_sink"],
     "dashboard.sink": ["dashboard_c", "dashboard_f"],
+    "recordings.loading": ["load"],
 }
 _NEEDS = {"blocks": ["pmt"], "dashboard": ["pmt", "PyQt5", "pyqtgraph"]}
 
@@ -62,6 +64,7 @@ if _typing.TYPE_CHECKING:
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.spectra import spectrum
     from .signals.amplifier import back_off_db
+    from .recordings.loading import load
     from .signals.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
@@ -69,6 +72,7 @@ if _typing.TYPE_CHECKING:
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]
+    __all__ += ["load"]
 else:  # A type checker that saw this would take any name for one of ours.
 
     def __getattr__(name: str) -> _typing.Any:

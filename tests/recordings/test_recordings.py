@@ -1,59 +1,18 @@
 """The readers, on files that the tests write as each tool would."""
 
-import io
-import os
+import json
 import struct
 import tarfile
-import tracemalloc
 import zipfile
-from pathlib import Path
 
 import numpy as np
-import pmt
 import pytest
-import soundfile
-from gnuradio import blocks, gr
-from gnuradio.papr.recordings import names
-from gnuradio.papr.recordings.opening import open_recording
 from gnuradio.papr.recordings.recording import RecordingError
 
-from support import graphs, signals
+from support import signals
 from support.files import sigmf_pair, write
-
-X = 0.2 * signals.noise(70_000)
-RAILS = X.view(np.float32)
-
-
-def encoded(number, rails=RAILS):
-    """Return the rails as numbers of this type, and the values that those stand for."""
-    dtype = np.dtype(number)
-    if dtype.kind == "f":
-        return rails.astype(dtype), rails
-    half = 2.0 ** (8 * dtype.itemsize - 1)
-    centre = 0 if dtype.kind == "i" else 127.4 if dtype.itemsize == 1 else half
-    codes = np.rint(rails.astype(float) * half + centre).astype(dtype)
-    return codes, (codes - centre) / half
-
-
-def opened(path, format=None, columns=()):
-    return open_recording(str(path), format and names.format_named(format), columns)
-
-
-def assert_holds(recording, rails, is_complex=True, channel=0, warning=None):
-    samples = np.concatenate(list(recording.read(channel)))
-    assert (recording.is_complex, recording.length) == (is_complex, len(samples))
-    assert samples.dtype == (np.complex64 if is_complex else np.float32)
-    np.testing.assert_allclose(samples.view(np.float32), rails, atol=1e-7, rtol=1e-6)
-    middle = len(samples) // 2
-    assert np.array_equal(
-        np.concatenate(list(recording.read(channel, middle, 3))), samples[middle:][:3]
-    )
-    assert (
-        [warning in text for text in recording.warnings] == [True]
-        if warning
-        else not recording.warnings
-    )
-
+from support.formats import wav_bytes, write_file_meta
+from support.reading import RAILS, X, all_opened, assert_holds, encoded, opened
 
 ENDINGS = {
     "<f4": ["a.cf32", "a.CFILE", "a.fc32", "a.complex", "gqrx_1_2_3_4_fc.raw", "a.f32"],
@@ -74,24 +33,6 @@ ENDINGS = {
 def test_raw_endings(tmp_path, number, name):
     codes, rails = encoded(number)
     assert_holds(opened(write(tmp_path, name, codes)), rails, "c" in name.lower())
-
-
-@pytest.mark.parametrize(
-    ("name", "rate", "frequency"),
-    [
-        ("gqrx_20240101_120000_433920000_1800000_fc.raw", 1.8e6, 433.92e6),
-        ("SDRSharp_20240101_120000Z_145800000Hz_IQ.wav", None, 145.8e6),
-        ("SDRSharp_20140101_120000Z_7100kHz_IQ.wav", None, 7.1e6),
-        ("g001_433.92M_250k.cu8", 250e3, 433.92e6),
-        ("HackRF-433_92MHz-2MSps.cs8", 2e6, 433.92e6),
-        ("RTL-SDR-20240101_120000-433_920MHz-1MSps-1MHz.complex16s", 1e6, 433.92e6),
-        ("capture_2.4Msps_1090MHz.cu8", 2.4e6, 1090e6),
-        ("lte_dl_1M92.cf32", None, None),
-        ("first_10M_samples.cf32", None, None),
-    ],
-)
-def test_rate_and_frequency_in_the_name(name, rate, frequency):
-    assert names.rate_and_frequency(Path(name)) == pytest.approx((rate, frequency))
 
 
 FORMATS = {
@@ -147,12 +88,6 @@ def test_a_trailing_part_of_a_sample(tmp_path):
     assert_holds(opened(write(tmp_path, "a.cf32", X.tobytes() + b"abc")), RAILS, warning="3 bytes")
 
 
-def wav_bytes(frames, subtype="PCM_16", **options):
-    file = io.BytesIO()
-    soundfile.write(file, frames, 48_000, subtype, **{"format": "WAV"} | options)
-    return file.getvalue()
-
-
 class TestWav:
     CODES, VALUES = encoded("<i2")
 
@@ -186,6 +121,32 @@ class TestWav:
     def test_a_chunk_after_the_samples_and_any_ending(self, tmp_path):
         data = wav_bytes(self.CODES.reshape(-1, 2)) + b"id3 " + struct.pack("<I", 4) + b"\x7f" * 4
         assert_holds(opened(write(tmp_path, "a.cs16", data)), self.VALUES)
+
+    @pytest.mark.parametrize(
+        "tag", [b"TAG" + b"a" * 125, b"ID3\x03\0" + bytes(900), b"APETAGEX" + bytes(56)]
+    )
+    @pytest.mark.parametrize("last_chunk", [b"", b"LIST\x04\0\0\0INFO"])
+    def test_a_tag_after_the_riff_chunk(self, tmp_path, tag, last_chunk):
+        data = wav_bytes(self.CODES.reshape(-1, 2)) + last_chunk + tag
+        assert_holds(opened(write(tmp_path, "a.wav", data)), self.VALUES)
+
+    @pytest.mark.parametrize(
+        ("auxi", "frequency"),
+        [
+            (bytes(32) + struct.pack("<I", 3_000_000_000) + bytes(128), 3e9),
+            (
+                '<?xml version="1.0"?><Definition RadioCenterFreq="7100000"/>'.encode("utf-16-le"),
+                7.1e6,
+            ),
+            ('<?xml version="1.0"?><Definition Other="7100000"/>'.encode("utf-16"), None),
+            (bytes(164), None),
+        ],
+    )
+    def test_the_frequency_in_auxi(self, tmp_path, auxi, frequency):
+        data = wav_bytes(self.CODES.reshape(-1, 2))
+        data = data[:36] + b"auxi" + struct.pack("<I", len(auxi)) + auxi + data[36:]
+        assert_holds(recording := opened(write(tmp_path, "a.wav", data)), self.VALUES)
+        assert recording.frequency == frequency
 
     def test_what_cannot_be_read(self, tmp_path):
         for data, cause in (
@@ -234,6 +195,36 @@ class TestSigmf:
         write(tmp_path, "other.dat", data)
         info = {"core:trailing_bytes": 3, "core:dataset": "other.dat"}
         assert_holds(opened(sigmf_pair(tmp_path, b"", info=info, captures=captures)[0]), RAILS)
+
+    def test_sdrangels_24_bits(self, tmp_path):
+        codes = np.rint(RAILS * 2.0**23).astype("<i4")
+        meta, _ = sigmf_pair(tmp_path, codes, "ci32_le", {"sdrangel:rx_bits": 24})
+        assert_holds(opened(meta), codes / 2**23)
+
+    @pytest.mark.parametrize("meta_name", ["other.sigmf-meta", "unlike.sigmf-meta"])
+    @pytest.mark.parametrize("name", ["other.cs16", "other.dat"])
+    def test_metadata_that_names_the_file(self, tmp_path, name, meta_name):
+        path = write(tmp_path, name, b"head" + X.tobytes())
+        captures = [{"core:sample_start": 0, "core:header_bytes": 4}]
+        meta, _ = sigmf_pair(tmp_path, b"", info={"core:dataset": name}, captures=captures)
+        meta = meta.rename(tmp_path / meta_name)
+        assert_holds(recording := opened(path), RAILS)
+        assert meta in recording.other_files
+        assert opened(write(tmp_path, "other.cf32", X)).format == "cf32"
+
+    @pytest.mark.parametrize("form", ["objects", "lists", "archive"])
+    def test_several_recordings(self, tmp_path, form):
+        with tarfile.open(tmp_path / "all.sigmf", "w") as archive:
+            for name, x in (("one", X), ("two", X[:99])):
+                for file in sigmf_pair(tmp_path, x):
+                    archive.add(file, f"{name}/{name}{file.suffix}")
+                    file.rename(tmp_path / (name + file.suffix))
+        streams = [[n, "0"] if form == "lists" else {"name": n} for n in ("one", "two")]
+        text = json.dumps({"collection": {"core:streams": streams}})
+        path = write(tmp_path, "all.sigmf-collection", text.encode())
+        found = all_opened(tmp_path / "all.sigmf" if form == "archive" else path)
+        assert list(found) == ["one", "two"]
+        assert_holds(found["two"], RAILS[:198])
 
     def test_annotations(self, tmp_path):
         annotations = [{"core:sample_start": 1005, "core:sample_count": 7, "core:label": "x"}]
@@ -284,6 +275,10 @@ class TestNpy:
         np.save(tmp_path / "a.npy", np.array(rows.T if transposed else rows, order=order))
         assert_holds(opened(tmp_path / "a.npy"), rows[2].view(np.float32), channel=2)
 
+    def test_a_column_of_times_is_not_i(self, tmp_path):
+        np.save(tmp_path / "a.npy", np.column_stack([np.arange(len(RAILS)) / 1e6, RAILS]))
+        assert_holds(opened(tmp_path / "a.npy"), RAILS, False, warning="taken for the time")
+
     def test_what_cannot_be_read(self, tmp_path):
         path = tmp_path / "a.npy"
         for array, cause in (
@@ -297,26 +292,6 @@ class TestNpy:
                 opened(path)
         with pytest.raises(RecordingError, match="header length"):
             opened(write(tmp_path, "a.npy", b"\x93NUMPY\x02\x00\x01"))
-
-
-def write_file_meta(path, x, detached=False, segment=9000):
-    graph, is_complex = gr.top_block(), np.iscomplexobj(x)
-    sink = blocks.file_meta_sink(
-        x.itemsize,
-        str(path),
-        2e6,
-        1,
-        blocks.GR_FILE_FLOAT,
-        is_complex,
-        segment,
-        pmt.make_dict(),
-        detached,
-    )
-    graph.connect(
-        graphs.source(x, [graphs.tag(0, "rx_freq", 1e9), graphs.tag(50, "note", "x")]), sink
-    )
-    graphs.run(graph)
-    sink.close()
 
 
 class TestFileMeta:
@@ -335,143 +310,3 @@ class TestFileMeta:
         at = data.rindex(b"\x05bytes\x0b") + 7
         data[at : at + 8] = bytes(8)
         assert_holds(opened(write(tmp_path, "a.cf32", bytes(data))), RAILS, warning="length")
-
-
-def text_of(row, header="", count=20):
-    return header + "".join(
-        row.format(n=n, t=n / 1000, i=x.real, q=x.imag) + "\n"
-        for n, x in enumerate(X[:count].tolist())
-    )
-
-
-class TestText:
-    @pytest.mark.parametrize(
-        "text",
-        [
-            text_of("{i},{q}"),
-            text_of("{i}\t{q}", "I\tQ\n").replace("\n", "\r\n"),
-            text_of("{i};{q};", "Messung 3\n\nReal;Imag;\n").replace(".", ",") + ";;\n",
-            text_of('"{i}","{q}"').replace(".", ",").replace("-", "\u2212"),
-            text_of("  {i:.9e}   {q:.9e}", "% from MATLAB\n"),
-            text_of("{q},{n},{i}", "# Q (V),n,I (V)\n"),
-            text_of("{i}{q:+}i"),
-            text_of(" ({i:.9e}{q:+.9e}j)"),
-            text_of("{i} + {q}i").replace("+ -", "- "),
-            text_of("{i}{q:+}i").replace("\n", ","),
-            text_of("{i}|{q}").replace("\n", "\r"),
-        ],
-    )
-    @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
-    def test_i_and_q(self, tmp_path, text, encoding):
-        assert_holds(opened(write(tmp_path, "a.csv", text.encode(encoding))), RAILS[:40])
-
-    @pytest.mark.parametrize(("unit", "rate"), [("second", 1e3), ("ms", 1e6), ("\xb5s", 1e9)])
-    def test_a_scope_export(self, tmp_path, unit, rate):
-        text = text_of(
-            "{t},{i},{q}", f"Model,DSO\nRecord Length,20\nTime,CH1,CH2\n{unit},Volt,Volt\n"
-        )
-        recording = opened(write(tmp_path, "a.csv", text.encode()))
-        assert_holds(recording, RAILS[:40], warning="line 2 and any above")
-        assert recording.sample_rate == pytest.approx(rate)
-
-    def test_a_time_column_without_a_name(self, tmp_path):
-        path = write(tmp_path, "a.txt", text_of("{t} {i}").encode())
-        assert_holds(opened(path), RAILS[:40:2], False, warning="taken for the time")
-
-    @pytest.mark.parametrize("row", ["{i},{q},checked", "12:00:{n},{i},{q}"])
-    def test_a_column_of_words_is_left_out(self, tmp_path, row):
-        path = write(tmp_path, "a.csv", text_of(row).encode())
-        assert_holds(opened(path), RAILS[:40], warning="is not numbers")
-
-    def test_chosen_columns(self, tmp_path):
-        path = write(tmp_path, "a.csv", text_of("{q},7,{i},8", "a,b,c,d\n").encode())
-        assert_holds(opened(path, columns=["C", "1"]), RAILS[:40])
-        with pytest.raises(RecordingError, match="no column '5'"):
-            opened(path, columns=["5"])
-
-    @pytest.mark.parametrize(
-        ("text", "cause"),
-        [
-            (text_of("{i},{q},{i}"), "--columns"),
-            (text_of("{i},{q}") + "0.5,n/a\n", "line 21: 'n/a' is not a number"),
-            (text_of("{i},{q}") + "0.5\n", "line 21 .* does not have the columns"),
-            (text_of("{i}").replace(".", ","), "may be a decimal comma"),
-            ("1,234;5\n7;-2,500\n", "fraction or thousands"),
-            ("1.234;5\n7;-2.500\n", "fraction or thousands"),
-            ("1.234\t5\n7\t-2.500\n", "fraction or thousands"),
-            ("I,Q\n0.5,n/a\n" + text_of("{i},{q}"), "line 2 lacks a number"),
-            (text_of("{i},{q}") + "#DIV/0!,1\n", "line 21: '#DIV/0!' is not a number"),
-            ("0,5;1\n0.5;1\n", "one decimal mark"),
-            (text_of("{i},{q}", "Magnitude (dB),Phase\n"), "not dB or phase"),
-            ("I,Q\n", "no row of numbers"),
-        ],
-    )
-    def test_what_is_unclear_is_refused(self, tmp_path, text, cause):
-        with pytest.raises(RecordingError, match=cause):
-            opened(write(tmp_path, "a.csv", text.encode()))
-
-
-def _seed_file(folder, kind):
-    """Write a small valid recording; return the file to damage and the one to open."""
-    path = folder / f"a.{kind}"
-    if kind == "wav":
-        path.write_bytes(wav_bytes(RAILS[:60].reshape(-1, 2), format="RF64"))
-    elif kind == "npy":
-        np.save(path, X[:30].reshape(3, 10))
-    elif kind == "dat":
-        write_file_meta(path, X[:60], segment=20)
-    elif kind == "csv":
-        path.write_text(text_of("{t};{i:.3};{q:.3}", "Time (s);I;Q\n"))
-    else:
-        annotations = [{"core:sample_start": 2, "core:sample_count": 5}]
-        captures = [{"core:sample_start": 0, "core:header_bytes": 8}]
-        pair = sigmf_pair(
-            folder, X[:30], "cf32_le", {"core:num_channels": 2}, captures, annotations
-        )
-        if kind == "sigmf-meta":
-            return pair[0]
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            for member in pair:
-                archive.write(member, member.name)
-    return path
-
-
-@pytest.mark.parametrize("kind", ["wav", "npy", "dat", "csv", "sigmf-meta", "sigmf.zip"])
-def test_damaged_files_give_samples_or_a_clear_error(tmp_path, kind):
-
-    path = _seed_file(tmp_path, kind)
-    whole, rng, outcomes = path.read_bytes(), np.random.default_rng(1), set()
-    inserts = [
-        b"\xff" * 4,
-        bytes(4),
-        b"\x7f\xff\xff\xff",
-        b"9" * 12,
-        b"-",
-        b"e999",
-        b'"',
-        b"[",
-        b",",
-        b"\n",
-        b"null",
-    ]
-    opened(path)
-    tracemalloc.start()
-    for _ in range(int(os.environ.get("PAPR_FUZZ", 400))):
-        data = bytearray(whole)
-        for _ in range(rng.integers(1, 4)):
-            at = rng.integers(len(data) + 1)
-            piece = inserts[rng.integers(len(inserts))] if rng.random() < 0.5 else rng.bytes(1)
-            data[at : at + rng.choice([0, len(piece), len(piece), len(piece), 10**6])] = piece
-        path.write_bytes(data)
-        try:
-            recording = opened(path)
-            count = sum(len(piece) for piece in recording.read(recording.channels - 1))
-            assert count == recording.length <= len(data)
-            outcomes.add("read")
-        except RecordingError as error:
-            assert str(error)
-            outcomes.add("refused")
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert outcomes == {"read", "refused"}
-    assert peak < 50e6

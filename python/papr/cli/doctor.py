@@ -16,6 +16,7 @@ import numpy as np
 
 from .. import __version__
 from ..kernels.backends import load_extension
+from ..recordings.libraries import LIBRARIES
 from .console import Status, printable
 from .installation import MARKER_BLOCK, PACKAGE, blocks_folder
 
@@ -23,8 +24,7 @@ _BUILD_PACKAGES = "g++ cmake python3-dev gnuradio-dev pybind11-dev libhwy-dev li
 _PIP = f"{shlex.quote(sys.executable)} -m pip"
 _REINSTALL = "install gr-papr again from its source folder"
 _LIBRARIES = {
-    "sigmf": ("SigMF files", f"{_PIP} install sigmf"),
-    "soundfile": ("WAV files", "sudo apt install python3-soundfile"),
+    **LIBRARIES,
     "matplotlib": ("--plot", "sudo apt install python3-matplotlib"),
     "tqdm": ("the progress bar", "sudo apt install python3-tqdm"),
     "pyqtgraph": ("the dashboard", "sudo apt install python3-pyqt5 python3-pyqtgraph"),

@@ -1,1 +1,1 @@
-"""Readers of recordings. `opening.open_recording` picks the one for a file."""
+"""Readers of recordings. `opening.open_signals` picks the one for a file."""

@@ -1,34 +1,25 @@
-"""What a file's bytes look like. It informs messages, and never chooses a raw format."""
+"""What a file's bytes look like. It informs messages, and never chooses a raw number type."""
 
 import re
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from .raw import RawFormat
+from .signatures import COMPRESSIONS, container_of, foreign_format_of
+from .storage.source import Source
 
 _PROBE = 1 << 14
+_CLEAR_MARGIN = 0.1
 _FLOATS = ("<f4", ">f4", "<f8", ">f8")
 
 
-def container_of(head: bytes) -> str | None:
-    """Recognise the formats that mark themselves."""
-    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE":
-        return "wav"
-    if head.startswith(b"\x93NUMPY"):
-        return "npy"
-    if head[:4] in (b"\x09\x07\x02\x00", b"\x07\x07\x02\x00") and b"\x04strt" in head[:149]:
-        return "meta"
-    return None
-
-
-def probe(file: IO[bytes], size: int) -> bytes:
+def probe(source: Source) -> bytes:
     """Return pieces from all over the file, since a capture may start with silence."""
-    pieces = []
-    for offset in range(0, size, max(_PROBE, size // 8 // 16 * 16)):
-        file.seek(offset)
-        pieces.append(file.read(_PROBE))
-    return b"".join(pieces)
+    if source.is_packed:
+        return source.read(0, 8 * _PROBE)
+    step = max(_PROBE, source.size // 8 // 16 * 16)
+    return b"".join(source.read(offset, _PROBE) for offset in range(0, source.size, step))
 
 
 def _numbers(data: bytes, number: Any) -> Any:
@@ -77,9 +68,7 @@ def _is_text(data: bytes) -> bool:
 
 
 def guess(data: bytes, is_complex: bool = True) -> str | None:
-    """Return the value of --format that the content suggests."""
-    if container := container_of(data):
-        return container
+    """Return the value of --format that the content suggests, if it is no container."""
     if _is_text(data):
         return "text"
     if len(data) < 64 or not any(data):
@@ -111,11 +100,46 @@ def _is_clearly(data: bytes, likely: np.dtype[Any], claimed: np.dtype[Any]) -> b
     return _sane_share(low.tobytes(), "<f4") < 0.9 * _sane_share(high.tobytes(), "<f4")
 
 
-def contradiction(data: bytes, format: RawFormat) -> list[str]:
-    """Return a warning if the content is clearly something else."""
+def alternates(data: bytes, number: np.dtype[Any], margin: float = 0.0) -> bool | None:
+    """Whether the numbers are I and Q by turns, or one real sequence. None if it does not show.
+
+    In a real sequence a number is as like the one before it as the one after, and more so than
+    the next but one. I is not like its own Q, but it is like the next I, or the Q before it.
+    """
+    numbers = np.nan_to_num(_numbers(data, number), posinf=0, neginf=0).clip(-1e15, 1e15)
+    lanes = numbers[: len(numbers) // 2 * 2].reshape(-1, 2).T.copy()
+    if lanes.shape[1] < 16:
+        return None
+    means = lanes.mean(axis=1)
+    even, odd = lanes - means[:, None]
+    chance, power = margin + 4 / np.sqrt(len(even)), np.mean(even**2 + odd**2) / 2
+    if abs(means[0] - means[1]) > 5 * chance * np.sqrt(power):
+        return None if margin else True  # A real tone at half the rate does this too.
+    if power < 1e-60:
+        return None
+    within, across = np.mean(even * odd) / power, np.mean(odd[:-1] * even[1:]) / power
+    next_but_one = np.mean(even[:-1] * even[1:] + odd[:-1] * odd[1:]) / 2 / power
+    if next_but_one - abs(within + across) / 2 > chance or abs(across) - abs(within) > 2 * chance:
+        return True
+    return False if min(abs(within), abs(across)) > chance else None
+
+
+def contradiction(data: bytes, format: RawFormat, is_stated: bool = False) -> list[str]:
+    """Return a warning if the content is clearly something else.
+
+    `is_stated` is for a format from a header, whose word is taken on real or complex.
+    """
+    start = f"it is read as {format}, but"
+    if container := container_of(data):
+        remedy = "unpack it first" if container in COMPRESSIONS else "leave out --format"
+        return [f"{start} it is a {container} file, so these figures are wrong: {remedy}"]
+    if foreign := foreign_format_of(data):
+        return [f"{start} it is {foreign}, so these figures are wrong whatever the --format"]
     likely = guess(data, format.is_complex)
-    if likely is None or likely == str(format):
-        return []
-    if (other := RawFormat.parse(likely)) and not _is_clearly(data, other.number, format.number):
-        return []
-    return [f"it is read as {format}, but the content looks like {likely}: try --format {likely}"]
+    if likely and likely != str(format):
+        other = RawFormat.parse(likely)
+        if not other or _is_clearly(data, other.number, format.number):
+            return [f"{start} the content looks like {likely}: try --format {likely}"]
+    if not (format.is_complex or is_stated) and alternates(data, format.number, _CLEAR_MARGIN):
+        return [f"{start} the content looks like I and Q by turns: try --format c{format}"]
+    return []

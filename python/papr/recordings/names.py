@@ -1,10 +1,9 @@
-"""What a file's name says of its format, sample rate and frequency."""
+"""What a file's name says of its format."""
 
 import re
 from pathlib import PurePath
 
 from .raw import RawFormat
-from .recording import number_or_none
 
 # Endings that are not simply a format's name. Universal Radio Hacker counts the bits of I and Q
 # together; inspectrum's c8, c16 and c32 count those of each, and are signed.
@@ -17,6 +16,7 @@ _ENDINGS = {
     "complex32u": "cu16",
     "c8": "cs8",
     "c16": "cs16",
+    "sc8q7": "cs8",
     "wave": "wav",
     "rf64": "wav",
     "csv": "text",
@@ -24,11 +24,28 @@ _ENDINGS = {
     "txt": "text",
 }
 
-CONTAINERS = ("wav", "sigmf", "npy", "meta", "text")
+CONTAINERS = (
+    *("wav", "sigmf", "npy", "meta", "text", "mat", "npz", "blue", "sdriq"),
+    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs"),
+)
 
-_GQRX = re.compile(r"_(\d{1,12})_(\d{1,12})_fc\.raw$")
-_QUANTITY = re.compile(r"(?<![a-z\d])(\d{1,12}(?:\.\d{1,9})?)([kmg]?)(hz|sps|)(?![a-z\d])")
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+PACKED_ENDINGS = (".gz", ".xz", ".bz2", ".zst", ".zstd")
+
+# These have no mark at their start that could not be samples too.
+FOREIGN_ENDINGS = {
+    ".wfm": "an oscilloscope's or generator's WFM file",
+    ".sdf": "a Keysight SDF file",
+    ".iqx": "a Rohde & Schwarz IQX file",
+    ".aid": "a Rohde & Schwarz AID file",
+    ".pkl": "a Python pickle",
+    ".pickle": "a Python pickle",
+    ".mp3": "MP3 audio",
+}
+
+_SATDUMP = re.compile(r"\d+sps_\d+hz.*\.(f32|s32|s16|s8|u8)$")
+_FORMAT_WORD = re.compile(
+    r"(?<![a-z\d])(sc16q11|(?:c[fsiu]|[fsu]c)(?:8|16|32|64)|f32|f64|[si]16)(_?[lb]e)?(?![a-z\d])"
+)
 
 
 def format_named(name: str) -> RawFormat | str | None:
@@ -37,31 +54,28 @@ def format_named(name: str) -> RawFormat | str | None:
     return name if name in CONTAINERS else RawFormat.parse(name)
 
 
-def format_by_ending(path: PurePath) -> RawFormat | str | None:
+def unpacked_name(path: PurePath) -> PurePath:
+    return path.with_suffix("") if path.suffix.lower() in PACKED_ENDINGS else path
+
+
+def _format_within(name: str) -> RawFormat | None:
+    """Read "x_cf32.iq". A name with two formats in it says nothing."""
+    says_iq = re.search(r"(?<![a-z])iq(?![a-z])", name)
+    found = {RawFormat.parse("".join(parts)) for parts in _FORMAT_WORD.findall(name)}
+    if len(found) != 1 or not (format := found.pop()):
+        return None
+    return RawFormat(format.number, True, format.gain) if says_iq else format
+
+
+def format_by_name(path: PurePath) -> RawFormat | str | None:
     name = path.name.lower()
-    if re.search(r"\.sigmf(-meta|-data|\.gz|\.xz|\.zip)?$", name):
+    if re.search(r"\.sigmf(-meta|-data|-collection|\.zip)?$", name):
         return "sigmf"
+    if name.endswith(".iq.tar"):
+        return "iq.tar"
     if name.endswith("_fc.raw"):
         return format_named("cf32")
+    if satdump := _SATDUMP.search(name):
+        return format_named(f"c{satdump[1]}")
     found = format_named(path.suffix[1:])
-    return None if found == "meta" else found
-
-
-def rate_and_frequency(path: PurePath) -> tuple[float | None, float | None]:
-    """Read gqrx's "_FREQ_RATE_fc.raw", SDR#'s "_FREQHz_IQ" and rtl_433's "_433.92M_250k"."""
-    if gqrx := _GQRX.search(path.name.lower()):
-        return number_or_none(float(gqrx[2]), 0), float(gqrx[1])
-    rate = frequency = None
-    # Universal Radio Hacker writes 433.92 as "-433_92", and a bandwidth after the frequency.
-    found = _QUANTITY.findall(
-        re.sub(r"(?<=-)(\d{1,3})_(?=\d{1,3}[kmg])", r"\1.", path.stem.lower())
-    )
-    # A bare "10M" or "64k" may mean anything: rtl_433 always writes the two together.
-    is_rtl_433 = {"m", "k"} <= {prefix + unit for _, prefix, unit in found}
-    for digits, prefix, unit in reversed(found):
-        value = float(digits) * _PREFIXES[prefix]
-        if unit == "sps" or (is_rtl_433 and prefix + unit == "k"):
-            rate = number_or_none(value, 0)
-        elif unit == "hz" or (is_rtl_433 and prefix + unit == "m"):
-            frequency = value
-    return rate, frequency
+    return _format_within(name) if found in (None, "meta") else found

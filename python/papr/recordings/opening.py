@@ -1,70 +1,160 @@
-"""Finding the reader for a file."""
+"""Finding the reader for a file. Each is imported only when it is needed."""
 
 import stat
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from io import FileIO
 from pathlib import Path
 
-from . import content, names
-from .file_meta import detached_header, open_file_meta
-from .npy import open_npy
+from . import content, names, sidecars
+from .full_scale import doubt_nominal_scale
+from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
-from .raw import FORMAT_HELP, RawFormat, opener_of, raw_recording
-from .recording import Recording, RecordingError
-from .sigmf_files import open_sigmf
-from .text import open_text
-from .wav import open_wav
+from .raw import FORMAT_HELP, RawFormat, raw_recording
+from .recording import Recording, RecordingError, Scale, listed
+from .signatures import COMPRESSIONS, HEAD_BYTES, container_of, foreign_format_of
+from .storage.source import Source
+
+_READERS = {
+    "wav": "sdr.wav:open_wav",
+    "sigmf": "sdr.sigmf_files:open_sigmf",
+    "meta": "sdr.file_meta:open_file_meta",
+    "blue": "sdr.blue:open_blue",
+    "sdriq": "sdr.sdriq:open_sdriq",
+    "npy": "arrays.npy:open_npy",
+    "mat": "arrays.mat:open_mat",
+    "wv": "rohde_schwarz.wv:open_wv",
+    "iqw": "rohde_schwarz.iqw:open_iqw",
+    "iqw-blocks": "rohde_schwarz.iqw:open_blocks",
+    "iqw-pairs": "rohde_schwarz.iqw:open_pairs",
+    **dict.fromkeys(("tar", "zip", "npz", "iq.tar"), "archived:open_archive"),
+}
+_MAX_LAYERS = 2
+"""Of compression: a download is sometimes packed a second time."""
 
 
-def open_recording(
+def open_signals(
     name: str, format: RawFormat | str | None = None, columns: Sequence[str] = ()
-) -> Recording:
+) -> list[Recording]:
     """Open a file, or standard input for "-". Raises `RecordingError` or `OSError`."""
     path = Path(name)
     mode = stat.S_IFIFO if name == "-" else path.stat().st_mode
     if stat.S_ISDIR(mode):
         raise RecordingError("it is a folder")
     if stat.S_ISREG(mode):
-        recording = _open_file(path, format, columns)
-        if not recording.length:
-            raise RecordingError("it holds no whole sample")
+        recordings = _open_file(path, format, columns)
     else:
-        format = format or names.format_by_ending(path)
+        format = format or names.format_by_name(path)
         if not isinstance(format, RawFormat):
             raise RecordingError(f"a pipe needs a raw --format: {FORMAT_HELP}")
         source = sys.stdin.fileno() if name == "-" else name
-        recording = open_pipe(lambda: FileIO(source, closefd=name != "-"), format)
-    rate, frequency = names.rate_and_frequency(path)
-    recording.sample_rate = recording.sample_rate or rate
-    if recording.frequency is None:
-        recording.frequency = frequency
-    return recording
+        recordings = [open_pipe(lambda: FileIO(source, closefd=name != "-"), format)]
+    rate, frequency = rate_and_frequency(names.unpacked_name(path))
+    for recording in recordings:
+        recording.sample_rate = recording.sample_rate or rate
+        if recording.frequency is None:
+            recording.frequency = frequency
+    return recordings
 
 
-def _open_file(path: Path, format: RawFormat | str | None, columns: Sequence[str]) -> Recording:
-    size = path.stat().st_size
-    if not size:
+def signal_named(recordings: list[Recording], name: str) -> Recording:
+    """Pick one by its name, in any letter case if that leaves no doubt."""
+    found = [r for r in recordings if r.name == name]
+    found = found or [r for r in recordings if (r.name or "").lower() == name.lower()]
+    if len(found) != 1:
+        known = listed([r.name for r in recordings if r.name]) or "one, without a name"
+        raise RecordingError(f"it has no signal {name!r}: it has {known}")
+    return found[0]
+
+
+def one_signal(recordings: list[Recording], name: str | None) -> Recording:
+    """Return the one that is named, or else the first, with a warning if there are others."""
+    if name is not None:
+        return signal_named(recordings, name)
+    first = recordings[0]
+    if len(recordings) > 1:
+        known = listed([r.name or "" for r in recordings])
+        first.warnings.append(
+            f"it holds {len(recordings)} signals ({known}), and the first is taken: "
+            "--signal picks another"
+        )
+    return first
+
+
+def require_channel(recording: Recording, channel: int) -> None:
+    if channel >= recording.channels:
+        hint = f" of {recording.name}, and --signal picks a signal" if recording.name else ""
+        raise RecordingError(
+            f"it has no channel {channel}: the last is {recording.channels - 1}{hint}"
+        )
+
+
+def _open_file(
+    path: Path, format: RawFormat | str | None, columns: Sequence[str]
+) -> list[Recording]:
+    source, layers = Source.of(path), list[str]()
+    while (method := container_of(source.read(0, HEAD_BYTES)) or "") in COMPRESSIONS:
+        from .storage.compression import unpacked
+
+        if len(layers) == _MAX_LAYERS:
+            raise RecordingError("it is compressed over and over: unpack it first")
+        source, layers = unpacked(source, method), [method, *layers]
+    if not source.read(0, 1):
         raise RecordingError("it is empty")
-    with path.open("rb") as file:
-        data = content.probe(file, size)
-    by_ending = names.format_by_ending(path)
-    if not format and by_ending != "sigmf":
-        format = "meta" if detached_header(path) else content.container_of(data)
-    format = format or by_ending
+
+    found = _read(source, format, columns)
+    if not (recordings := [recording for recording in found if recording.length]):
+        raise RecordingError("it holds no whole sample")
+    if empty := [recording.name or "" for recording in found if not recording.length]:
+        recordings[0].warnings.append(f"left out, with no whole sample: {listed(empty)}")
+    for recording in recordings:
+        recording.format = " in ".join([recording.format, *layers])
+        is_misread = any("--format" in warning for warning in recording.warnings)
+        if recording.scale is Scale.NOMINAL and not is_misread:
+            doubt_nominal_scale(recording, source.is_packed)
+    return recordings
+
+
+def _read(
+    source: Source, format: RawFormat | str | None, columns: Sequence[str]
+) -> list[Recording]:
+    path, head = source.path, source.read(0, HEAD_BYTES)
+    by_name = names.format_by_name(names.unpacked_name(path))
+    # SigMF's data may be any other container, with its header declared.
+    if not format and not names.unpacked_name(path).name.lower().endswith(".sigmf-data"):
+        format = "meta" if sidecars.detached_header(path) else container_of(head)
+        if not format and (meta := sidecars.sigmf_meta_naming(path)):
+            source, format = Source.of(meta), "sigmf"
+        if not format:
+            _refuse_foreign(path, head, by_name)
+    format = format or by_name
 
     if isinstance(format, RawFormat):
-        recording = raw_recording(opener_of(path), lambda: [(0, size)], format)
-        recording.warnings += content.contradiction(data, format)
-        return recording
+        recording = raw_recording(source.open, lambda: [(0, source.size)], format)
+        recording.warnings += content.contradiction(content.probe(source), format)
+        sidecars.read_portapack_notes(path, recording)
+        return [recording]
     if format is None:
-        likely = content.guess(data)
+        likely = content.guess(content.probe(source))
         looks = f"the content looks like {likely}" if likely else "the content does not tell"
         raise RecordingError(
             f"its ending does not say the format, and {looks}: "
             f"give --format {likely or FORMAT_HELP}"
         )
     if format == "text":
-        return open_text(path, columns)
-    readers = {"wav": open_wav, "sigmf": open_sigmf, "npy": open_npy, "meta": open_file_meta}
-    return readers[format](path)
+        from .text.reader import open_text
+
+        return open_text(source, columns)
+    module, _, function = _READERS[format].partition(":")
+    return getattr(import_module(f".{module}", __package__), function)(source)
+
+
+def _refuse_foreign(path: Path, head: bytes, by_name: RawFormat | str | None) -> None:
+    foreign = foreign_format_of(head)
+    if not by_name:
+        foreign = foreign or names.FOREIGN_ENDINGS.get(names.unpacked_name(path).suffix.lower())
+    if by_name != "text" and head.startswith(b"# Created by Octave"):
+        foreign = "Octave's text format (save with -v7)"
+    if foreign:
+        raise RecordingError(f"it is {foreign}, which cannot be read")

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from ..inputs.samples import CHUNK
 from ..kernels.constants import Samples
 from .content import contradiction
-from .raw import Opener, RawFormat, left_over_warning
+from .raw import RawFormat, left_over_warning
 from .recording import Recording
+from .storage.source import Opener
 
 
 def open_pipe(opener: Opener, format: RawFormat) -> Recording:
@@ -27,4 +28,6 @@ def open_pipe(opener: Opener, format: RawFormat) -> Recording:
                 start = max(0, start - len(samples))
         warnings.extend(left_over_warning(len(rest)))
 
-    return Recording(str(format), format.is_complex, None, reader, warnings=warnings)
+    return Recording(
+        str(format), format.is_complex, None, reader, warnings=warnings, scale=format.scale
+    )

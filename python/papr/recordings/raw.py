@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from ..inputs.samples import CHUNK, as_samples
 from ..kernels.constants import Samples
-from .recording import MAX_CHANNELS, Recording, RecordingError
+from .recording import MAX_CHANNELS, Recording, RecordingError, Scale
+from .storage.source import Opener
 
-Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 Stretches = Callable[[], Iterable[tuple[int, int]]]
 """Gives the offset and size of each stretch of bytes that holds samples."""
 
@@ -26,10 +24,14 @@ FORMAT_HELP = "cf32, cf64, cs16, cs8, cu8, f32, s16, ..., with _be added for big
 class RawFormat:
     number: np.dtype[Any]
     is_complex: bool
+    gain: float = 1.0
+    """Applied last: for codes that do not fill their type, or that stand for volts."""
 
     @classmethod
     def parse(cls, name: str) -> "RawFormat | None":
         """Take "cs16" or "f32_be"; also SigMF's "ci16_le" and "rf32_le", and UHD's "sc16"."""
+        if name.lower() == "sc16q11":
+            return _BLADERF
         name = re.sub(r"^([fsu])c", r"c\1", name.lower())
         match = re.fullmatch(r"([cr]?)(f32|f64|[siu](?:8|16|32))_?([lb]e)?", name)
         if not match:
@@ -43,7 +45,15 @@ class RawFormat:
     def sample_bytes(self) -> int:
         return self.number.itemsize * (2 if self.is_complex else 1)
 
+    @property
+    def scale(self) -> Scale:
+        if self.number.kind == "f":
+            return Scale.NOMINAL
+        return Scale.CODES if self.number.itemsize < 8 else Scale.NONE
+
     def __str__(self) -> str:
+        if self == _BLADERF:
+            return "sc16q11"
         kind = self.number.kind.replace("i", "s")
         order = "_be" if self.number.str[0] == ">" else ""
         return f"{'c' if self.is_complex else ''}{kind}{8 * self.number.itemsize}{order}"
@@ -51,11 +61,13 @@ class RawFormat:
     def decode(self, data: bytes, channels: int = 1, channel: int = 0) -> Samples:
         numbers = np.frombuffer(data, self.number).reshape(-1, channels, 1 + self.is_complex)
         parts = as_samples(numbers[:, channel]).ravel()
+        if self.gain != 1:
+            with np.errstate(all="ignore"):
+                parts = parts * np.float32(self.gain)
         return parts.view(np.complex64) if self.is_complex else parts
 
 
-def opener_of(path: Path) -> Opener:
-    return lambda: path.open("rb")
+_BLADERF = RawFormat(np.dtype("<i2"), True, 16.0)
 
 
 def blocks_of(
@@ -114,4 +126,5 @@ def raw_recording(
         reader,
         channels,
         warnings=left_over_warning(left_over),
+        scale=format.scale,
     )

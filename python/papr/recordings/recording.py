@@ -1,7 +1,9 @@
 """What every reader returns."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from pathlib import Path
 
 from ..kernels.constants import Samples
@@ -13,6 +15,48 @@ class RecordingError(Exception):
     """A file cannot be read. The message names the cause, and not the file."""
 
 
+@contextmanager
+def failing_as(text: str) -> Iterator[None]:
+    """Give a library's errors as ours: on a damaged file, each has many of its own."""
+    try:
+        yield
+    except RecordingError:
+        raise
+    except MemoryError:
+        raise RecordingError(f"{text}: it needs more memory than there is") from None
+    except Exception as error:
+        cause = (str(error).splitlines() or [type(error).__name__])[0].rstrip(":")
+        raise RecordingError(f"{text}: {cause[:200]}") from None
+
+
+class Scale(Enum):
+    """What a sample of 1 stands for."""
+
+    CODES = auto()
+    """A converter's full scale."""
+    NOMINAL = auto()
+    """Full scale by custom, as with GNU Radio's floats."""
+    NONE = auto()
+    MILLIVOLTS = auto()
+    VOLTS = auto()
+    """Of a real signal, or of an envelope whose maker is not known."""
+    RMS_VOLTS = auto()
+    """An envelope that is the carrier's RMS voltage, as Rohde & Schwarz has it."""
+    PEAK_VOLTS = auto()
+    """An envelope that is the carrier's amplitude, as Keysight and Tektronix have it."""
+
+    @property
+    def has_full_scale(self) -> bool:
+        return self in (Scale.CODES, Scale.NOMINAL)
+
+    @property
+    def unit(self) -> str:
+        """That of `10 log10 |x|^2`."""
+        if self.has_full_scale:
+            return "dBFS"
+        return {Scale.NONE: "dB", Scale.MILLIVOLTS: "dBmV"}.get(self, "dBV")
+
+
 @dataclass(frozen=True)
 class Annotation:
     label: str
@@ -22,6 +66,8 @@ class Annotation:
 
 @dataclass
 class Recording:
+    """One signal of a file. Its channels have all but their samples in common."""
+
     format: str
     is_complex: bool
     length: int | None
@@ -36,6 +82,11 @@ class Recording:
     """More may be added as a pipe is read."""
     other_files: list[Path] = field(default_factory=list)
     """Files that belong to it, besides the one that was named."""
+    name: str | None = None
+    """What the file calls it."""
+    scale: Scale = Scale.CODES
+    retunes: list[tuple[int, float | None]] = field(default_factory=list)
+    """Each sample at which the frequency changes, in order, with the new one."""
 
     def read(self, channel: int = 0, start: int = 0, count: int | None = None) -> Iterator[Samples]:
         for piece in self.reader(channel, start):
@@ -43,9 +94,29 @@ class Recording:
             if count is not None and (count := count - len(piece)) <= 0:
                 return
 
+    def frequency_at(self, sample: int) -> float | None:
+        return next((new for at, new in reversed(self.retunes) if at <= sample), self.frequency)
+
+    def retune_warning(self, start: int, count: int) -> list[str]:
+        within = [at for at, new in self.retunes if new is not None and start < at < start + count]
+        text = "it is retuned at sample {:,}: the frequency given is the one before that"
+        return [text.format(at) for at in within[:1]]
+
 
 def number_or_none(value: object, low: float = -1e15) -> float | None:
     """Return a rate or a frequency from a file's metadata, if it is one."""
     if isinstance(value, int | float) and not isinstance(value, bool) and low < value < 1e15:
         return float(value)
     return None
+
+
+def rate_of(interval: object) -> float | None:
+    """Return the sample rate for a time step: a round one, if printing has cost that little."""
+    if not (step := number_or_none(interval, 1e-15)):
+        return None
+    rounded = float(f"{1 / step:.6g}")
+    return rounded if abs(rounded * step - 1) < 1e-7 else 1 / step
+
+
+def listed(names: list[str], most: int = 8) -> str:
+    return ", ".join(name[:60] for name in names[:most]) + ", ..." * (len(names) > most)

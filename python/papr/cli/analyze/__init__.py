@@ -1,4 +1,4 @@
-"""Print the power statistics of recordings: raw I/Q, SigMF, WAV, .npy, File Meta or text."""
+"""Print the power statistics of recordings: raw I/Q, SigMF, WAV, MATLAB, text and others."""
 
 from .command import add_arguments, run
 

@@ -4,6 +4,8 @@ import argparse
 import itertools
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ...kernels.constants import MAX_WINDOW
@@ -21,7 +23,7 @@ from ..console import (
     complain,
     refuse_to_overwrite,
 )
-from ..input_files import add_input_flags, open_input
+from ..input_files import add_input_flags, open_inputs, options_for
 from .measuring import Result, measure_subject
 from .plot import ENDINGS, save_plot
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
@@ -89,7 +91,14 @@ def _subjects(file: str, recording: Recording, arguments: argparse.Namespace) ->
         count = part.count
         if length is not None:
             count = max(0, min(length - part.start, length if count is None else count))
-        yield Subject(file, recording, channel, part.start, count, part.label or None)
+        tuned = recording
+        if recording.retunes:
+            tuned = replace(
+                recording,
+                frequency=recording.frequency_at(part.start),
+                warnings=recording.warnings + recording.retune_warning(part.start, count or 0),
+            )
+        yield Subject(file, tuned, channel, part.start, count, part.label or None)
 
 
 class _Run:
@@ -109,21 +118,36 @@ class _Run:
         self.statuses = {int(Status.OK)}
 
     def analyze(self, file: str) -> None:
-        try:
-            recording = open_input(file, self._arguments)
+        name, recordings = "standard input" if file == "-" else file, []
+        with self._noting_errors(name):
+            # Parsing or unpacking may take long, so Ctrl-C must be able to break it off.
+            opening = (open_inputs(path, self._arguments) for path in [file])
+            recordings = next(self._interrupt.until(opening), [])
+        if self._interrupt.happened:
+            self.fail(f"{name}: interrupted before it was read", INTERRUPTED)
+            return
+        if self._arguments.annotations:
+            recordings = [r for r in recordings if r.annotations] or recordings[:1]
+        for recording in recordings:
             self.inputs += recording.other_files
-            for subject in _subjects(file, recording, self._arguments):
-                self._analyze(subject)
-                if self._interrupt.happened:
-                    # It is the usual way to end a pipe from a radio.
-                    self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
-                    return
+            with self._noting_errors(f"{name}, {recording.name}" if len(recordings) > 1 else name):
+                for subject in _subjects(file, recording, self._arguments):
+                    self._analyze(subject)
+                    if self._interrupt.happened:
+                        # It is the usual way to end a pipe from a radio.
+                        self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
+                        return
+
+    @contextmanager
+    def _noting_errors(self, name: str) -> Iterator[None]:
+        try:
+            yield
         except BrokenPipeError:
             raise
         except (RecordingError, CommandError, OSError) as error:
-            self.fail(f"{'standard input' if file == '-' else file}: {cause(error)}")
+            self.fail(f"{name}: {cause(error)}")
 
-    def fail(self, text: str, status: Status = Status.ERROR) -> None:
+    def fail(self, text: str, status: int = Status.ERROR) -> None:
         sys.stdout.flush()
         complain(text)
         self.statuses.add(status)
@@ -135,8 +159,9 @@ class _Run:
             self._printer.burst(subject, next(numbers), report)
 
         frames = _frame_statistics(arguments)
+        setup = options_for(subject.recording, self._setup, arguments)
         result = measure_subject(
-            subject, self._setup, frames, on_burst if arguments.bursts else None, self._interrupt
+            subject, setup, frames, on_burst if arguments.bursts else None, self._interrupt
         )
         papr_db, limit = result.report.papr_db, arguments.max_papr
         if not result.report.total_samples and subject.annotation is None:

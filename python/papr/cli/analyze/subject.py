@@ -20,6 +20,8 @@ class Subject:
     @property
     def name(self) -> str:
         parts = ["standard input" if self.file == "-" else self.file]
+        if self.recording.name is not None:
+            parts.append(self.recording.name)
         if self.recording.channels > 1:
             parts.append(f"channel {self.channel}")
         if self.annotation is not None:

@@ -2,14 +2,16 @@
 
 import codecs
 import csv
+import io
 import re
 import unicodedata
 from collections.abc import Iterator
-from pathlib import Path
 
-from .recording import RecordingError
+from ..recording import RecordingError
+from ..storage.source import Source
 
 _MAX_LINE = 1 << 24
+_FIRST_BLOCK, _BLOCK = 1 << 11, 1 << 18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,22 +19,43 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PLAIN = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None})
+_COMMENT = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])")
+"""Not a spreadsheet's error, such as #DIV/0!."""
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def lines_of(path: Path) -> Iterator[tuple[int, str]]:
-    with path.open("rb") as raw:
-        head = raw.read(256)
+def blocks_of(source: Source) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield whole lines a block at a time: the first one's number, their text, and each."""
+    head = source.read(0, 256)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8")
     if encoding == "utf-8" and head.count(0) > len(head) / 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # Numbers are the same in every code page, so a legacy one can only blur the header.
-    with path.open(encoding=encoding, errors="replace") as file:
-        for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), 1):
-            if len(line) == _MAX_LINE or "\0" in line:
+    with source.open() as raw, io.TextIOWrapper(raw, encoding, errors="replace") as file:
+        number, size = 1, _FIRST_BLOCK
+        while text := file.read(size):
+            rest = "" if text.endswith("\n") else file.readline(_MAX_LINE)
+            text = (text + rest).removesuffix("\n")
+            lines = text.split("\n")
+            if "\0" in text:
+                number += text.count("\n", 0, text.index("\0"))
                 raise RecordingError(f"line {number} is not text: give the file's --format")
-            if (line := unicodedata.normalize("NFKC", line).translate(_PLAIN).rstrip()).strip():
-                yield number, line
+            if len(rest) == _MAX_LINE:
+                raise RecordingError(
+                    f"line {number + len(lines) - 1} has over {_MAX_LINE:,} characters: "
+                    "save one sample a line"
+                )
+            yield number, text, lines
+            number, size = number + len(lines), min(4 * size, _BLOCK)
+
+
+def tidied(first: int, lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are not blank, with their numbers."""
+    for number, line in enumerate(lines, first):
+        if not line.isascii() or "\x1a" in line:
+            line = unicodedata.normalize("NFKC", line).translate(_PLAIN)
+        if line := line.rstrip():
+            yield number, line
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
@@ -67,6 +90,17 @@ def value_of(cell: str) -> float | complex | None:
         return None
 
 
+def is_comment(cells: list[str]) -> bool:
+    return bool(cells and _COMMENT.match(cells[0]))
+
+
+def numeric(cells: list[str]) -> tuple[int, ...]:
+    """Return the places of the cells that are numbers."""
+    if is_comment(cells):
+        return ()
+    return tuple(i for i, cell in enumerate(cells) if value_of(cell) is not None)
+
+
 class Separators:
     """Watches for numbers whose points and commas could be read in two ways."""
 
@@ -81,6 +115,10 @@ class Separators:
         if mark:
             self._first.setdefault(mark, (line, cell))
             self._has_fraction = self._has_fraction or not _GROUPED.fullmatch(cell)
+
+    def are_settled(self, marks: set[str]) -> bool:
+        """Whether more numbers with these marks could change nothing that `check` finds."""
+        return self._has_fraction and marks <= self._first.keys()
 
     def check(self) -> None:
         if len(self._first) > 1:

@@ -5,14 +5,15 @@ The few entries that matter are picked out by their bytes, so GNU Radio need not
 
 import struct
 from collections.abc import Iterator
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from .content import container_of
-from .raw import RawFormat, opener_of, raw_recording
-from .recording import Recording, RecordingError, number_or_none
+from ..raw import RawFormat, raw_recording
+from ..recording import Recording, RecordingError, number_or_none
+from ..sidecars import detached_header
+from ..signatures import container_of
+from ..storage.source import Source
 
 _HEADER_BYTES = 149
 _MAX_EXTRA_BYTES = 1 << 16
@@ -52,20 +53,13 @@ def _format(header: bytes) -> RawFormat:
     return format
 
 
-def detached_header(path: Path) -> Path | None:
-    header = path.with_name(path.name + ".hdr")
-    if not header.is_file():
-        return None
-    with header.open("rb") as file:
-        return header if _header_at(file, 0) else None
-
-
-def open_file_meta(path: Path) -> Recording:
+def open_file_meta(source: Source) -> list[Recording]:
+    path = source.path
     if path.suffix == ".hdr" and detached_header(path.with_suffix("")):
-        path = path.with_suffix("")
-    size = path.stat().st_size
+        source = Source.of(path := path.with_suffix(""))
+    size = source.size
     detached = detached_header(path)
-    with (detached or path).open("rb") as file:
+    with (Source.of(detached) if detached else source).open() as file:
         if not (first := _header_at(file, 0)):
             raise RecordingError("it does not start with a File Meta header")
         extra = file.read(
@@ -75,7 +69,7 @@ def open_file_meta(path: Path) -> Recording:
     warnings = set()
 
     def inline_segments() -> Iterator[tuple[int, int]]:
-        with path.open("rb") as file:
+        with source.open() as file:
             at = 0
             while at < size:
                 if not (header := _header_at(file, at)):
@@ -97,9 +91,9 @@ def open_file_meta(path: Path) -> Recording:
                 at += length
 
     stretches = (lambda: [(0, size)]) if detached else inline_segments
-    recording = raw_recording(opener_of(path), stretches, format, container="File Meta")
+    recording = raw_recording(source.open, stretches, format, container="File Meta")
     recording.sample_rate = number_or_none(_entry(first, "rx_rate"), 0)
     recording.frequency = number_or_none(_entry(extra, "rx_freq"))
     recording.warnings += sorted(warnings)
     recording.other_files = [path, detached] if detached else []
-    return recording
+    return [recording]

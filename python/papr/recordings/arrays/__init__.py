@@ -1,0 +1,1 @@
+"""The arrays that NumPy and MATLAB save."""

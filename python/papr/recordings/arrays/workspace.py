@@ -1,0 +1,122 @@
+"""The signals among a file's variables, each with the rate and frequency that lie beside it."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ..iq import joined, pairs_among
+from ..recording import Recording, RecordingError
+from ..settings import Settings, Value
+from .matrix import as_one_signal, axis_rate
+
+MAX_VARIABLES = 10_000
+MAX_DEPTH = 16
+MAX_TEXT = 256
+
+_SHORT = 16
+"""Beside a longer array, one with fewer samples is a parameter."""
+_TIME = re.compile(r"(t|tt|time|times)(_\w*|vec|vector|axis|\d*)", re.IGNORECASE)
+_OTHER_AXIS = re.compile(r"(f|freq|n|k|idx|index)(_\w*|vec|vector|axis|\d*)", re.IGNORECASE)
+
+
+def _scope(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _leaf(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+class Workspace:
+    """Names are paths such as "capture.iq"."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, dict[str, Value]] = {}
+        self._arrays: dict[str, Recording] = {}
+        self._left_out: list[str] = []
+        self._visits = 0
+
+    def visit(self, depth: int) -> None:
+        self._visits += 1
+        if self._visits > MAX_VARIABLES or depth > MAX_DEPTH:
+            raise RecordingError(
+                f"it has over {MAX_VARIABLES:,} variables and fields, or over {MAX_DEPTH} levels"
+            )
+
+    def add_value(self, name: str, value: Value) -> None:
+        self._values.setdefault(_scope(name), {})[_leaf(name)] = value
+
+    def add_array(self, name: str, make: Callable[[], Recording]) -> None:
+        """`make` gives each real column as a channel."""
+        try:
+            self._arrays[name] = make()
+        except RecordingError as error:
+            self.leave_out(name, str(error))
+
+    def leave_out(self, name: str, cause: str) -> None:
+        self._left_out.append(f"{name[:60]} is left out: {cause}")
+
+    def signals(self) -> list[Recording]:
+        everywhere = Settings(self._values.get("", {}).items())
+        everywhere.refuse_spectra()
+        arrays, rates = self._without_axes()
+        longest = max((array.length or 0 for array in arrays.values()), default=0)
+        arrays = {n: a for n, a in arrays.items() if (a.length or 0) >= min(_SHORT, longest)}
+        if not arrays:
+            raise RecordingError("; ".join(["it holds no array of samples", *self._left_out[:3]]))
+
+        signals, shared = [], self._shared_settings(arrays)
+        for name, array in self._paired(arrays):
+            settings = self._settings_of(name, shared)
+            numbered = re.fullmatch(r"Ch(\d{1,3})_Data|Y(\d{1,3})(_\d+)?", _leaf(name))
+            number = int(numbered[1] or numbered[2]) if numbered else 1
+            if settings.text("format") != "real":
+                array = as_one_signal(array, may_have_time=not settings.is_rohde_schwarz)
+            array = replace(array, name=name, sample_rate=rates.get((_scope(name), array.length)))
+            signals.append(settings.applied_to(array, number))
+        signals[0].warnings += self._left_out[:3]
+        return signals
+
+    def _without_axes(self) -> tuple[dict[str, Recording], dict[tuple[str, int | None], float]]:
+        """Also return the rate that a time axis gives to the arrays of its scope and length."""
+        arrays, rates = {}, {}
+        for name, array in self._arrays.items():
+            is_time = _TIME.fullmatch(_leaf(name))
+            is_named_so = is_time or _OTHER_AXIS.fullmatch(_leaf(name))
+            if not (is_named_so and array.channels == 1 and (rate := axis_rate(array))):
+                arrays[name] = array
+            elif is_time and rate != 1:
+                # The times have passed through float32.
+                rates[_scope(name), array.length] = float(f"{rate:.6g}")
+        return arrays, rates
+
+    def _paired(self, arrays: dict[str, Recording]) -> Iterator[tuple[str, Recording]]:
+        names = [name for name, array in arrays.items() if not array.is_complex]
+        found: dict[str, tuple[str, Recording] | None] = {}
+        for i, q, common in pairs_among(names):
+            real, imaginary = arrays[names[i]], arrays[names[q]]
+            if (real.length, real.channels) == (imaginary.length, imaginary.channels):
+                is_own = _scope(common) == _scope(names[i]) and common and common not in arrays
+                name = common if is_own else f"{names[i]},{_leaf(names[q])}"
+                found |= {names[i]: (name, joined(real, imaginary)), names[q]: None}
+        yield from filter(None, (found.get(name, (name, arrays[name])) for name in arrays))
+
+    def _shared_settings(self, arrays: dict[str, Recording]) -> list[tuple[str, Value]]:
+        """Return those of a structure with no samples, such as `params`, if no other has a rate."""
+        holders = {_scope(name) for name in arrays}
+        others = [list(v.items()) for scope, v in self._values.items() if scope not in holders]
+        with_rates = [entries for entries in others if Settings(entries).sample_rate()]
+        return with_rates[0] if len(with_rates) == 1 else []
+
+    def _settings_of(self, name: str, shared: list[tuple[str, Value]]) -> Settings:
+        """The nearest count first: "fs_x" or "x_fs" for x, then those of each scope around it."""
+        leaf, scope = _leaf(name), _scope(name)
+        entries = [
+            (key.removeprefix(f"{leaf}_").removesuffix(f"_{leaf}"), value)
+            for key, value in self._values.get(scope, {}).items()
+            if key.startswith(f"{leaf}_") or key.endswith(f"_{leaf}")
+        ]
+        while name:
+            name = _scope(name)
+            entries += self._values.get(name, {}).items()
+        return Settings(entries + shared)

@@ -1,0 +1,117 @@
+"""A recording's samples as an array."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..inputs import options
+from ..kernels.constants import Samples
+from .names import CONTAINERS, format_named
+from .opening import one_signal, open_signals, require_channel
+from .raw import FORMAT_HELP
+from .recording import Recording, RecordingError
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """What `load` returns."""
+
+    samples: Samples
+    """complex64 or float32."""
+    sample_rate: float | None
+    """In samples a second, or None if the file does not say."""
+    frequency: float | None
+    """The centre frequency in Hz, or None if the file does not say."""
+    unit: str
+    """That of `10 log10 |x|^2`: "dBFS", "dBV", "dBmV", or "dB" for plain numbers."""
+    name: str | None
+    """What the file calls this signal."""
+    names: tuple[str, ...]
+    """Those of all its signals."""
+
+
+def _in_keywords(path: str, text: str) -> str:
+    """The readers' messages name the command line's flags."""
+    text = re.sub(r": --clip-level .*", "", text)
+    text = re.sub(r"--format ([a-z]+\d\w*|text|iqw-\w+)$", r'format="\1"', text)
+    return f"{path}: " + re.sub(r"--(format|signal|columns|channel)", r"`\1`", text)
+
+
+def _samples(recording: Recording, channel: int, start: int, count: int | None) -> Samples:
+    dtype = np.complex64 if recording.is_complex else np.float32
+    pieces = recording.read(channel, start, count)
+    if recording.length is None:
+        return np.concatenate([np.zeros(0, dtype), *pieces])
+    if start >= recording.length:
+        raise RecordingError(f"start is {start:,}, but it has only {recording.length:,} samples")
+    left = recording.length - start
+    samples, at = np.empty(min(left, count or left), dtype), 0
+    for piece in pieces:
+        samples[at : at + len(piece)] = piece
+        at += len(piece)
+    return samples[:at]
+
+
+def load(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    signal: str | None = None,
+    channel: int | None = None,
+    columns: str | Sequence[str | int] = (),
+    start: int = 0,
+    count: int | None = None,
+) -> Signal:
+    """Read a recording in any format that `gr_papr analyze` takes.
+
+    What the command would warn of is a `UserWarning`. A file that cannot be read raises
+    `ValueError`, or `OSError` if it cannot be opened.
+
+    Args:
+        path: the file.
+        format: such as "cs16", where neither the content nor the name says it.
+        signal: the name of one signal, of a file with several. By default the first.
+        channel: of a signal with several, from 0. By default the first.
+        columns: of a text file, one for real samples or two for I and Q; by name, or from 1.
+        start: the first sample to read.
+        count: the most samples to read. By default all, which must then fit in memory.
+
+    Returns:
+        `samples`, `sample_rate`, `frequency`, `unit`, `name` and `names`.
+    """
+    name = os.fsdecode(path)
+    chosen = None if format is None else format_named(str(format))
+    if format is not None and not chosen:
+        raise ValueError(f"format must be {', '.join(CONTAINERS)}, {FORMAT_HELP}; not {format!r}")
+    picked = columns.split(",") if isinstance(columns, str) else list(map(str, columns))
+    if len(picked) > 2:
+        raise ValueError(f"columns must be one, or two for I and Q, not {columns!r}")
+    index = 0 if channel is None else options.whole("channel", channel, 0, options.MAX_COUNT)
+    start = options.whole("start", start, 0, options.MAX_COUNT)
+    count = None if count is None else options.whole("count", count, 1, options.MAX_COUNT)
+    try:
+        recordings = open_signals(name, chosen, [column.strip() for column in picked])
+        recording = one_signal(recordings, None if signal is None else str(signal))
+        require_channel(recording, index)
+        samples = _samples(recording, index, start, count)
+    except RecordingError as error:
+        raise ValueError(_in_keywords(name, str(error))) from None
+
+    if channel is None and recording.channels > 1:
+        recording.warnings.append(
+            f"it has {recording.channels} channels, and the first is taken: --channel picks another"
+        )
+    for text in recording.warnings + recording.retune_warning(start, len(samples)):
+        warnings.warn(_in_keywords(name, text), stacklevel=2)
+    return Signal(
+        samples,
+        recording.sample_rate,
+        recording.frequency_at(start),
+        recording.scale.unit,
+        recording.name,
+        tuple(r.name for r in recordings if r.name),
+    )

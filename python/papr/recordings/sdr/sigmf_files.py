@@ -1,0 +1,175 @@
+"""SigMF: a pair of files, a collection of pairs, or an archive.
+
+The `sigmf` library reads the metadata. The samples are read here, in pieces: the library maps or
+unpacks a data set whole, and centres cu8 on 128.
+"""
+
+import json
+import os
+from bisect import bisect_right
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path, PurePosixPath
+from typing import Any
+from warnings import catch_warnings, simplefilter
+
+from ..content import contradiction
+from ..libraries import library
+from ..names import PACKED_ENDINGS, unpacked_name
+from ..raw import RawFormat, raw_recording, require_channels
+from ..recording import Annotation, Recording, RecordingError, failing_as, number_or_none
+from ..sidecars import MAX_METADATA_BYTES, beside
+from ..signatures import COMPRESSIONS, HEAD_BYTES, container_of
+from ..storage.archives import Members, members_of
+from ..storage.compression import unpacked
+from ..storage.source import Source
+
+META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
+
+
+def _load(source: Source) -> Any:
+    sigmf = library("sigmf")
+    text = source.whole("the SigMF metadata", MAX_METADATA_BYTES)
+    try:
+        metadata = json.loads(text)
+        if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
+            raise ValueError('it has no "global" object')
+        for section in ("captures", "annotations"):
+            entries = metadata.setdefault(section, [])
+            if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
+                raise ValueError(f'"{section}" is not a list of objects')
+        with catch_warnings():
+            simplefilter("ignore")
+            return sigmf.SigMFFile(metadata=metadata)
+    except (ValueError, RecursionError, sigmf.error.SigMFError) as error:
+        raise RecordingError(f"the SigMF metadata is not valid: {error}") from None
+
+
+def _count(entries: dict[str, Any], key: str) -> int:
+    value = entries.get(f"core:{key}", 0)
+    if type(value) not in (int, float) or not 0 <= value < 2**63 or value != int(value):
+        raise RecordingError(f"core:{key} must be a whole number from 0, not {value!r}")
+    return int(value)
+
+
+def _data_name(metadata: Any, meta_name: str) -> str:
+    name = metadata.get_global_field("core:dataset")
+    if name is None:
+        return meta_name[: -len(META)] + _DATA
+    return _plain_name(name, "core:dataset")
+
+
+def _plain_name(name: object, key: str) -> str:
+    if not isinstance(name, str) or name in ("", ".") or "/" in name or "\0" in name:
+        raise RecordingError(f"{key} must be a file's name alone, not {name!r}")
+    return name
+
+
+def _format(info: dict[str, Any]) -> RawFormat:
+    datatype, bits = info.get("core:datatype"), info.get("sdrangel:rx_bits")
+    if not (format := RawFormat.parse(datatype) if isinstance(datatype, str) else None):
+        raise RecordingError(f"core:datatype is {datatype!r}, which is not a SigMF datatype")
+    width = 8 * format.number.itemsize
+    if format.number.kind == "i" and type(bits) is int and 0 < bits < width:
+        return replace(format, gain=2.0 ** (width - bits))
+    return format
+
+
+def _recording(metadata: Any, data: Source) -> Recording:
+    info, captures = metadata.get_global_info(), metadata.get_captures()
+    format = _format(info)
+    channels = require_channels(info.get("core:num_channels", 1))
+    first_sample = _count(info, "offset")
+
+    def position(entry: dict[str, Any]) -> int:
+        # The specification counts from core:offset, but some writers count from the file's start.
+        start = _count(entry, "sample_start")
+        return start - first_sample if start >= first_sample else start
+
+    stretches, at, headers = [], 0, 0
+    end = max(0, data.size - _count(info, "trailing_bytes"))
+    for capture in captures:
+        if header := _count(capture, "header_bytes"):
+            stop = min(end, max(at, headers + position(capture) * format.sample_bytes * channels))
+            stretches.append((at, stop - at))
+            at, headers = min(end, stop + header), headers + header
+    stretches.append((at, end - at))
+
+    recording = raw_recording(data.open, lambda: stretches, format, channels, "SigMF")
+    recording.sample_rate = number_or_none(info.get("core:sample_rate"), 0)
+    tunings = [(position(c), number_or_none(c.get("core:frequency"))) for c in captures]
+    tunings.sort(key=lambda tuning: tuning[0])
+    starts = [start for start, _ in tunings]
+    recording.frequency = tunings[0][1] if tunings else None
+    recording.retunes = [new for old, new in pairwise(tunings) if new[1] != old[1]]
+    for number, entry in enumerate(metadata.get_annotations(), 1):
+        label = entry.get("core:label") or entry.get("core:comment") or f"annotation {number}"
+        count = _count(entry, "sample_count") if "core:sample_count" in entry else None
+        if count is None:  # It then lasts to the end of its capture.
+            later = bisect_right(starts, position(entry))
+            count = starts[later] - position(entry) if later < len(starts) else None
+        recording.annotations.append(Annotation(str(label), position(entry), count))
+    start = data.read(at, min(end - at, 1 << 16))
+    recording.warnings += contradiction(start, format, is_stated=True)
+    return recording
+
+
+def _beside(path: Path, name: str) -> Source:
+    """Return the file of this name in the same folder, compressed or not."""
+    for ending in ("", *PACKED_ENDINGS):
+        if found := beside(path, name + ending):
+            source = Source.of(found)
+            method = container_of(source.read(0, HEAD_BYTES))
+            return unpacked(source, method) if method and method in COMPRESSIONS else source
+    raise RecordingError(f"{name} belongs beside it, and is missing")
+
+
+def open_pair(meta: Source) -> Recording:
+    metadata = _load(meta)
+    data = _beside(meta.path, _data_name(metadata, unpacked_name(meta.path).name))
+    recording = _recording(metadata, data)
+    recording.other_files = [meta.path, data.path]
+    return recording
+
+
+def _open_collection(source: Source) -> list[Recording]:
+    text = source.whole("the SigMF collection", MAX_METADATA_BYTES)
+    with failing_as("the SigMF collection has no valid list of core:streams"):
+        streams = json.loads(text)["collection"]["core:streams"]
+        # Before version 1.2 a stream was a list: its name, then its hash.
+        names = [s[0] if isinstance(s, list) else s["name"] for s in streams]
+    recordings = []
+    for name in dict.fromkeys(_plain_name(name, "a stream").removesuffix(META) for name in names):
+        # An unpacked archive has each recording in a folder of its own.
+        inside = source.path.parent / name / (name + META)
+        place = inside if name != ".." and os.path.isfile(inside) else source.path
+        recordings.append(replace(open_pair(_beside(place, name + META)), name=name))
+    if not recordings:
+        raise RecordingError("the SigMF collection lists no recording")
+    return recordings
+
+
+def open_members(members: Members) -> list[Recording]:
+    metas = [path for path in members if path.suffix == META]
+    if not metas:
+        raise RecordingError(f"the archive holds no {META} file")
+    stems_differ = len({path.stem for path in metas}) == len(metas)
+    recordings = []
+    for path in metas:
+        metadata = _load(members[path])
+        data: PurePosixPath = path.parent / _data_name(metadata, path.name)
+        if data not in members:
+            raise RecordingError(f"the archive lacks {data}")
+        recordings.append(_recording(metadata, members[data]))
+        if len(metas) > 1:
+            recordings[-1].name = path.stem if stems_differ else str(path.with_suffix(""))
+    return recordings
+
+
+def open_sigmf(source: Source) -> list[Recording]:
+    name = unpacked_name(source.path)
+    if name.suffix.lower() == _COLLECTION:
+        return _open_collection(source)
+    if name.suffix.lower() == _DATA:
+        return [open_pair(_beside(source.path, name.stem + META))]
+    return [open_pair(source)] if name.suffix.lower() == META else open_members(members_of(source))

@@ -1,0 +1,111 @@
+"""Named values beside the samples: a text file's preamble, or MATLAB's other variables.
+
+An instrument gives them the same names in either.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from .iq import from_polar
+from .recording import Recording, RecordingError, Scale, number_or_none, rate_of
+
+Value = float | str
+
+_RATES = (
+    *("samplerate", "samplingrate", "samprate", "samplingfrequency", "samplefrequency"),
+    *("samplingfreq", "fs", "fsamp", "fsample", "srate", "sr"),
+)
+_INTERVALS = ("xdelta", "sampleinterval", "samplinginterval", "increment", "xincrement", "dt")
+_FREQUENCIES = (
+    *("inputcenter", "iqcenterfrequency", "centerfrequency", "centrefrequency", "cfrequency"),
+    *("centerfreq", "centrefreq", "carrierfrequency", "fc"),
+)
+_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+_KEYSIGHT_FREQUENCY_DOMAIN = 1
+
+
+class Settings:
+    """Names count without their case, punctuation and unit. Of two alike, the first counts."""
+
+    def __init__(self, entries: Iterable[tuple[str, Value]]) -> None:
+        self._values: dict[str, Value] = {}
+        for name, value in entries:
+            name = name[:100].lower()
+            if unit := re.fullmatch(r"(.+?)(?:[\W_]+([kmg]?)|([mg]?))(?:hz|sps)\W*", name):
+                name, factor = unit[1], _PREFIXES[unit[2] or unit[3] or ""]
+                value = value * factor if isinstance(value, float) else value
+            key = re.sub(r"\(s\)|\[s\]|[^a-z\d]", "", name)
+            self._values.setdefault(key, value)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def text(self, key: str) -> str:
+        value = self._values.get(key)
+        return value.strip() if isinstance(value, str) else ""
+
+    def number(self, *keys: str, channel: int = 1) -> float | None:
+        """Return the first that is there, be it the channel's own or that of all."""
+        for key in keys:
+            for spelling in (f"ch{channel}{key}", f"{key}{channel}", key):
+                if number := number_or_none(self._values.get(spelling)):
+                    return number
+        return None
+
+    @property
+    def is_rohde_schwarz(self) -> bool:
+        return "ch1clock" in self or "ch1samples" in self
+
+    @property
+    def is_vector_analyzer(self) -> bool:
+        """Keysight's 89600 and X-series, and Tektronix's RSA."""
+        has_step = "xdelta" in self or "xdelta1" in self
+        marks = ("inputzoom", "inputzoom1", "inputcenter", "inputcenter1", "xdomain")
+        return "acquisitionbandwidth" in self or (has_step and any(key in self for key in marks))
+
+    @property
+    def is_tektronix_iq(self) -> bool:
+        marks = ("iqcenterfrequency", "iqspan", "iqfftlength", "iqsamplerate")
+        return self.text("waveformtype").upper() == "IQ" or any(key in self for key in marks)
+
+    def sample_rate(self, channel: int = 1) -> float | None:
+        rates = ("clock", *_RATES) if self.is_rohde_schwarz else _RATES
+        if rate := number_or_none(self.number(*rates, channel=channel), 0):
+            return rate
+        rate = rate_of(self.number(*_INTERVALS, channel=channel))
+        # Tektronix counts I and Q as a step each.
+        return rate / 2 if rate and self.is_tektronix_iq else rate
+
+    def frequency(self, channel: int = 1) -> float | None:
+        keys = (*_FREQUENCIES, "frequency") if self.is_vector_analyzer else _FREQUENCIES
+        return self.number(*keys, channel=channel)
+
+    def refuse_spectra(self) -> None:
+        x = self.text("xunit") or self.text("horizontalunits")
+        y = self.text("yunit") or self.text("verticalunits")
+        if self.number("xdomain") == _KEYSIGHT_FREQUENCY_DOMAIN or x.lower() == "hz":
+            raise RecordingError("it holds a spectrum, and not samples over time")
+        if y.lower().startswith("db"):
+            raise RecordingError(f"it holds levels in {y[:10]}, and not samples")
+
+    def applied_to(self, recording: Recording, channel: int = 1) -> Recording:
+        if self.is_rohde_schwarz and recording.is_complex and self.text("format") == "polar":
+            recording = from_polar(recording)
+        return replace(
+            recording,
+            sample_rate=self.sample_rate(channel) or recording.sample_rate,
+            frequency=self.frequency(channel),
+            scale=self._scale(recording),
+            warnings=list(recording.warnings),
+        )
+
+    def _scale(self, recording: Recording) -> Scale:
+        unit = (self.text("yunit") or self.text("verticalunits")).lower()
+        if unit not in ("", "v", "volt", "volts"):
+            return Scale.NONE
+        if self.is_rohde_schwarz:
+            return Scale.RMS_VOLTS if recording.is_complex else Scale.VOLTS
+        if self.is_vector_analyzer or self.is_tektronix_iq:
+            return Scale.PEAK_VOLTS if recording.is_complex else Scale.VOLTS
+        return Scale.VOLTS if unit else recording.scale

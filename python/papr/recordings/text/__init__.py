@@ -1,0 +1,1 @@
+"""Samples as text, from instruments, MATLAB and spreadsheets."""

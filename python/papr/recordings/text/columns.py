@@ -1,0 +1,154 @@
+"""Which of a text file's columns are I, which Q, which real signals and which the time."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..iq import pairs_among
+from ..recording import MAX_CHANNELS, RecordingError, Scale, listed, rate_of
+from .layout import Layout
+from .table import Table
+
+_I = {"i", "re", "real", "inphase"}
+_Q = {"q", "im", "imag", "imaginary", "quadrature"}
+_TIME = {"t", "time", "second", "seconds"}
+_INDEX = {"sequence"}
+_SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_POLAR = {"mag", "magnitude", "phase", "angle", "db", "dbm", "dbfs"}
+_VOLTS = {"volt", "volts", "voltage"}
+_SCOPE_CHANNEL = re.compile(
+    r"(?<![a-z])((ch|chan|channel|c|ref|math|ai)[ _]?\d|channel [a-h]\b|math\b)", re.IGNORECASE
+)
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One signal: a column, or two for I and Q."""
+
+    columns: tuple[int, ...]
+    name: str | None = None
+
+
+def _words(name: str) -> set[str]:
+    plain = name.lower().replace("in-phase", "inphase").replace("\xb5", "u").replace("\u03bc", "u")
+    return set(re.findall("[a-z\ufffd]+", plain))
+
+
+class Columns:
+    def __init__(self, layout: Layout, table: Table) -> None:
+        self._layout, self._table = layout, table
+
+    def _named(self, words: set[str]) -> list[int]:
+        return [i for i, name in enumerate(self._layout.header) if _words(name) & words]
+
+    def _name(self, index: int) -> str:
+        name = _UNIT.sub("", self._layout.names[index]) if self._layout.names else ""
+        return name or f"column{self._layout.used[index] + 1}"
+
+    def _listing(self) -> str:
+        names = f" ({listed(self._layout.header)})" if self._layout.header else ""
+        return f"{self._table.width} columns of numbers{names}"
+
+    def scale(self, pick: Pick) -> Scale | None:
+        """Return the unit that the header gives."""
+        if not self._layout.header:
+            return Scale.VOLTS if self._layout.is_of_scope else None
+        text = self._layout.header[pick.columns[0]]
+        if re.search(r"(?<=[ (\[/_])mV\b", text):
+            return Scale.MILLIVOLTS
+        if re.search(r"(?<=[(\[/ ])([uk\u03bc]V|m?A|Amps?|Ampere)([)\]]|$)(?<!hannel A)", text):
+            return Scale.NONE
+        is_volts = re.search(r"(^|[ (\[/_])V([)\]]|$)", text) or _words(text) & _VOLTS
+        return Scale.VOLTS if is_volts else None
+
+    def _is_scope_channel(self, index: int) -> bool:
+        if not self._layout.names:
+            return self._layout.is_of_scope
+        is_named = _SCOPE_CHANNEL.search(self._layout.names[index])
+        return bool(is_named or self.scale(Pick((index,))))
+
+    def asked_for(self, names: Sequence[str]) -> Pick:
+        layout = self._layout
+        known = {self._name(i).lower(): i for i in reversed(range(len(layout.names)))}
+        for spellings in (layout.names, layout.header):
+            known |= {name.lower(): i for i, name in enumerate(spellings)}
+        known |= {str(place + 1): i for i, place in enumerate(layout.used)}
+        if missing := [name for name in names if name.lower() not in known]:
+            raise RecordingError(
+                f"it has no column {missing[0]!r} of numbers: it has {self._listing()}"
+            )
+        return Pick(tuple(known[name.lower()] for name in names))
+
+    def found(self) -> list[Pick]:
+        picks = self._named_pairs() or self._by_position()
+        if len(picks) > MAX_CHANNELS:
+            raise RecordingError(f"it has {self._listing()}: pick the samples with --columns I,Q")
+        if len(picks) == 1:
+            return [Pick(picks[0].columns, picks[0].name if len(picks[0].columns) == 1 else None)]
+        if len({(pick.name or "").lower() for pick in picks} - {""}) == len(picks):
+            return picks
+        places = (",".join(str(self._layout.used[i] + 1) for i in pick.columns) for pick in picks)
+        return [Pick(pick.columns, name) for pick, name in zip(picks, places, strict=True)]
+
+    def _named_pairs(self) -> list[Pick]:
+        if (
+            self._layout.settings.is_rohde_schwarz
+            and self._layout.settings.text("format") == "real"
+        ):
+            return [Pick((i,), self._name(i)) for i in range(self._table.width)]
+        if pairs := pairs_among(self._layout.names):
+            return [Pick((i, q), name) for i, q, name in pairs]
+        i, q = self._named(_I), self._named(_Q)
+        return [Pick((*i, *q))] if len(i) == len(q) == 1 and i != q else []
+
+    def _by_position(self) -> list[Pick]:
+        layout, table = self._layout, self._table
+        if self._named(_POLAR) and not table.has_complex_cells:
+            raise RecordingError(f"it must hold I and Q, not dB or phase: it has {self._listing()}")
+        axes = self._named(_TIME | _INDEX)
+        left = [n for n in range(table.width) if n not in axes]
+        may_be_axis = len(left) > 1 and not (layout.names and self._is_scope_channel(left[0]))
+        if may_be_axis and table.step(left[0]):
+            axes.append(left.pop(0))
+            if not self._has_scope_axis():
+                layout.warnings.append(
+                    f"column {layout.used[axes[-1]] + 1} climbs evenly and is taken for the time: "
+                    "see --columns"
+                )
+        if left and all(map(self._is_scope_channel, left)):
+            return [Pick((i,), self._name(i)) for i in left]
+        if (
+            left
+            and table.has_complex_cells
+            and (len(left) == 1 or all(table.has_imaginary_parts[left]))
+        ):
+            return [Pick((i,), self._name(i) if len(left) > 1 else None) for i in left]
+        if len(left) == 1:
+            return [Pick((left[0],))]
+        is_bare = not layout.header and not axes and table.length > table.width
+        if not left or table.has_complex_cells or len(left) % 2 or (len(left) > 2 and not is_bare):
+            raise RecordingError(f"it has {self._listing()}: pick the samples with --columns I,Q")
+        if len(left) > 2 and not layout.is_of_pairs:
+            layout.warnings.append("its columns are taken two by two for I and Q: see --columns")
+        elif layout.header or axes:
+            names = " and ".join(repr(self._name(i)[:40]) for i in left)
+            layout.warnings.append(f"{names} are taken for I and Q: see --columns")
+        return [Pick(pair) for pair in zip(left[::2], left[1::2], strict=True)]
+
+    def _has_scope_axis(self) -> bool:
+        """Rigol calls the time "X", and may give it no unit."""
+        names = self._layout.names
+        is_rigols = len(names) > 1 and names[0] == "X" and self._is_scope_channel(1)
+        return is_rigols or (self._layout.is_of_scope and self._table.width > 1)
+
+    def sample_rate(self) -> float | None:
+        """Return that of the rows, from a column of times."""
+        for index in self._named(_TIME):
+            words = _words(self._layout.header[index])
+            units = [_SECONDS[word] for word in words if word in _SECONDS]
+            if (units or words <= _TIME) and (step := self._table.step(index)):
+                return rate_of(step * min(units, default=1.0))
+        if self._has_scope_axis() and (step := self._table.step(0)) and step < 1:
+            return rate_of(step)
+        return None

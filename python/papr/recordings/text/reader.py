@@ -1,0 +1,114 @@
+"""The signals in a text file."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...inputs.samples import as_samples
+from ...kernels.constants import Samples
+from ..iq import joined
+from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
+from ..storage.source import Source
+from .columns import Columns, Pick
+from .layout import Layout, read_layout
+from .rows import RowParser
+from .table import Table
+
+_MAX_SIGNAL_ROWS = 8
+_LONG_ROW = 16
+
+
+def _runs_along_rows(layout: Layout, table: Table, has_columns: bool) -> bool:
+    """MATLAB writes a row vector, or [I; Q], so."""
+    if layout.header:
+        return False
+    if table.length <= _MAX_SIGNAL_ROWS and table.width > max(_LONG_ROW, 4 * table.length):
+        return True
+    is_wide = table.width > 2 or table.has_complex_cells
+    return table.length == 1 and is_wide and not has_columns
+
+
+def _column(table: Table, index: int, is_complex: bool = False) -> Recording:
+    def reader(channel: int, start: int) -> Iterator[Samples]:
+        for values in table.column(index, start):
+            yield as_samples(values.astype(complex, copy=False) if is_complex else values.real)
+
+    return Recording("text", is_complex, table.length, reader)
+
+
+def _alternating(column: Recording) -> Recording:
+    """Tektronix writes I and Q by turns in one column."""
+    length, is_odd = divmod(column.length or 0, 2)
+
+    def reader(channel: int, start: int) -> Iterator[Samples]:
+        rest = np.zeros(0, np.float32)
+        for piece in column.reader(0, 2 * start):
+            rails = np.concatenate([rest, piece])
+            whole = len(rails) // 2 * 2
+            rest = rails[whole:]
+            if whole:
+                yield rails[:whole].view(np.complex64)
+
+    warnings = ["the last row is an I without its Q, and left out"] * is_odd
+    return replace(column, is_complex=True, length=length, reader=reader, warnings=warnings)
+
+
+def _signal(layout: Layout, table: Table, pick: Pick, row_rate: float | None) -> Recording:
+    if len(pick.columns) == 2:
+        if table.has_imaginary_parts[list(pick.columns)].any():
+            raise RecordingError(
+                "the columns for I and Q hold complex numbers: pick one with --columns"
+            )
+        recording = joined(*(_column(table, index) for index in pick.columns))
+    else:
+        recording = _column(table, pick.columns[0], table.has_complex_cells)
+    if layout.settings.is_tektronix_iq and not recording.is_complex:
+        recording, row_rate = _alternating(recording), row_rate and row_rate / 2
+    format = "text I/Q" if recording.is_complex else "text"
+    return replace(recording, format=format, name=pick.name, sample_rate=row_rate)
+
+
+def _check_lengths(layout: Layout, rows: int | None = None) -> None:
+    """Hold the preamble's counts against each other and, once they are known, against the rows."""
+    settings = layout.settings
+    if settings.is_rohde_schwarz:
+        counts = {settings.number("samples", channel=n) for n in range(1, MAX_CHANNELS + 1)}
+        if len(counts - {None}) > 1:
+            raise RecordingError(
+                "it is a Rohde & Schwarz CSV file whose channels differ in length, "
+                "which cannot be read"
+            )
+    stated = settings.number("ch1samples", "recordlength", "numbersamples", "numberofdatapoints")
+    if rows is not None and stated and stated > rows:
+        layout.warnings.append(f"the preamble announces {stated:,.0f} rows, but there are {rows:,}")
+
+
+def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
+    layout = read_layout(source)
+    layout.settings.refuse_spectra()
+    _check_lengths(layout)
+    table = Table(RowParser(layout).blocks(source), len(layout.used))
+    if _runs_along_rows(layout, table, bool(names)):
+        table = table.transposed()
+        layout.used = tuple(range(table.width))
+    _check_lengths(layout, table.length)
+
+    columns = Columns(layout, table)
+    picks = [columns.asked_for(names)] if names else columns.found()
+    row_rate = columns.sample_rate()
+    picked = [index for pick in picks for index in pick.columns]
+    is_unscaled = layout.is_of_pairs or table.lack_full_scale[picked].any()
+    recordings = []
+    for pick in picks:
+        plain = _signal(layout, table, pick, row_rate)
+        plain.scale = columns.scale(pick) or (Scale.NONE if is_unscaled else Scale.NOMINAL)
+        plain.warnings = layout.warnings + plain.warnings
+        recording = layout.settings.applied_to(plain, pick.columns[0] // (1 + plain.is_complex) + 1)
+        # A preamble has the rate to more digits, but is stale once rows have been thinned out.
+        timed, stated = plain.sample_rate, recording.sample_rate
+        if timed and stated and not math.isclose(timed, stated, rel_tol=0.01):
+            recording.sample_rate = timed
+        recordings.append(recording)
+    return recordings

@@ -1,0 +1,109 @@
+"""The numbers in a text file's rows.
+
+NumPy's parser takes each block that is plainly like those before it. Any other block is gone
+through cell by cell, which finds the line to name in an error.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+from warnings import catch_warnings, simplefilter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..recording import RecordingError
+from ..storage.source import Source
+from .cells import Separators, blocks_of, cells_of, is_comment, numeric, tidied, value_of
+from .layout import Layout
+
+_MAY_START_A_NUMBER = list(b"0123456789+-.,nNiI(\"' \t")
+_MAY_START_A_COMMENT = list(b"#%/\"' \t")
+
+
+class RowParser:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._separators = Separators()
+        self._has_complex_cells = False
+        self._is_begun = False
+
+    def blocks(self, source: Source) -> Iterator[NDArray[Any]]:
+        """Yield arrays of float64 or complex128, with a row for each row of the text."""
+        for first, text, lines in blocks_of(source):
+            block = self._quickly(text, lines) if self._is_begun else None
+            if block is None:
+                block = self._carefully(first, lines)
+            if len(block):
+                self._is_begun = True
+                yield block
+        self._separators.check()
+
+    def _carefully(self, first: int, lines: list[str]) -> NDArray[Any]:
+        layout, used, values = self._layout, self._layout.used, []
+        for number, line in tidied(first, lines):
+            cells = cells_of(line, layout.delimiter)
+            if number < layout.first_line or not cells or is_comment(cells):
+                continue
+            if len(cells) <= used[-1] or numeric(cells[used[-1] + 1 :]):
+                raise RecordingError(
+                    f"line {number} ({line[:40]!r}) does not have the columns of "
+                    f"line {layout.first_line}"
+                )
+            for column in used:
+                if (value := value_of(cells[column])) is None:
+                    raise RecordingError(f"line {number}: {cells[column][:40]!r} is not a number")
+                self._separators.see(number, column, cells[column])
+                values.append(value)
+        block = np.array(values).reshape(-1, len(used))
+        self._has_complex_cells |= block.dtype.kind == "c"
+        return block
+
+    def _quickly(self, text: str, lines: list[str]) -> NDArray[Any] | None:
+        """Return None for whatever `_carefully` might judge otherwise."""
+        delimiter, used = self._layout.delimiter, self._layout.used
+        marks = {mark for mark in ".," if mark != delimiter and mark in text}
+        if not text.isascii() or (marks and not self._separators.are_settled(marks)):
+            return None
+        plain = text.replace(",", ".") if "," in marks else text
+        if self._has_complex_cells:
+            plain = plain.replace("i", "j")
+        if plain is not text:
+            lines = plain.split("\n")
+
+        # Columns that are not numbers are read too, so that each row's count of cells is checked.
+        width = len(lines[0].split(None if delimiter == " " else delimiter))
+        others = sorted(set(range(width)) - set(used))
+        if width <= used[-1] or (others and (self._has_complex_cells or delimiter == " ")):
+            return None
+        number = np.dtype(complex if self._has_complex_cells else float)
+        fields = [(str(i), "S2" if i in others else number) for i in range(width)] if others else []
+        try:
+            with catch_warnings():
+                simplefilter("error")
+                table = np.loadtxt(
+                    lines,
+                    np.dtype(fields) if others else number,
+                    comments=None,
+                    delimiter=None if delimiter == " " else delimiter,
+                    quotechar='"' if '"' in text else None,
+                    ndmin=1 if others else 2,
+                )
+        except (ValueError, TypeError, Warning):
+            return None
+        if ('"' in text and len(table) != len(lines)) or not self._are_words(table, others):
+            return None
+        if not marks:
+            for column in used:
+                self._separators.see(0, column, "0")
+        return np.column_stack([table[str(i)] for i in used]) if others else table
+
+    def _are_words(self, table: NDArray[Any], columns: list[int]) -> bool:
+        """Whether these neither make a row a comment, nor add a number after its last."""
+        for column in columns:
+            if column == 0 or column > self._layout.used[-1]:
+                cells = table[str(column)]
+                starts = cells[cells != b" "].astype("S1").view(np.uint8)
+                doubtful = _MAY_START_A_NUMBER if column else _MAY_START_A_COMMENT
+                if np.isin(starts, doubtful).any():
+                    return False
+        return True
