@@ -134,6 +134,32 @@ def test_frames(analyze, reports):
     assert "2,000 frames of 64 samples" in analyze("a.cf32", *flags).stdout
 
 
+@pytest.mark.parametrize("hops", [[], ["--hop", "138,137,137,137,137,137,137"]])
+def test_frames_with_unequal_prefixes(reports, hops):
+    symbols, prefixes = signals.ofdm_symbols(700, 128), [10, 9, 9, 9, 9, 9, 9] * 100
+    parts = [np.append(s[-n:], s) for s, n in zip(symbols, prefixes, strict=True)]
+    np.concatenate(parts).tofile("a.cf32")
+    flags = ["--frames", 128, "--skip", "10,9,9,9,9,9,9", "--cyclic", "--oversample", 4]
+    (report,) = reports("a.cf32", *flags, *hops)
+    ratios = reference.power(reference.upsampled(symbols, 4)).max(axis=1)
+    assert report["frames"] == 700
+    assert_db(report["frame_max_papr_db"], db(ratios.max()))
+    assert_db(
+        report["frame_level_db"]["0.1"], reference.level_db(ratios, 0.1, 1), reference.LEVEL_DB
+    )
+
+
+def test_new_csv_columns_come_after_the_first_releases(analyze):
+    np.savez("a.npz", tx=X, fs=1e6)
+    done = analyze("a.npz", "--csv", "--frames", 64, "--band", "100k:200k", "--unit", "dBm")
+    (row,) = csv.DictReader(io.StringIO(done.stdout))
+    added = ["band_center", "band_width", "raw_cubic_metric_db", "unit", "signal"]
+    assert list(row)[-6:] == ["warnings", *added]
+    assert (float(row["band_center"]), float(row["band_width"])) == (1e5, 2e5)
+    assert (row["unit"], row["signal"]) == ("dBm", "tx")
+    assert_db(float(row["raw_cubic_metric_db"]), db(6), 0.3)  # That of Gaussian noise.
+
+
 def test_channels_and_annotations(reports, tmp_path):
     annotations = [
         {"core:sample_start": s, "core:sample_count": 500, "core:label": str(s)}
@@ -190,6 +216,8 @@ def test_each_bad_file_gets_one_line_and_the_rest_are_analyzed(analyze, tmp_path
         (["--gate", "nan"], "--gate"),
         (["--frames", "1e9"], "16777216"),
         (["--hop", "5"], "need --frames"),
+        (["--frames", "8", "--skip", "2,,1"], "--skip"),
+        (["--frames", "8", "--skip", "2,1", "--hop", "9,9,9"], "one length"),
         (["--start", "1s"], "--rate"),
         (["--start", "1e6"], "only 100,000"),
         (["--length", "0"], "--length"),

@@ -98,7 +98,8 @@ class TestText:
         ("Time (s),Channel A (V),Channel B (V)\n", "{t},{i},{q}", "Channel_A Channel_B", 1e3),
         ("Sample Interval,1e-3\nVertical Units,V\nTIME,CH1,CH4\n", "{t},{i},{q}", "CH1 CH4", 1e3),
         (
-            '"Sampling Frequency (Hz)=",1000,\n"Channel Data","A","B"\nTime (s),Voltage (V),Voltage (V)\n',
+            '"Sampling Frequency (Hz)=",1000,\n"Channel Data","A","B"\n'
+            'Time (s),Voltage (V),Voltage (V)\n',
             "{t},{i},{q}",
             "A B",
             1e3,

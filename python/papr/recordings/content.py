@@ -10,7 +10,7 @@ from .signatures import COMPRESSIONS, container_of, foreign_format_of
 from .storage.source import Source
 
 _PROBE = 1 << 14
-_CLEAR_MARGIN = 0.1
+_CLEAR_MARGIN = 0.06
 _FLOATS = ("<f4", ">f4", "<f8", ">f8")
 
 
@@ -117,9 +117,14 @@ def alternates(data: bytes, number: np.dtype[Any], margin: float = 0.0) -> bool 
         return None if margin else True  # A real tone at half the rate does this too.
     if power < 1e-60:
         return None
+    if not margin and np.mean(odd**2) < 1e-6 * power:
+        return True  # Q is empty.
     within, across = np.mean(even * odd) / power, np.mean(odd[:-1] * even[1:]) / power
     next_but_one = np.mean(even[:-1] * even[1:] + odd[:-1] * odd[1:]) / 2 / power
     if next_but_one - abs(within + across) / 2 > chance or abs(across) - abs(within) > 2 * chance:
+        return True
+    # Off centre, a signal's likeness to its next sample is shared between those two.
+    if np.hypot(max(next_but_one, 0), across) - 2 * abs(within) > 1.2 * chance:
         return True
     return False if min(abs(within), abs(across)) > chance else None
 

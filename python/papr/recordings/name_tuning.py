@@ -1,4 +1,4 @@
-"""What a file's name says of its sample rate and frequency. No figure is better than a wrong one."""
+"""What a file's name says of its rate and frequency. No figure is better than a wrong one."""
 
 import re
 from pathlib import PurePath

@@ -26,17 +26,23 @@ _KEYSIGHT_FREQUENCY_DOMAIN = 1
 
 
 class Settings:
-    """Names count without their case, punctuation and unit. Of two alike, the first counts."""
+    """Names count without their case, punctuation and unit. Of two alike, the first counts.
 
-    def __init__(self, entries: Iterable[tuple[str, Value]]) -> None:
+    A scope's values count before those of the scopes after it, whatever their names.
+    """
+
+    def __init__(self, *scopes: Iterable[tuple[str, Value]]) -> None:
         self._values: dict[str, Value] = {}
-        for name, value in entries:
+        self._distances: dict[str, int] = {}
+        entries = ((n, *entry) for n, scope in enumerate(scopes) for entry in scope)
+        for distance, name, value in entries:
             name = name[:100].lower()
             if unit := re.fullmatch(r"(.+?)(?:[\W_]+([kmg]?)|([mg]?))(?:hz|sps)\W*", name):
                 name, factor = unit[1], _PREFIXES[unit[2] or unit[3] or ""]
                 value = value * factor if isinstance(value, float) else value
             key = re.sub(r"\(s\)|\[s\]|[^a-z\d]", "", name)
             self._values.setdefault(key, value)
+            self._distances.setdefault(key, distance)
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
@@ -45,13 +51,18 @@ class Settings:
         value = self._values.get(key)
         return value.strip() if isinstance(value, str) else ""
 
-    def number(self, *keys: str, channel: int = 1) -> float | None:
+    def _nearest(self, keys: Iterable[str], channel: int) -> tuple[str, float | None]:
         """Return the first that is there, be it the channel's own or that of all."""
-        for key in keys:
-            for spelling in (f"ch{channel}{key}", f"{key}{channel}", key):
-                if number := number_or_none(self._values.get(spelling)):
-                    return number
-        return None
+        found = [
+            (self._distances[spelling], key, number)
+            for key in keys
+            for spelling in (f"ch{channel}{key}", f"{key}{channel}", key)
+            if (number := number_or_none(self._values.get(spelling)))
+        ]
+        return min(found, key=lambda entry: entry[0])[1:] if found else ("", None)
+
+    def number(self, *keys: str, channel: int = 1) -> float | None:
+        return self._nearest(keys, channel)[1]
 
     @property
     def is_rohde_schwarz(self) -> bool:
@@ -71,9 +82,10 @@ class Settings:
 
     def sample_rate(self, channel: int = 1) -> float | None:
         rates = ("clock", *_RATES) if self.is_rohde_schwarz else _RATES
-        if rate := number_or_none(self.number(*rates, channel=channel), 0):
-            return rate
-        rate = rate_of(self.number(*_INTERVALS, channel=channel))
+        key, number = self._nearest((*rates, *_INTERVALS), channel)
+        if key in rates:
+            return number_or_none(number, 0)
+        rate = rate_of(number)
         # Tektronix counts I and Q as a step each.
         return rate / 2 if rate and self.is_tektronix_iq else rate
 

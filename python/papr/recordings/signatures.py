@@ -38,7 +38,7 @@ _NOT_READ = {
     "a Keysight or Rigol oscilloscope's binary file": rb"(AG|RG)(0[1-3]|10)",
     "a National Instruments TDMS file": rb"TDSm.\0\0\0",
     "SatDump's ZIQ format": rb"ZIQ[_2]",
-    "a packet capture": rb"(\xd4\xc3|\x4d\x3c)\xb2\xa1\x02\0|\xa1\xb2\xc3\xd4\0\x02|\n\r\r\n.{4}M<\+",
+    "a packet capture": rb"(\xd4\xc3|M<)\xb2\xa1\x02\0|\xa1\xb2\xc3\xd4\0\x02|\n\r\r\n.{4}M<\+",
     "FLAC audio": rb"fLaC[\0\x80]",
     "Ogg audio": rb"OggS\0",
     "MP3 audio": rb"ID3[\x02-\x04]\0",

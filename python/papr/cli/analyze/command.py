@@ -62,8 +62,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="also the PAPR of each N samples",
     )
-    add("--hop", type=flags.count(1), metavar="N", help="from one frame's start to the next")
-    add("--skip", type=flags.count(0), default=0, metavar="N", help="before the first frame")
+    add(
+        "--hop",
+        type=flags.lengths(1),
+        metavar="N[,N...]",
+        help="from one frame's start to the next; a list repeats",
+    )
+    add(
+        "--skip",
+        type=flags.lengths(0),
+        default=0,
+        metavar="N[,N...]",
+        help="before the first frame; a list repeats, and gives each frame's prefix",
+    )
     add("--cyclic", action="store_true", help="oversample each frame as one OFDM symbol")
 
     group = parser.add_argument_group("output")

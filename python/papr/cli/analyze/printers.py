@@ -6,7 +6,7 @@ from typing import Any
 from ... import theory
 from ...measurements.reports.distribution import decibels
 from ...measurements.reports.report import PROBABILITIES, Report, percent
-from ...measurements.reports.rows import FIELDS, csv_line, flatten, json_line
+from ...measurements.reports.rows import ADDED_FIELDS, FIELDS, csv_line, flatten, json_line
 from ...measurements.statistics.frames import FrameStatistics
 from ..arguments import tuning
 from ..console import complain, printable
@@ -41,6 +41,7 @@ class JsonPrinter:
         return {
             "file": subject.file,
             "format": subject.recording.format,
+            "signal": subject.recording.name,
             "channel": subject.channel,
             "annotation": subject.annotation,
             "burst": burst,
@@ -54,13 +55,13 @@ class JsonPrinter:
 class CsvPrinter(JsonPrinter):
     def __init__(self, with_frames: bool) -> None:
         frames = flatten(_frame_figures(None)) if with_frames else {}
-        self._columns = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames)
-        self._header = csv_line((*self._columns, "warnings"))
+        first = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames, "warnings")
+        self._columns = (*first, *ADDED_FIELDS, "signal")
+        self._header = csv_line(self._columns)
 
     def _write(self, entry: dict[str, Any]) -> None:
-        row = flatten(entry)
-        cells = (*map(row.get, self._columns), "; ".join(entry["warnings"]))
-        sys.stdout.write(self._header + csv_line(cells))
+        row = flatten(entry) | {"warnings": "; ".join(entry["warnings"])}
+        sys.stdout.write(self._header + csv_line(map(row.get, self._columns)))
         self._header = ""
 
 

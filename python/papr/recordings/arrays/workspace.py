@@ -111,12 +111,13 @@ class Workspace:
     def _settings_of(self, name: str, shared: list[tuple[str, Value]]) -> Settings:
         """The nearest count first: "fs_x" or "x_fs" for x, then those of each scope around it."""
         leaf, scope = _leaf(name), _scope(name)
-        entries = [
+        own = [
             (key.removeprefix(f"{leaf}_").removesuffix(f"_{leaf}"), value)
             for key, value in self._values.get(scope, {}).items()
             if key.startswith(f"{leaf}_") or key.endswith(f"_{leaf}")
         ]
+        scopes = [own]
         while name:
             name = _scope(name)
-            entries += self._values.get(name, {}).items()
-        return Settings(entries + shared)
+            scopes.append(list(self._values.get(name, {}).items()))
+        return Settings(*scopes, shared)

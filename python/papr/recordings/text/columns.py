@@ -131,7 +131,7 @@ class Columns:
             raise RecordingError(f"it has {self._listing()}: pick the samples with --columns I,Q")
         if len(left) > 2 and not layout.is_of_pairs:
             layout.warnings.append("its columns are taken two by two for I and Q: see --columns")
-        elif layout.header or axes:
+        elif axes or (layout.header and not layout.is_header_a_comment):
             names = " and ".join(repr(self._name(i)[:40]) for i in left)
             layout.warnings.append(f"{names} are taken for I and Q: see --columns")
         return [Pick(pair) for pair in zip(left[::2], left[1::2], strict=True)]

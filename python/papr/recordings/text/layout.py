@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..recording import RecordingError
 from ..settings import Settings, Value
 from ..storage.source import Source
-from .cells import blocks_of, cells_of, numeric, tidied, value_of
+from .cells import blocks_of, cells_of, is_comment, numeric, tidied, value_of
 
 _MAX_PREAMBLE = 1000
 _MAX_HEAD_CHARACTERS = 1 << 22
@@ -33,6 +33,8 @@ class Layout:
     """All that stands over each of those."""
     names: list[str]
     """The same without a row of units."""
+    is_header_a_comment: bool
+    """If so, it may be just words."""
     settings: Settings
     is_of_pairs: bool
     """Whether it has the mark of Analog Devices' waveforms, whose columns are I,Q pairs."""
@@ -170,5 +172,5 @@ def read_layout(source: Source) -> Layout:
     is_of_pairs = head[0][1].split()[0] in ("TEXT", "TEXTU")
     is_of_scope = ".wfm.csv" in source.path.name.lower()
     return Layout(
-        delimiter, rows[start][0], used, header, names, settings, is_of_pairs, is_of_scope, warnings
+        delimiter, rows[start][0], used, header, names, start > 0 and is_comment(rows[start - 1][1]), settings, is_of_pairs, is_of_scope, warnings
     )
