@@ -63,8 +63,8 @@ if _typing.TYPE_CHECKING:
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.spectra import spectrum
-    from .signals.amplifier import back_off_db
     from .recordings.loading import load
+    from .signals.amplifier import back_off_db
     from .signals.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.

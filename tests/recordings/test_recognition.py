@@ -133,7 +133,18 @@ def test_i_and_q_in_a_real_file_are_warned_of(tmp_path, x, shift, ending, number
     x = (x * signals.tone(len(x), shift)).astype(np.complex64)
     (warning,) = opened(write(tmp_path, f"a.{ending}", encoded(number, x.view("f4"))[0])).warnings
     assert warning.endswith(f"--format c{ending}")
-    assert opened(write(tmp_path, f"a.{ending}", encoded(number, x.real)[0])).warnings == []
+
+
+@pytest.mark.parametrize("shift", [0, 0.1, 0.2, 0.25, 0.3, 0.4])
+@pytest.mark.parametrize("band", [0, 0.02, 0.2, 0.5, 1])
+def test_a_real_signal_is_not_taken_for_i_and_q(tmp_path, band, shift):
+    x = signals.band_limited(20_000, band) if band else signals.tone(20_000, 0.013)
+    assert (
+        opened(
+            write(tmp_path, "a.f32", (0.1 * x * signals.tone(len(x), shift)).real.copy())
+        ).warnings
+        == []
+    )
 
 
 def test_bladerf(tmp_path):

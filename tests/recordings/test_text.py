@@ -99,7 +99,7 @@ class TestText:
         ("Sample Interval,1e-3\nVertical Units,V\nTIME,CH1,CH4\n", "{t},{i},{q}", "CH1 CH4", 1e3),
         (
             '"Sampling Frequency (Hz)=",1000,\n"Channel Data","A","B"\n'
-            'Time (s),Voltage (V),Voltage (V)\n',
+            "Time (s),Voltage (V),Voltage (V)\n",
             "{t},{i},{q}",
             "A B",
             1e3,

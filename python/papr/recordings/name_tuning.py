@@ -56,7 +56,7 @@ def rate_and_frequency(path: PurePath) -> tuple[float | None, float | None]:
     found = list(re.finditer(_QUANTITY, stem))
     # A bare "10M" or "64k" may mean anything: rtl_433 always writes the two together.
     bare = {"m": "hz", "k": "sps"} if re.search(r"\dm_[\d.]+k(?![a-z\d])", stem) else {}
-    rates, certain, likely = set(), [], []
+    rates, certain, likely = set[float](), list[float](), list[float]()
     for match in found:
         digits, prefix, unit = match.groups()
         before, after = stem[: match.start()], stem[match.end() :]

@@ -172,5 +172,14 @@ def read_layout(source: Source) -> Layout:
     is_of_pairs = head[0][1].split()[0] in ("TEXT", "TEXTU")
     is_of_scope = ".wfm.csv" in source.path.name.lower()
     return Layout(
-        delimiter, rows[start][0], used, header, names, start > 0 and is_comment(rows[start - 1][1]), settings, is_of_pairs, is_of_scope, warnings
+        delimiter,
+        rows[start][0],
+        used,
+        header,
+        names,
+        start > 0 and is_comment(rows[start - 1][1]),
+        settings,
+        is_of_pairs,
+        is_of_scope,
+        warnings,
     )
