@@ -243,8 +243,8 @@ templates:
     - "reset(${settle})  # ${' '.join(str(reset_on).split())}"
 
 documentation: >-
-  An instrument's display of PAPR, peak and average power, clipping, the CCDF beside Gaussian
-  noise, and the powers over time.
+  An instrument's display of PAPR, peak and average power, clipping, the spectrum, the CCDF beside
+  Gaussian noise, and the powers over time.
 
 
   Input: up to four streams of complex or float samples at one rate, overlaid: before and after an
@@ -268,11 +268,13 @@ documentation: >-
 
 
   Band: measures one channel alone, such as (-300e3, 200e3): its center from 0 Hz of the samples,
-  and its width, in Hz. It needs the Sample Rate.
+  and its width, in Hz. It needs the Sample Rate. While running, drag across the spectrum for
+  another band, or drag the band's center or edges; scroll to zoom. Whole band goes back. A change
+  starts the statistics again, and does not alter a variable named here.
 
 
   Offset: calibration in dB, such as from dBFS to dBm. It moves powers, and never a ratio. Unit
-  is what they are then called.
+  is what they are then called, in the figures, on the axes and in the reports.
 
 
   True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.

@@ -1,6 +1,6 @@
 """The dashboard, as a real window on a virtual screen.
 
-Qt cannot be ended and started again in one process, so the tests are in `window_checks.py`.
+Qt cannot be ended and started again in one process, so those tests are in `*_checks.py`.
 """
 
 import sys
@@ -11,8 +11,9 @@ from gnuradio import papr
 from support import ROOT, commands
 
 
-def test_the_window(display):
-    checks = ROOT / "tests/dashboard/window_checks.py"
+@pytest.mark.parametrize("part", ["window", "spectrum"])
+def test_in_a_window(display, part):
+    checks = ROOT / f"tests/dashboard/{part}_checks.py"
     assert " passed" in commands.checked(
         sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", checks
     )

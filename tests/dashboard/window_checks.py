@@ -1,73 +1,23 @@
 """Drives the dashboard with the mouse. `test_dashboard.py` runs this on a virtual screen."""
 
 import csv
+import gc
+import weakref
 
 import numpy as np
 import pytest
-from gnuradio import gr, papr
-from PyQt5.QtCore import QEvent, QPointF, Qt, QTimer
+from gnuradio import papr
+from PyQt5.QtCore import QEvent, QObject, QPointF, Qt
 from PyQt5.QtGui import QImage, QMouseEvent
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QApplication, QFileDialog, QLabel, QPushButton
+from PyQt5.QtWidgets import QApplication, QLabel
 
 from support import graphs, reference, signals
+from support.dashboard_rig import APPLICATION
 from support.reference import assert_db, db
 
-APPLICATION = QApplication(["test"])
 LABELS = ["<b>in</b>", "=out"]
 QUARTER = np.tile([0.5, 0, 0, 0], 500)
-
-
-class Rig:
-    def __init__(self, labels=("signal",), **options):
-        self.sink = papr.dashboard_c(1000, 500, labels=labels, update_time=0.02, **options)
-        self.graph, self.feeders = gr.top_block(), [graphs.Feeder() for _ in labels]
-        for port, feeder in enumerate(self.feeders):
-            self.graph.connect(feeder, (self.sink, port))
-        self.messages = graphs.collect(self.graph, self.sink)
-        self.panel = self.sink.widget()
-        self.panel.show()
-        assert QTest.qWaitForWindowExposed(self.panel)
-        self.graph.start()
-
-    def feed(self, *streams):
-        expected = self.sink.nitems_read(0) + len(streams[0])
-        for feeder, x in zip(self.feeders, streams, strict=True):
-            feeder.feed(x)
-        graphs.wait_for(lambda: self.sink.nitems_read(0) == expected)
-
-    def texts(self):
-        return [label.text() for label in self.panel.findChildren(QLabel) if label.isVisible()]
-
-    def shows(self, *parts):
-        def is_shown():
-            QTest.qWait(10)
-            return all(any(part in text for text in self.texts()) for part in parts)
-
-        graphs.wait_for(is_shown, 15)
-
-    def click(self, name):
-        (button,) = [b for b in self.panel.findChildren(QPushButton) if b.text().startswith(name)]
-        QTest.mouseClick(button, Qt.LeftButton)
-
-    def save(self, name, path):
-        def answer():
-            dialog = QApplication.activeModalWidget()
-            dialog.focusWidget().setText(str(path))
-            QFileDialog.accept(dialog)
-
-        QTimer.singleShot(100, answer)
-        self.click(name)
-
-
-@pytest.fixture
-def rig():
-    made = []
-    yield lambda **options: made.append(Rig(**options)) or made[-1]
-    for one in made:
-        one.graph.stop()
-        graphs.finish(one.graph)
-        one.panel.close()
 
 
 def test_readouts_table_and_curves_of_two_inputs(rig, backend):
@@ -200,3 +150,58 @@ def test_samples_flow_while_the_display_is_stuck(rig):
     rig.feed(np.zeros(2_000_000))  # This thread, which draws, handles no event meanwhile.
     assert "0 samples" in rig.texts()
     rig.shows("2,000,000 samples", "-300.00 dBFS")
+
+
+def test_levels_are_in_the_calibrated_unit(rig):
+    rig = rig(offset_db=-30, unit="<i>dBm", gate_db=-20)
+    rig.feed(np.tile(np.repeat([0, 0.5], 500), 4))
+    rig.shows("4,000 samples", "now -36.02 <i>dBm", "gate -50 <i>dBm")
+    assert not any("dBFS" in text for text in rig.texts())
+    assert rig.axes("_powers") == ("time (s)", "peak, average (&lt;i&gt;dBm)")
+    assert rig.axes("_ratios") == ("time (s)", "PAPR (dB)")
+    assert rig.panel._spectrum.plot.getAxis("left").labelText == "power (&lt;i&gt;dBm)"
+
+
+@pytest.mark.parametrize("inputs", [1, 2, 3, 4])
+def test_it_fits_a_small_screen(rig, inputs):
+    rig = rig(labels=["the output of the last stage, before the filter"] * inputs)
+    rig.feed(*[QUARTER] * inputs)
+    rig.shows("2,000 samples")
+    rig.click("Hold")
+    rig.shows("held")
+    assert rig.panel.width() <= 1366 - 40
+    assert rig.panel.height() <= 768 - 100
+
+
+class Collector(QObject):
+    def eventFilter(self, watched, event):
+        if event.type() in (QEvent.Paint, QEvent.Timer):
+            gc.collect(1)
+        return False
+
+
+def test_a_panel_without_a_name_lives_until_qt_deletes_it():
+    """Collected while Qt hands it an event, it would crash the program."""
+    collector = Collector()
+    gc.disable()
+    try:
+        panel = papr.dashboard_c(update_time=0.02).widget()
+        panel.show()
+        assert QTest.qWaitForWindowExposed(panel)
+        panel = weakref.ref(panel)
+        APPLICATION.installEventFilter(collector)
+        QTest.qWait(100)
+    finally:
+        APPLICATION.removeEventFilter(collector)
+        gc.enable()
+    gc.collect()
+    assert panel().isVisible()
+    panel().deleteLater()
+    graphs.wait_for(lambda: QTest.qWait(10) or (gc.collect(), panel())[1] is None, 10)
+
+
+def test_a_deleted_panel_is_made_anew():
+    sink = papr.dashboard_c(title="again")
+    sink.widget().deleteLater()
+    QTest.qWait(10)
+    assert sink.widget().windowTitle() == "PAPR: again"

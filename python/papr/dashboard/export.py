@@ -28,6 +28,11 @@ def _rows(
             for x, value in trace.history[:, (0, column)]:
                 yield table, trace.label, float(x), None if np.isnan(value) else float(value)
 
+    for trace in traces:
+        if sweep := trace.spectrum:
+            for frequency, level in zip(sweep.frequencies, sweep.average_db, strict=True):
+                yield "spectrum_db", trace.label, float(frequency), float(level)
+
 
 def csv_text(traces: Sequence[Trace], held: Sequence[Trace], theory: Theory, levels: Array) -> str:
     return "".join(map(csv_line, _rows(traces, held, theory, levels)))

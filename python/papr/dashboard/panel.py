@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PyQt5.QtCore import QBuffer, QIODevice, QSaveFile, QSize, Qt, QTimer
-from PyQt5.QtGui import QShowEvent
+from PyQt5.QtGui import QHideEvent, QShowEvent
 from PyQt5.QtWidgets import (
     QApplication,
     QFileDialog,
+    QGridLayout,
     QHBoxLayout,
     QPushButton,
     QScrollArea,
@@ -16,14 +18,25 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
+from ..inputs.band import Band
 from ..measurements.reports.report import percent
 from .export import csv_text
 from .plots import CcdfPlot, HistoryPlot
 from .readouts import Figures, LevelTable, plain_label, short
 from .snapshot import Theory, Trace
+from .spectrum_view import SpectrumView
 from .themes import THEMES
 
 _NOTICE_SECONDS = 6.0
+_WINDOW_FRAME = QSize(8, 32)
+"""A guess: the desktop has not yet said how large it is when a window opens."""
+
+_alive: dict[int, "Panel"] = {}
+"""Panels, until Qt deletes them.
+
+A panel and its block refer to each other, so only the garbage collector could free them. It runs
+at any time, and crashes Qt if that is just then handing the panel an event.
+"""
 
 
 class Panel(QWidget):  # type: ignore[misc]
@@ -34,25 +47,37 @@ class Panel(QWidget):  # type: ignore[misc]
         title: str,
         labels: Sequence[str],
         theory: Theory,
-        fetch: Callable[[], list[Trace]],
+        fetch: Callable[[float], list[Trace]],
         reset: Callable[[], None],
+        set_band: Callable[[Band | None], None],
     ) -> None:
+        """`fetch` is told how far the spectrum is zoomed in."""
         super().__init__()
+        _alive[id(self)] = self
+        self.destroyed.connect(partial(_alive.pop, id(self)))
         self.setWindowTitle(f"PAPR: {title}" if title else "PAPR")
         self.setAttribute(Qt.WA_StyledBackground)
         self._theory, self._fetch, self._reset = theory, fetch, reset
+        self._set_band = set_band
         self._traces: list[Trace] = []
         self._held: list[Trace] = []
         self._notice = ("", 0.0)
         self._timer = QTimer(self, timeout=self._tick)
 
         self._figures = Figures(labels)
+        self._spectrum = SpectrumView(len(labels), theory.is_complex)
+        self._spectrum.whole_band.clicked.connect(self._on_whole_band)
+        self._spectrum.plot.dragged.connect(self._resume)
+        self._spectrum.plot.dropped.connect(lambda: self._measure(self._spectrum.plot.band))
+        self._spectrum.plot.cursor_moved.connect(lambda: self._read(self._spectrum.reading))
         self._ccdf = CcdfPlot(len(labels), theory)
-        self._ccdf.cursor_moved.connect(self._show_cursor)
+        self._ccdf.cursor_moved.connect(lambda: self._read(self._ccdf_reading))
+        self._reading: Callable[[], str] = str
         self._table = LevelTable(labels, theory)
-        self._powers = HistoryPlot(len(labels), (1, 2), "peak and average")
+        self._powers = HistoryPlot(len(labels), (1, 2), "peak, average")
         self._ratios = HistoryPlot(len(labels), (3,), "PAPR")
-        self._cursor = plain_label("Point at the curve to read it", "muted")
+        self._parts = self._figures, self._spectrum, self._table, self._powers, self._ratios
+        self._cursor = plain_label(name="muted")
         self._status = plain_label(name="muted", align=Qt.AlignRight)
         self._buttons = {
             "Reset": self._button("Start the statistics again", self._on_reset),
@@ -69,15 +94,22 @@ class Panel(QWidget):  # type: ignore[misc]
         self._buttons["Dark"].setChecked(desktop_is_dark if theme == "auto" else theme == "dark")
         self._apply_theme()
         self._refresh()
-        self._timer.start(round(1000 * update_time))
+        self._timer.setInterval(round(1000 * update_time))
+        # As a window of its own, Qt would give it two thirds of the screen at most.
+        self.resize(self.sizeHint().boundedTo(self.screen().availableSize() - _WINDOW_FRAME))
 
     def sizeHint(self) -> QSize:
-        return QSize(980, 660).expandedTo(self.minimumSizeHint())
+        return QSize(1180, 640).expandedTo(self.minimumSizeHint())
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self._timer.start()
         if not event.spontaneous():
             QTimer.singleShot(0, self._make_room)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._timer.stop()
 
     def _make_room(self) -> None:
         """GRC puts widgets in a scroll area, which opens too small to show this one."""
@@ -88,7 +120,7 @@ class Panel(QWidget):  # type: ignore[misc]
                 if lack.width() > 0 or lack.height() > 0:
                     lack += self.sizeHint() - self.minimumSizeHint()
                     wanted = window.size() + lack.expandedTo(QSize(0, 0))
-                    window.resize(wanted.boundedTo(window.screen().availableSize()))
+                    window.resize(wanted.boundedTo(window.screen().availableSize() - _WINDOW_FRAME))
 
     def _button(self, tip: str, action: Callable[[], None], toggles: bool = False) -> QPushButton:
         button = QPushButton(toolTip=tip, checkable=toggles, focusPolicy=Qt.TabFocus)
@@ -96,16 +128,21 @@ class Panel(QWidget):  # type: ignore[misc]
         return button
 
     def _lay_out(self, title: str) -> None:
-        top, middle, bottom, footer = (QHBoxLayout() for _ in range(4))
+        top, levels, footer, plots = QHBoxLayout(), QHBoxLayout(), QHBoxLayout(), QGridLayout()
         heading = plain_label(title, "title")
         top.addWidget(heading, 1)
         for text, button in self._buttons.items():
             button.setText(text)
             top.addWidget(button)
-        middle.addWidget(self._ccdf, 1)
-        middle.addWidget(self._table)
-        bottom.addWidget(self._powers, 1)
-        bottom.addWidget(self._ratios, 1)
+        levels.addWidget(self._ccdf, 1)
+        levels.addWidget(self._table)
+        plots.addWidget(self._spectrum, 0, 0)
+        plots.addLayout(levels, 1, 0)
+        for row, plot in enumerate((self._powers, self._ratios)):
+            plots.addWidget(plot, row, 1)
+            plots.setRowStretch(row, 1)
+        plots.setColumnStretch(0, 5)
+        plots.setColumnStretch(1, 2)
         footer.addWidget(self._cursor, 1)
         footer.addWidget(self._status)
         for label in (heading, self._cursor):  # Long text must not widen the window.
@@ -114,38 +151,44 @@ class Panel(QWidget):  # type: ignore[misc]
         rows = QVBoxLayout(self)
         rows.addLayout(top)
         rows.addWidget(self._figures)
-        rows.addLayout(middle, 3)
-        rows.addLayout(bottom, 2)
+        rows.addLayout(plots, 1)
         rows.addLayout(footer)
 
     def _apply_theme(self) -> None:
         theme = THEMES["dark" if self._buttons["Dark"].isChecked() else "light"]
         self.setStyleSheet(theme.style_sheet())
-        for part in (self._figures, self._table, self._ccdf, self._powers, self._ratios):
+        for part in (self._ccdf, *self._parts):
             part.set_theme(theme)
 
     def _tick(self) -> None:
-        if self.isVisible() and not self._buttons["Pause"].isChecked():
-            self._refresh()
-        else:
+        if self._buttons["Pause"].isChecked():
             self._show_status()
+            return
+        self._refresh()
+        # Only now, so that the next redraw has the figures of the band that is being dragged.
+        if self._spectrum.plot.is_dragging:
+            self._choose(self._spectrum.plot.band)
 
     def _refresh(self) -> None:
-        self._traces = self._fetch()
+        self._traces = self._fetch(self._spectrum.plot.zoom)
         self._ccdf.show_traces(self._traces, self._held)
-        for part in (self._figures, self._table, self._powers, self._ratios):
+        for part in self._parts:
             part.show_traces(self._traces)
-        self._show_cursor()
+        self._read(self._reading)
         self._show_status()
 
-    def _show_cursor(self) -> None:
+    def _read(self, reading: Callable[[], str]) -> None:
+        self._reading = reading
+        self._cursor.setText(reading() or "Point at the spectrum or the CCDF to read it")
+
+    def _ccdf_reading(self) -> str:
         if (level := self._ccdf.cursor_db) is None:
-            return
+            return ""
         fractions = [(short(t.label), t.distribution.ccdf(level)) for t in self._traces]
         fractions.append((self._theory.name, self._theory.ccdf(level)))
         known = [(name, float(f"{p:.3g}")) for name, p in fractions if p is not None]
         parts = [f"{name} {percent(p if p > 1e-12 else 0)}" for name, p in known]
-        self._cursor.setText(f"Above {level:.2f} dB: {', '.join(parts)}")
+        return f"Above {level:.2f} dB: {', '.join(parts)}"
 
     def _show_status(self) -> None:
         trace = self._traces[0]
@@ -156,7 +199,8 @@ class Panel(QWidget):  # type: ignore[misc]
         if total.frequency is not None:
             parts.append(f"{total.frequency / 1e6:.9g} MHz")
         if total.gate_db is not None and total.duty_cycle is not None:
-            parts.append(f"gate {total.gate_db:g} dBFS, duty {100 * total.duty_cycle:.3g} %")
+            gate = f"{round(total.gate_db + total.offset_db, 2):g} {total.unit}"
+            parts.append(f"gate {gate}, duty {100 * total.duty_cycle:.3g} %")
         for name in ("lost", "invalid"):
             if count := max(getattr(t.total, name) for t in self._traces):
                 parts.append(f"{count:,} {name}")
@@ -167,6 +211,29 @@ class Panel(QWidget):  # type: ignore[misc]
             notice, Qt.ElideMiddle, self.width() * 2 // 3
         )
         self._status.setText(notice if time.monotonic() < until else ", ".join(parts))
+
+    def _notify(self, notice: str) -> None:
+        self._notice = notice, time.monotonic() + _NOTICE_SECONDS
+        self._show_status()
+
+    def _resume(self) -> None:
+        """Frozen figures would be taken for those of the new band."""
+        self._buttons["Pause"].setChecked(False)
+
+    def _choose(self, band: Band | None) -> None:
+        try:
+            self._set_band(band)
+        except ValueError as error:  # The rate has changed since the last redraw.
+            self._notify(str(error))
+
+    def _measure(self, band: Band | None) -> None:
+        self._resume()
+        self._choose(band)
+        self._refresh()
+
+    def _on_whole_band(self) -> None:
+        self._spectrum.plot.zoom_out()
+        self._measure(None)
 
     def _on_reset(self) -> None:
         self._reset()
@@ -198,6 +265,4 @@ class Panel(QWidget):  # type: ignore[misc]
             saved = (
                 file.open(QIODevice.WriteOnly) and file.write(data) == len(data) and file.commit()
             )
-            notice = f"Saved {path}" if saved else f"Not saved ({file.errorString()}): {path}"
-            self._notice = notice, time.monotonic() + _NOTICE_SECONDS
-            self._show_status()
+            self._notify(f"Saved {path}" if saved else f"Not saved ({file.errorString()}): {path}")

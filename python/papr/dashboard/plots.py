@@ -24,20 +24,34 @@ _CURVE_POINTS = 281
 _DECADES = 6
 
 
-def _pen(colour: str, width: int = 1, style: Qt.PenStyle = Qt.SolidLine, alpha: int = 255) -> Any:
-    shade = QColor(colour)
-    shade.setAlpha(alpha)
-    return pg.mkPen(shade, width=width, style=style)
+def shade(colour: str, alpha: int) -> QColor:
+    made = QColor(colour)
+    made.setAlpha(alpha)
+    return made
 
 
-class _Plot(pg.PlotWidget):  # type: ignore[misc]
+def pen(colour: str, width: int = 1, style: Qt.PenStyle = Qt.SolidLine, alpha: int = 255) -> Any:
+    return pg.mkPen(shade(colour, alpha), width=width, style=style)
+
+
+def round_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """Return round values from `low` to `high` with their texts, in at most so many steps."""
+    least = (high - low) / max(most, 2)
+    exponent = math.floor(math.log10(least))
+    step = next(n * 10.0**exponent for n in (1, 2, 5, 10) if n * 10.0**exponent >= least)
+    digits = max(0, -math.floor(math.log10(step) + 1e-9))
+    counts = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+    return [(n * step, f"{n * step:.{digits}f}") for n in counts]
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(enableMenu=False)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         self.showGrid(True, True, 0.15)
         self.getPlotItem().setContentsMargins(4, 10, 12, 4)
-        self.setMinimumHeight(130)
+        self.setMinimumSize(220, 130)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1)
@@ -58,7 +72,7 @@ class _Plot(pg.PlotWidget):  # type: ignore[misc]
             self.setLabel(side, text)
 
 
-class CcdfPlot(_Plot):
+class CcdfPlot(Plot):
     cursor_moved = pyqtSignal()
 
     def __init__(self, inputs: int, theory: Theory) -> None:
@@ -77,19 +91,20 @@ class CcdfPlot(_Plot):
         # The curves are drawn as logarithms, on an axis that is labelled by hand.
         self.getAxis("left").setTicks([[(-n, percent(10.0**-n)) for n in range(_DECADES + 1)]])
         self.setYRange(-_DECADES - 0.35, 0.35, padding=0)
-        self.setMinimumHeight(200)
+        self.setMinimumSize(300, 200)
         self._name_axis("left", "symbols above" if theory.symbol_length else "samples above")
         self._name_axis(
-            "bottom", "PAPR of a symbol (dB)" if theory.symbol_length else "dB above the average"
+            "bottom",
+            "PAPR of a symbol (dB)" if theory.symbol_length else "power above the average (dB)",
         )
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
-        self._expected.setPen(_pen(theme.muted, 1, Qt.DashLine))
-        self._cursor.setPen(_pen(theme.text, 1, Qt.DotLine))
+        self._expected.setPen(pen(theme.muted, 1, Qt.DashLine))
+        self._cursor.setPen(pen(theme.text, 1, Qt.DotLine))
         for curve, held, colour in zip(self.curves, self.held, theme.traces, strict=False):
-            curve.setPen(_pen(colour, 2))
-            held.setPen(_pen(colour, 2, Qt.DotLine, 170))
+            curve.setPen(pen(colour, 2))
+            held.setPen(pen(colour, 2, Qt.DotLine, 170))
 
     def show_traces(self, traces: Sequence[Trace], held: Sequence[Trace]) -> None:
         found = [trace.distribution for trace in (*traces, *held)]
@@ -123,7 +138,7 @@ class CcdfPlot(_Plot):
             self.cursor_moved.emit()
 
 
-class HistoryPlot(_Plot):
+class HistoryPlot(Plot):
     """Columns of the traces' history over time. Of two, the first is drawn lighter."""
 
     def __init__(self, inputs: int, columns: Sequence[int], name: str) -> None:
@@ -137,14 +152,13 @@ class HistoryPlot(_Plot):
         super().set_theme(theme)
         for curves, colour in zip(self.curves, theme.traces, strict=False):
             for curve in curves:
-                curve.setPen(_pen(colour, alpha=255 if curve is curves[-1] else 150))
+                curve.setPen(pen(colour, alpha=255 if curve is curves[-1] else 150))
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         total = traces[0].total
-        self._name_axis("left", "dB" if len(self._columns) == 1 else html.escape(total.unit))
-        self._name_axis(
-            "bottom", f"{self._name} over {'seconds' if total.sample_rate else 'samples'}"
-        )
+        unit = "dB" if len(self._columns) == 1 else html.escape(total.unit)
+        self._name_axis("left", f"{self._name} ({unit})")
+        self._name_axis("bottom", "time (s)" if total.sample_rate else "time (samples)")
         for curves, trace in zip(self.curves, traces, strict=True):
             for curve, column in zip(curves, self._columns, strict=True):
                 curve.setData(trace.history[:, 0], trace.history[:, column])
@@ -159,4 +173,11 @@ class HistoryPlot(_Plot):
             ticks = (bottom, (bottom + top) // 2, top)
             self.getAxis("left").setTicks([[(n, str(n)) for n in ticks]])
             if history[-1, 0] > history[0, 0]:
-                self.setXRange(history[0, 0], history[-1, 0], padding=0)
+                self._show_times(history[0, 0], history[-1, 0], bool(total.sample_rate))
+
+    def _show_times(self, first: float, last: float, in_seconds: bool) -> None:
+        self.setXRange(first, last, padding=0)
+        power = 0 if in_seconds else min(3, int(math.log10(max(last, 1)) // 3))
+        scale, prefix = 1000**power, ("", "k", "M", "G")[power]
+        ticks = round_ticks(first / scale, last / scale, self.getViewBox().width() / 60)
+        self.getAxis("bottom").setTicks([[(at * scale, text + prefix) for at, text in ticks]])

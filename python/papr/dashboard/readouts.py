@@ -13,6 +13,8 @@ from .themes import Theme
 
 _FIGURES = {"PAPR": "papr_db", "Peak": "peak_db", "Average": "average_db"}
 _MAX_LABEL = 24
+_ROOMY_INPUTS = 2
+"""With more, a small screen has room only for a tighter layout."""
 
 
 def plain_label(text: str = "", name: str = "", align: Qt.AlignmentFlag = Qt.AlignLeft) -> QLabel:
@@ -25,11 +27,11 @@ def plain_label(text: str = "", name: str = "", align: Qt.AlignmentFlag = Qt.Ali
     return label
 
 
-def short(name: str) -> str:
-    return name if len(name) <= _MAX_LABEL else name[: _MAX_LABEL - 1] + "\u2026"
+def short(name: str, length: int = _MAX_LABEL) -> str:
+    return name if len(name) <= length else name[: length - 1] + "\u2026"
 
 
-def _decibels(value: float | None, unit: str = "") -> str:
+def decibel_text(value: float | None, unit: str = "") -> str:
     return "\u2013" if value is None else f"{round(value, 2) + 0:.2f} {unit}".rstrip()
 
 
@@ -54,7 +56,7 @@ class _Face(QFrame):  # type: ignore[misc]
 
 
 class Figures(_Face):
-    """For each input the figures since the reset, with those of the last interval under them."""
+    """For each input the figures since the reset, and those of the last interval."""
 
     def __init__(self, labels: Sequence[str]) -> None:
         super().__init__()
@@ -63,21 +65,25 @@ class Figures(_Face):
         self.totals: list[dict[str, QLabel]] = [{} for _ in labels]
         self.lights: list[QLabel] = []
         self._latest: list[dict[str, QLabel]] = [{} for _ in labels]
-        for column, (heading, field) in enumerate(_FIGURES.items(), 1):
+        beside = len(labels) > _ROOMY_INPUTS
+        for number, (heading, field) in enumerate(_FIGURES.items()):
+            column = 1 + 2 * number
             self._add(plain_label(heading, "muted"), 0, column)
-            self._grid.setColumnStretch(column, 1)
+            self._grid.setColumnStretch(column + beside, 1)
             for index in range(len(labels)):
                 figure = self._add(plain_label(name="figure"), 1 + 2 * index, column, index)
                 figure.setProperty("compact", len(labels) > 1)
-                figure.setMinimumWidth(175 if len(labels) > 1 else 240)
+                figure.setMinimumWidth(150 if beside else 175 if len(labels) > 1 else 240)
                 self.totals[index][field] = figure
                 self._latest[index][field] = self._add(
-                    plain_label(name="muted"), 2 + 2 * index, column
+                    plain_label(name="muted"), 2 + 2 * index - beside, column + beside
                 )
         for index, name in enumerate(labels):
             if len(labels) > 1:
                 self._add(plain_label(short(name), "title"), 1 + 2 * index, 0, index)
-            light = self._add(plain_label(align=Qt.AlignHCenter), 1 + 2 * index, len(_FIGURES) + 1)
+            light = self._add(
+                plain_label(align=Qt.AlignHCenter), 1 + 2 * index, 2 * len(_FIGURES) + 1
+            )
             light.setFixedSize(130, 28)
             self.lights.append(light)
 
@@ -87,8 +93,9 @@ class Figures(_Face):
         ):
             for field, label in totals.items():
                 unit = "dB" if field == "papr_db" else trace.total.unit
-                label.setText(_decibels(getattr(trace.total, field), unit))
-                latest[field].setText(f"now {_decibels(getattr(trace.latest, field, None))}")
+                label.setText(decibel_text(getattr(trace.total, field), unit))
+                now = getattr(trace.latest, field, None)
+                latest[field].setText(f"now {decibel_text(now, unit)}")
             text, colour = "no clipping", themes.CLEAR
             if trace.clipped_lately:
                 text, colour = "CLIPPING", themes.CLIPPING
@@ -106,15 +113,16 @@ class LevelTable(_Face):
 
     def __init__(self, labels: Sequence[str], theory: Theory) -> None:
         super().__init__()
-        self._grid.setHorizontalSpacing(14)
+        self._grid.setHorizontalSpacing(14 if len(labels) <= _ROOMY_INPUTS else 6)
         self._add(plain_label("Exceeded by", "muted", Qt.AlignRight), 0, 0)
         for row, p in enumerate(PROBABILITIES.values(), 1):
             self._add(plain_label(percent(p), "muted", Qt.AlignRight), row, 0)
-        self.columns = [self._column(1 + i, short(name), i) for i, name in enumerate(labels)]
+        headings = [short(name, max(9, _MAX_LABEL // len(labels) + 2)) for name in labels]
+        self.columns = [self._column(1 + i, heading, i) for i, heading in enumerate(headings)]
         self.held = [self._column(1 + len(labels) + i, "held", i) for i in range(len(labels))]
         expected = self._column(1 + 2 * len(labels), theory.name, None)
         for label, p in zip(expected[1:], PROBABILITIES.values(), strict=True):
-            label.setText(_decibels(theory.level_db(p), "dB"))
+            label.setText(decibel_text(theory.level_db(p), "dB"))
         self.show_held([])
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
@@ -138,4 +146,4 @@ class LevelTable(_Face):
 
     def _fill(self, column: list[QLabel], distribution: Distribution) -> None:
         for label, p in zip(column[1:], PROBABILITIES.values(), strict=True):
-            label.setText(_decibels(distribution.level_db(p), "dB"))
+            label.setText(decibel_text(distribution.level_db(p), "dB"))

@@ -3,22 +3,25 @@
 import time
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PyQt5 import QtWidgets
+from PyQt5 import QtWidgets, sip
 
 from ..blocks.analyzer import Analyzer
 from ..blocks.runtime.base import sample_type
+from ..blocks.runtime.radio_tags import RadioTags
 from ..inputs import options
 from ..inputs.band import BandLike
 from ..inputs.framing import Lengths, checked_lengths
 from ..inputs.options import GateLevel
-from ..kernels.constants import MAX_WINDOW
+from ..kernels.constants import MAX_WINDOW, Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.frames import FrameStatistics
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.timeline import Timeline
+from .live_spectrum import FrameSampler, LiveSpectrum, frame_size
 from .panel import Panel
 from .snapshot import Theory, Trace
 from .themes import THEMES
@@ -41,6 +44,10 @@ class _Input:
         self.clipped_at = -np.inf
         if self.symbols:
             self.symbols.clear()
+
+    def clear_spectrum(self, size: int, remove_dc: bool | complex) -> None:
+        self.frames = FrameSampler(size)
+        self.spectrum = LiveSpectrum(remove_dc)
 
     def add(self, report: Report) -> None:
         self.latest = report
@@ -87,6 +94,7 @@ class Dashboard(Analyzer):
     ) -> None:
         """
         Args:
+            band: the one that is measured at first. The user can drag another on the spectrum.
             interval: samples in each point over time, and in each message on the `report` port.
             labels: a name for each input, up to four. The inputs run at one rate.
             theme: "light", "dark", or "auto" to follow the desktop.
@@ -115,6 +123,7 @@ class Dashboard(Analyzer):
         ]
         self._theory = Theory(self._is_complex, length, oversample > 1)
         self._panel: Panel | None = None
+        self._zoom = 1.0
         super().__init__(
             sample_rate,
             interval,
@@ -131,20 +140,56 @@ class Dashboard(Analyzer):
             oversample=oversample,
             backend=backend,
         )
+        self._clear_spectra()
 
     def widget(self) -> Panel:
         """Return the display, a `QWidget`. Call it in the GUI thread."""
         if not isinstance(QtWidgets.QApplication.instance(), QtWidgets.QApplication):
             raise RuntimeError("the dashboard's widget needs a QApplication: make one first")
-        if self._panel is None:
+        if self._panel is None or sip.isdeleted(self._panel):
             labels = [entry.label for entry in self._displayed]
-            self._panel = Panel(self._title, labels, self._theory, self._traces, self.reset)
+            self._panel = Panel(
+                self._title, labels, self._theory, self._traces, self.reset, self.set_band
+            )
             self._panel.start(self._theme, self._update_time)
         return self._panel
 
-    def _traces(self) -> list[Trace]:
+    def reset(self, settle: float = 0.0) -> None:
         with self._lock:
-            return [entry.trace(self.report(port)) for port, entry in enumerate(self._displayed)]
+            super().reset(settle)
+            self._clear_spectra()
+
+    def _traces(self, zoom: float | None = None) -> list[Trace]:
+        """Call it in the GUI thread. The spectra are worked out while the samples go on."""
+        with self._lock:
+            self._zoom = zoom or self._zoom
+            size = frame_size(self._options.sample_rate, self._zoom)
+            taken = [
+                (entry.trace(self.report(port)), entry.spectrum, entry.frames.take(size))
+                for port, entry in enumerate(self._displayed)
+            ]
+        traces = []
+        for trace, spectrum, frames in taken:
+            spectrum.add(frames)
+            sweep = spectrum.sweep(trace.total.sample_rate, trace.total.offset_db)
+            traces.append(replace(trace, spectrum=sweep))
+        return traces
+
+    def _clear_spectra(self, *ports: int) -> None:
+        """Not when the band changes: they are of the whole signal."""
+        size = frame_size(self._options.sample_rate, self._zoom)
+        for port in ports or range(self._inputs):
+            self._displayed[port].clear_spectrum(size, self._options.remove_dc)
+
+    def _tell(self, port: int, tags: RadioTags) -> None:
+        is_retuned = tags.retunes(self._streams[port].statistics.timeline)
+        super()._tell(port, tags)
+        if is_retuned:
+            self._clear_spectra(port)
+
+    def _push(self, port: int, x: Samples) -> None:
+        self._displayed[port].frames.push(x)
+        super()._push(port, x)
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         stream, entry = super()._new_stream(port, timeline, start), self._displayed[port]

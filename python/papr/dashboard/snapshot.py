@@ -6,10 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import theory
+from ..inputs.band import Band
 from ..measurements.reports.distribution import Distribution
 from ..measurements.reports.report import Report
 
 Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A spectrum, as the power within the resolution bandwidth around each frequency."""
+
+    frequencies: Array
+    """From 0 Hz of the samples: in Hz, or with no rate known in cycles a sample."""
+    average_db: Array
+    highest_db: Array
+    resolution: float
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,12 @@ class Trace:
     history: Array
     """A row an interval: its end in seconds or samples, and its peak, average and PAPR."""
     clipped_lately: bool
+    spectrum: Sweep | None = None
+
+    @property
+    def band(self) -> Band | None:
+        center, width = self.total.band_center, self.total.band_width
+        return None if center is None or width is None else Band(center, width)
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ class Theme:
             QLabel#figure[compact="true"] {{ font-size: 17pt; }}
             QPushButton {{ padding: 4px 10px; }}
             QPushButton:hover, QPushButton:focus {{ border-color: {self.traces[0]}; }}
+            QPushButton:disabled {{ color: {self.line}; }}
             QPushButton:checked {{ background: {self.traces[0]}; color: {self.face}; }}
         """
 
