@@ -46,6 +46,11 @@ parameters:
     dtype: real
     default: '0.0'
     hide: ${ 'none' if hold else 'part' }
+  - id: timeout
+    label: Time-out (s)
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if timeout else 'part' }
   - id: whole_numbers
     label: Whole Values
     dtype: bool
@@ -77,6 +82,7 @@ outputs:
 asserts:
   - ${ hysteresis >= 0 }
   - ${ hold >= 0 }
+  - ${ 0 <= timeout <= 1e9 }
 
 templates:
   imports: from gnuradio import papr
@@ -89,16 +95,22 @@ templates:
         hold=${hold},
         whole_numbers=${whole_numbers},
         label=${label},
+        timeout=${timeout},
     )
   callbacks:
     - set_limit(${limit})
     - set_hysteresis(${hysteresis})
     - set_hold(${hold})
+    - set_timeout(${timeout})
 
 documentation: >-
   Watches one field of the reports. The alarm comes on when the field is beyond the Limit. It goes
   off once the field is back inside by the Hysteresis, and Hold seconds have passed since it was
   last beyond.
+
+
+  Time-out: the alarm also comes on when no report has come for this many seconds, as when a radio
+  is unplugged, and its dictionary then has timed_out set. 0 waits for ever.
 
 
   Input: report messages of a PAPR Analyzer, Burst Meter or QT GUI PAPR Sink. Let an analyzer

@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pmt
@@ -71,6 +72,41 @@ def test_a_message_at_each_change_of_state(settings, values, changes):
     assert alarm.active() == expected[-1]
 
 
+def test_reports_that_fail_to_come(log):
+    graph, alarm = gr.top_block(), papr.alarm(timeout=0.05)
+    send = graphs.sender_to(graph, alarm, "report")
+    alarms, states = (graphs.collect(graph, alarm, port) for port in ("alarm", "state"))
+    with graphs.running(graph):
+        wait_for(alarm.active)
+        alarm.set_timeout(1000)
+        send({"papr_db": 3.0})
+        wait_for(lambda: not alarm.active())
+        send({"papr_db": 13.0})
+        wait_for(alarm.active)
+        alarm.set_timeout(0.05)
+        wait_for(lambda: (len(alarms()), len(states())) == (4, 3))
+    assert [(m["active"], m["timed_out"], m["value"]) for m in alarms()] == [
+        (True, True, None),
+        (False, False, 3),
+        (True, False, 13),
+        (True, True, None),
+    ]
+    assert [on for _, on in states()] == [True, False, True]
+    assert log().count("no report for 0.05 s") == 2
+
+
+def test_each_report_starts_the_wait_anew_and_a_stopped_graph_waits_for_none():
+    graph, alarm = gr.top_block(), papr.alarm(timeout=1.5)
+    send, alarms = graphs.sender_to(graph, alarm, "report"), graphs.collect(graph, alarm, "alarm")
+    with graphs.running(graph):
+        for _ in range(20):
+            send({"papr_db": 3.0})
+            time.sleep(0.1)
+    alarm.set_timeout(0.01)
+    time.sleep(0.1)
+    assert (alarms(), alarm.active()) == ([], False)
+
+
 def test_without_a_rate_the_hold_runs_on_the_wall_clock(monkeypatch):
     monkeypatch.setattr("gnuradio.papr.blocks.alarm.monotonic", iter([0, 1.9, 2.1]).__next__)
     (alarms,) = deliver(papr.alarm(hold=2), [{"papr_db": v} for v in (11, 1, 2)], ["alarm"])
@@ -85,7 +121,14 @@ def test_a_level_of_one_labelled_input_as_whole_numbers():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"field": "colour"}, {"limit": np.nan}, {"kind": "up"}, {"hysteresis": -1}, {"hold": -1}],
+    [
+        {"field": "colour"},
+        {"limit": np.nan},
+        {"kind": "up"},
+        {"hysteresis": -1},
+        {"hold": -1},
+        {"timeout": -1},
+    ],
 )
 def test_a_bad_argument_is_named(bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))} must"):
@@ -123,6 +166,30 @@ def test_an_older_log_keeps_its_columns_and_its_broken_line_stays_apart(tmp_path
     path.write_text("\ufeffpapr_db,gone,sample_offset\n1,2,3\n4,")
     deliver(papr.report_sink(path), reports([5.0]))
     assert path.read_text().splitlines()[1:] == ["1,2,3", "4,", "5.0,,0"]
+
+
+@pytest.mark.parametrize(
+    ("gain", "cells"), [(None, ("", "")), (19.7, ("19.7", "manual")), ("auto", ("", "automatic"))]
+)
+def test_the_radios_gain_is_logged(tmp_path, gain, cells):
+    sink = papr.report_sink(tmp_path / "log.csv", gain=gain)
+    deliver(sink, reports([5.0]))
+    (row,) = rows_of(tmp_path / "log.csv")
+    assert (row["radio_gain_db"], row["radio_gain_mode"], sink.gain()) == (*cells, gain)
+
+
+@pytest.mark.parametrize("gain", ["high", np.nan, True])
+def test_a_bad_gain_starts_no_log(tmp_path, gain):
+    with pytest.raises((TypeError, ValueError), match=r"^gain must"):
+        papr.report_sink(tmp_path / "log.csv", gain=gain)
+    assert not (tmp_path / "log.csv").exists()
+
+
+def test_an_older_log_says_once_what_it_cannot_hold(tmp_path, log):
+    (tmp_path / "log.csv").write_text("papr_db\n")
+    deliver(papr.report_sink(tmp_path / "log.csv", gain=20), reports([5.0, 6.0], band_width=1e3))
+    assert (tmp_path / "log.csv").read_text().split() == ["papr_db", "5.0", "6.0"]
+    assert log().count("has no column for the gain or the band") == 1
 
 
 @pytest.mark.parametrize("label", ["=1+1", "+x", "-x", "@x", " =x"])

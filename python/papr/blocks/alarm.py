@@ -1,5 +1,6 @@
 """A limit on one field of the reports."""
 
+import threading
 from time import monotonic
 from typing import Any
 
@@ -12,6 +13,7 @@ from .runtime.messages import read_report, to_pmt
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
 _NUMBERS = (*FIELDS, *(name for name in ADDED_FIELDS if name != "unit"))
+_MAX_TIMEOUT = 1e9
 
 
 def _clock(report: dict[str, Any]) -> tuple[str, float]:
@@ -33,6 +35,7 @@ class alarm(MessageBlock):
         hold: seconds that the alarm stays on after the last report beyond the limit.
         whole_numbers: round what `value` sends, since the stock Level Gauge fails on a float.
         label: watch only the dashboard input with this label. Empty watches all reports.
+        timeout: the alarm also comes on after this many seconds with no report. 0 waits for ever.
 
     At each change of state, `alarm` sends a dictionary and `state` a pair for the stock LED.
     At each report, `value` sends the field as a pair for the stock gauges and number displays.
@@ -48,6 +51,7 @@ class alarm(MessageBlock):
         hold: float = 0.0,
         whole_numbers: bool = False,
         label: str = "",
+        timeout: float = 0.0,
     ) -> None:
         super().__init__("alarm", "report")
         self._field = options.choice("field", field, _NUMBERS)
@@ -57,14 +61,26 @@ class alarm(MessageBlock):
         self.set_limit(limit)
         self.set_hysteresis(hysteresis)
         self.set_hold(hold)
-        self._active = False
+        self._is_beyond = self._has_timed_out = False
+        self._watchdog: threading.Event | None = None
+        self.set_timeout(timeout)
         self._last_beyond = ("", 0.0)
         for port in (_ALARM, _STATE, _VALUE):
             self.message_port_register_out(port)
 
+    def start(self) -> bool:
+        super().start()
+        self._restart_watchdog()
+        return True
+
+    def stop(self) -> bool:
+        super().stop()
+        self._restart_watchdog()
+        return True
+
     def active(self) -> bool:
         self._catch_up()
-        return self._active
+        return self._is_beyond or self._has_timed_out
 
     def limit(self) -> float:
         return self._limit
@@ -84,31 +100,68 @@ class alarm(MessageBlock):
     def set_hold(self, hold: float) -> None:
         self._hold = options.number("hold", hold, 0)
 
+    def timeout(self) -> float:
+        return self._timeout
+
+    def set_timeout(self, timeout: float) -> None:
+        """The wait begins anew."""
+        self._timeout = options.number("timeout", timeout, 0, _MAX_TIMEOUT)
+        self._restart_watchdog()
+
+    def _restart_watchdog(self) -> None:
+        """A thread keeps the time, since the block's own sleeps for as long as no message comes."""
+        with self._lock:
+            if self._watchdog:
+                self._watchdog.set()
+            self._watchdog = threading.Event() if self._timeout and self._is_running else None
+            if self._watchdog:
+                threading.Thread(target=self._watch, args=[self._watchdog], daemon=True).start()
+
+    def _watch(self, woken: threading.Event) -> None:
+        while True:
+            woken.wait(self._timeout)
+            with self._lock:
+                if woken is not self._watchdog:
+                    return
+                if not (woken.is_set() or self._has_timed_out):
+                    self._warn(f"no report for {self._timeout:g} s")
+                    self._change(self._is_beyond, True, None, {"label": self._label or None})
+                woken.clear()
+
     def _handle(self, message: Any) -> None:
         report = flatten(read_report(message))
         if self._label and report.get("label") != self._label:
             return
         if self._field not in report:
             raise ValueError(f"the report has no {self._field}")
-        if (reading := report[self._field]) is None:
-            return
-        value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
-        shown = to_pmt(round(value) if self._whole_numbers else value)
-        self._send(_VALUE, pmt.cons(pmt.intern(self._field), shown))
+        value, is_beyond = None, self._is_beyond
+        if (reading := report[self._field]) is not None:
+            value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
+            shown = to_pmt(round(value) if self._whole_numbers else value)
+            self._send(_VALUE, pmt.cons(pmt.intern(self._field), shown))
+            is_beyond = self._judge(value, *_clock(report))
+        if self._watchdog:
+            self._watchdog.set()
+        self._change(is_beyond, False, value, report)
 
-        active = self._judge(value, *_clock(report))
-        if active != self._active:
-            self._active = active
+    def _change(
+        self, is_beyond: bool, has_timed_out: bool, value: float | None, report: dict[str, Any]
+    ) -> None:
+        if (is_beyond, has_timed_out) == (self._is_beyond, self._has_timed_out):
+            return
+        was_active, active = self._is_beyond or self._has_timed_out, is_beyond or has_timed_out
+        self._is_beyond, self._has_timed_out = is_beyond, has_timed_out
+        if active != was_active:
             self._send(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
-            change = {"active": active, "field": self._field, "value": value, "limit": self._limit}
-            change |= {key: report.get(key) for key in ("label", "sample_offset", "time")}
-            self._send(_ALARM, to_pmt(change))
+        change = {"active": active, "field": self._field, "value": value, "limit": self._limit}
+        change |= {key: report.get(key) for key in ("label", "sample_offset", "time")}
+        self._send(_ALARM, to_pmt(change | {"timed_out": has_timed_out}))
 
     def _judge(self, value: float, clock: str, now: float) -> bool:
         excess = value - self._limit if self._kind == "upper" else self._limit - value
         last_clock, then = self._last_beyond
         if excess > 0 or clock != last_clock or now < then:
             self._last_beyond = clock, now
-        if excess > 0 or not self._active:
+        if excess > 0 or not self._is_beyond:
             return excess > 0
         return excess > -self._hysteresis or now - self._last_beyond[1] < self._hold

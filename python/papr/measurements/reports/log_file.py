@@ -6,14 +6,34 @@ import fcntl
 import os
 import stat
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import datetime, timezone
-from typing import Any
+from typing import Any, Literal
 
 from ...inputs import options
 from .report import FORMAT_VERSION
 from .rows import ADDED_FIELDS, FIELDS, csv_line, flatten, json_line
 
-_COLUMNS = ("logged_at", "label", *FIELDS, "format_version", *ADDED_FIELDS)
+
+@dataclass(frozen=True)
+class RadioGain:
+    """What a level was measured at. The mode is None where the source is not a radio."""
+
+    mode: Literal["manual", "automatic", "unknown"] | None = None
+    db: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"radio_gain_db": self.db, "radio_gain_mode": self.mode}
+
+    def __str__(self) -> str:
+        if self.db is not None:
+            return f"gain {self.db:g} dB"
+        return f"gain {self.mode}" if self.mode else ""
+
+
+_COLUMNS = ("logged_at", "label", *FIELDS, "format_version", *ADDED_FIELDS, *RadioGain().to_dict())
+_CONTEXT = {"radio_gain_mode": "the gain", "band_width": "the band"}
+"""Columns that older logs lack, and without which a level would mislead."""
 _MAX_HEADER = 1 << 16
 
 
@@ -30,7 +50,15 @@ class LogFile:
             )
         self._is_csv = format == "csv"
         with self._opened() as descriptor:
-            self._columns(descriptor)
+            columns = self._columns(descriptor)
+        self._lacks = [name for name in _CONTEXT if self._is_csv and name not in columns]
+
+    def omission(self, report: Mapping[str, Any]) -> str | None:
+        """Return a warning, once, if the log has no column for the report's gain or band."""
+        names = [name for name in self._lacks if report.get(name) is not None]
+        self._lacks = [name for name in self._lacks if name not in names]
+        lost = " or ".join(_CONTEXT[name] for name in names)
+        return f"{self.path} has no column for {lost}: a new log would" if names else None
 
     def write(self, report: Mapping[str, Any]) -> None:
         """Append a report. On an OSError the file is left as it was."""
