@@ -1,5 +1,6 @@
 """Where this copy of gr-papr and GNU Radio's tools are."""
 
+import inspect
 import os
 import shutil
 import site
@@ -19,6 +20,18 @@ def blocks_folder() -> Path | None:
     """Return this copy's GRC blocks. Every install puts them in share/ under its prefix."""
     folders = (parent / "share/gnuradio/grc/blocks" for parent in PACKAGE.parents)
     return next((folder for folder in folders if (folder / MARKER_BLOCK).is_file()), None)
+
+
+def grc_search_path() -> list[Path]:
+    """Return the folders in which GRC, started by itself, looks for blocks."""
+    from gnuradio import gr
+    from gnuradio.grc.core.Config import Config
+
+    # GNU Radio 3.11 adds the prefix.
+    offered = {"version": gr.version(), "prefs": gr.prefs(), "install_prefix": gr.prefix()}
+    taken = inspect.signature(Config).parameters
+    config = Config(**{name: value for name, value in offered.items() if name in taken})
+    return [Path(path) for path in config.block_paths]
 
 
 def companion_command(tool: str) -> tuple[list[str], dict[str, str]]:
