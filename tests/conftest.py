@@ -5,8 +5,6 @@ import pytest
 from gnuradio.papr.kernels.backends import load_extension
 from hypothesis import HealthCheck, settings
 
-from support import ROOT
-
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -90,24 +88,27 @@ def display():
         server.terminate()
 
 
-@pytest.fixture(scope="session")
-def soapy_driver(tmp_path_factory):
-    """Build the stand-in "rtlsdr" driver, and return an environment that has no other driver."""
-    folder = tmp_path_factory.mktemp("soapy")
-    source = ROOT / "tests/support/replay_driver.cc"
-    flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror"]
-    subprocess.run(["c++", *flags, source, "-lSoapySDR", "-o", folder / "replay.so"], check=True)
-    return {"SOAPY_SDR_ROOT": str(folder), "SOAPY_SDR_PLUGIN_PATH": str(folder)}
+@pytest.fixture
+def radio(tmp_path_factory, tmp_path):
+    """Return a function that plugs in a stand-in: see `support.radios.Radio`."""
+    from support import radios
+
+    def plug_in(driver="rtlsdr", **knobs):
+        built = radios.build(driver, tmp_path_factory.getbasetemp())
+        return radios.Radio(built, tmp_path / "radio.notes", **knobs)
+
+    return plug_in
 
 
 @pytest.fixture
-def dongle(soapy_driver, tmp_path):
-    """Return a function that loads the stand-in with cu8 bytes, and gives its environment."""
+def dongle(radio, tmp_path):
+    """Return a function that has an RTL-SDR repeat cu8 bytes, and gives its environment.
+
+    Unless it loops, it is unplugged after a second.
+    """
 
     def load(data, loop=False):
         (tmp_path / "dongle.cu8").write_bytes(data)
-        return (
-            soapy_driver | {"REPLAY_FOLDER": str(tmp_path)} | ({"REPLAY_LOOP": "1"} if loop else {})
-        )
+        return radio(replay=tmp_path / "dongle.cu8", unplug_at="inf" if loop else 1).env
 
     return load

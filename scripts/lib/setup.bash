@@ -29,7 +29,8 @@ wanted_packages() {
     fi
     echo cmake make g++ pybind11-dev libhwy-dev libfftw3-dev python3-dev python3-venv \
         python3-matplotlib python3-soundfile python3-tqdm python3-pyqtgraph gir1.2-gtk-3.0
-    [ "$1" = run ] || echo git xvfb xauth gr-osmosdr libsoapysdr-dev python3-bottleneck
+    [ "$1" = run ] || echo git xvfb xauth gr-osmosdr python3-bottleneck rtl-sdr \
+        soapysdr-module-{rtlsdr,airspy,hackrf} lib{rtlsdr,airspy,hackrf}-dev
 }
 
 install_packages() {
@@ -58,7 +59,8 @@ list_requirements() {
     say "  GNU Radio 3.10, CMake, and Python's venv module;"
     say "  for the C++ backend: a C++17 compiler, and the headers of GNU Radio, Python, pybind11,"
     say "  Highway and FFTW;"
-    say "  for the tests: git, Xvfb, gr-osmosdr and SoapySDR's headers."
+    say "  for the tests: git, Xvfb, gr-osmosdr, rtl_tcp, and the SoapySDR modules and the"
+    say "  libraries' headers for RTL-SDR, Airspy and HackRF."
 }
 
 make_venv() {

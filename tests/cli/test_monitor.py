@@ -1,219 +1,21 @@
-"""gr_papr monitor, on loopback servers and stand-in drivers."""
+"""gr_papr monitor, on recordings and the test signal. The live sources are in tests/radios."""
 
-import contextlib
 import csv
 import signal
-import socket
-import subprocess
-import sys
 
 import numpy as np
 import pytest
-import zmq
 
-from support import ROOT, commands, recording, reference, signals, usrp
+from support import commands, files, reference
 from support.commands import gr_papr, json_lines
+from support.radios import CU8, X, assert_refused, assert_total
 from support.reference import assert_db
-
-CU8 = np.clip(np.rint(127.4 + 40 * signals.noise(120_000).view(np.float32)), 0, 255).astype(
-    np.uint8
-)
-X = ((CU8 - 127.4) / 128).view(complex)
-
-
-def assert_total(done, x, status=0):
-    assert done.returncode == status, done.stderr
-    *intervals, total = json_lines(done.stdout)
-    assert [report["final"] for report in (*intervals, total)] == [False] * len(intervals) + [True]
-    assert sum(report["samples"] for report in intervals) == total["samples"] == len(x)
-    assert_db([total["papr_db"], total["peak_db"], total["average_db"]], reference.whole(x))
-    return total
-
-
-@contextlib.contextmanager
-def rtl_tcp(path, ending):
-    """Yield the address, and a function that gives the commands that came."""
-    command = [sys.executable, ROOT / "tests/support/rtl_tcp_server.py", path, ending]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield (
-                f"127.0.0.1:{int(server.stdout.readline())}",
-                lambda: dict(map(int, line.split()) for line in server.stdout),
-            )
-        finally:
-            server.kill()
 
 
 @pytest.fixture
 def capture(tmp_path):
     CU8.tofile(tmp_path / "a.cu8")
     return tmp_path / "a.cu8"
-
-
-TUNING = ["--rate", "2.4M", "--freq", "433.92e6", "--gain", "19.7"]
-COMMANDS = {1: 433_920_000, 2: 2_400_000, 3: 1, 4: 197}
-
-
-class TestRtlTcp:
-    def test_it_tunes_and_measures(self, capture):
-        with rtl_tcp(capture, "stall") as (address, received):
-            done = gr_papr("monitor", "--rtl-tcp", address, *TUNING, "--duration", 0.05, "--json")
-            assert received() == COMMANDS
-        assert assert_total(done, X)["frequency"] == 433.92e6
-
-    @pytest.mark.parametrize("public", [False, True])
-    def test_the_server_satisfies_the_real_client(self, capture, public):
-        path = recording("adsb_modes1.cu8") if public else capture
-        x = ((np.fromfile(path, np.uint8) - 127.4) / 128).view(complex)
-        client = f"""if True:
-            import os, sys, osmosdr
-            from gnuradio import papr
-            source = osmosdr.source("rtl_tcp=" + sys.argv[1])
-            source.set_sample_rate(2.4e6)
-            source.set_center_freq(433.92e6)
-            source.set_gain_mode(False)
-            source.set_gain(19.7)
-            print(papr.testing.measure(source, samples={len(x)}, timeout=60).papr_db, flush=True)
-            os._exit(0)
-        """
-        with rtl_tcp(path, "loop") as (address, received):
-            out = commands.checked(sys.executable, "-c", client, address, timeout=100)
-            assert received().items() >= COMMANDS.items()
-        assert_db(out.split()[-1], reference.whole(x)[0])
-
-    @pytest.mark.parametrize(
-        ("ending", "cause"), [("close", "closed the connection"), ("stall", "no samples for")]
-    )
-    def test_a_stream_that_dies(self, capture, ending, cause):
-        with rtl_tcp(capture, ending) as (address, _):
-            done = gr_papr("monitor", "--rtl-tcp", address, "--timeout", 1.5, "--json")
-        assert_total(done, X, status=1)
-        assert cause in done.stderr
-
-    def test_another_kind_of_server(self, capture):
-        with rtl_tcp(capture, "impostor") as (address, _):
-            done = gr_papr("monitor", "--rtl-tcp", address)
-        assert (done.returncode, "not an rtl_tcp server" in done.stderr) == (1, True)
-
-    def test_a_refused_connection(self):
-        with socket.socket() as ours:
-            ours.bind(("127.0.0.1", 0))
-            address = f"127.0.0.1:{ours.getsockname()[1]}"
-            done = gr_papr("monitor", "--rtl-tcp", address)
-            assert done.stderr == f"gr_papr: cannot open rtl_tcp {address}: Connection refused\n"
-            assert done.returncode == 1
-            assert (
-                "--freq is outside"
-                in gr_papr("monitor", "--rtl-tcp", address, "--freq", "5G").stderr
-            )
-
-
-class TestSoapy:
-    @pytest.mark.parametrize("source", [["--rtlsdr"], ["--soapy", "driver=rtlsdr"]])
-    def test_it_tunes_and_measures(self, dongle, tmp_path, source):
-        done = gr_papr(
-            "monitor", *source, *TUNING, "--duration", 0.05, "--json", env=dongle(CU8.tobytes())
-        )
-        assert assert_total(done, X)["sample_rate"] == 2.4e6
-        calls = dict(line.split() for line in (tmp_path / "dongle.calls").read_text().splitlines())
-        assert {k: float(v) for k, v in calls.items()} == {
-            "rate": 2.4e6,
-            "frequency": 433.92e6,
-            "agc": 0,
-            "gain": 19.7,
-        }
-
-    def test_an_unplugged_dongle(self, dongle):
-        done = gr_papr("monitor", "--rtlsdr", "--timeout", 1.5, "--json", env=dongle(CU8.tobytes()))
-        assert_total(done, X, status=1)
-        assert "RTL-SDR: no samples for" in done.stderr
-
-    def test_a_missing_dongle(self, soapy_driver):
-        done = gr_papr("monitor", "--rtlsdr", env=soapy_driver)
-        assert (done.returncode, done.stdout) == (1, "")
-        assert "cannot open RTL-SDR" in done.stderr
-        assert "plugged in" in done.stderr
-
-    def test_a_rate_that_the_dongle_lacks(self, dongle):
-        done = gr_papr("monitor", "--rtlsdr", "--rate", "20M", env=dongle(b""))
-        assert (done.returncode, "sample rate" in done.stderr) == (1, True)
-
-    def test_a_device_must_name_its_driver(self, soapy_driver):
-        done = gr_papr("monitor", "--soapy", "serial=1", env=soapy_driver)
-        assert (done.returncode, "name the driver" in done.stderr) == (2, True)
-
-
-def test_a_usrp():
-    flags = [
-        "--uhd",
-        "type=b200",
-        "--rate",
-        "1M",
-        "--freq",
-        "2.4G",
-        "--gain",
-        30,
-        "--duration",
-        0.2,
-        "--json",
-    ]
-    done = gr_papr("monitor", *flags, before="from support import usrp; usrp.install()")
-    total = assert_total(done, np.full(200_000, 10**-0.5))
-    assert (total["frequency"], total["time"]) == (2.4e9, usrp.START_SECONDS)
-    assert total["lost"] == usrp.OVERFLOW_LOSES
-
-
-def test_a_missing_usrp():
-    refuse = """from gnuradio import uhd
-def usrp_source(*args):
-    raise RuntimeError("LookupError: KeyError: No devices found for ----->\\nEmpty Device Address")
-uhd.usrp_source = usrp_source"""
-    done = gr_papr("monitor", "--uhd", before=refuse)
-    assert (done.returncode, len(done.stderr.splitlines()), "No devices found" in done.stderr) == (
-        1,
-        1,
-        True,
-    )
-
-
-class TestZeroMq:
-    @pytest.mark.parametrize("flags", [[], ["--zmq-pull"], ["--zmq-pull", "--zmq-tags"]])
-    def test_from_gnu_radio(self, flags):
-        from gnuradio import blocks, gr, zeromq
-
-        from support import graphs
-
-        make = zeromq.push_sink if flags else zeromq.pub_sink
-        graph, sink = gr.top_block(), make(8, 1, "tcp://127.0.0.1:*", 100, "--zmq-tags" in flags)
-        period = np.array([0.5, 0, 0, 0j] * 250)
-        source = graphs.source(period, [graphs.tag(0, "rx_freq", 7e6)], repeat=True)
-        graph.connect(source, blocks.throttle(8, 1e6), sink)
-        with graphs.running(graph):
-            done = gr_papr(
-                "monitor",
-                "--zmq",
-                sink.last_endpoint(),
-                *flags,
-                "--rate",
-                "1M",
-                "--duration",
-                0.1,
-                "--json",
-            )
-        assert assert_total(done, np.tile(period, 100))["frequency"] == (
-            7e6 if "--zmq-tags" in flags else None
-        )
-
-    def test_a_silent_sender(self):
-        with zmq.Context() as context, context.socket(zmq.PUB) as sender:
-            port = sender.bind_to_random_port("tcp://127.0.0.1")
-            done = gr_papr("monitor", "--zmq", f"tcp://127.0.0.1:{port}", "--timeout", 0.5)
-        assert (done.returncode, "no samples" in done.stderr) == (1, True)
-        assert "nothing measured" in done.stdout
-
-    def test_a_malformed_address(self):
-        done = gr_papr("monitor", "--zmq", "nonsense")
-        assert (done.returncode, "cannot open ZeroMQ nonsense" in done.stderr) == (1, True)
 
 
 def test_a_replay_is_logged_to_its_last_sample(capture, tmp_path):
@@ -312,3 +114,68 @@ def test_a_window_without_a_screen():
         "monitor", "--test-signal", "--gui", env={"DISPLAY": "", "QT_QPA_PLATFORM": "xcb"}
     )
     assert (done.returncode, "cannot open a window" in done.stderr) == (1, True)
+
+
+def test_settling_counts_nowhere_nor_towards_the_duration(capture):
+    flags = ["monitor", "--file", capture, "--rate", "1M", "--json", "--settle"]
+    assert_total(gr_papr(*flags, 0.03, "--duration", 0.05), X[30_000:80_000])
+    done = gr_papr(*flags, 0.12)
+    assert (done.returncode, "before --settle had passed" in done.stderr) == (1, True)
+
+
+@pytest.fixture
+def neighbours(tmp_path):
+    """At 1 MS/s: two equal tones about -300 kHz, and one that is 30 dB stronger at 200 kHz."""
+    turns = 2j * np.pi * np.arange(200_000)
+    x = 0.01 * (np.exp(-0.29 * turns) + np.exp(-0.31 * turns)) + 0.45 * np.exp(0.2 * turns)
+    x.astype(np.complex64).tofile(tmp_path / "a.cf32")
+    return ["--file", tmp_path / "a.cf32", "--rate", "1M", "--json"]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--band", "-300k:50k"], ["--band", "99.7M:50k", "--freq", "100M", "--gui"]],
+)
+def test_a_band(neighbours, display, tmp_path, flags):
+    log = tmp_path / "log.jsonl"
+    done = gr_papr("monitor", *neighbours, *flags, "--log", log)
+    for report in (json_lines(done.stdout)[-1], *json_lines(log.read_text())):
+        assert_db([report["papr_db"], report["average_db"]], reference.db([2, 2e-4]), 0.05)
+        assert (report["band_center"], report["band_width"]) == (-300e3, 50e3)
+
+
+@pytest.mark.parametrize(
+    ("flags", "text"),
+    [
+        (["--band", "99.7M:50k"], "give --freq"),
+        (["--band", "480k:50k"], "--band"),
+        (["--ppm", 3], "takes no --ppm"),
+        (["--zmq-key", "a"], "takes no --zmq-key"),
+    ],
+)
+def test_a_refused_run_starts_no_log(neighbours, tmp_path, flags, text):
+    assert_refused(gr_papr("monitor", *neighbours, *flags, "--log", tmp_path / "log.csv"), text)
+    assert not (tmp_path / "log.csv").exists()
+
+
+def test_a_file_with_no_full_scale(tmp_path):
+    np.savez(path := tmp_path / "a.npz", other=np.ones(100), volts=np.tile([3.0, 0], 500), fs=1e5)
+    flags = ["monitor", "--file", path, "--signal", "volts"]
+    total = assert_total(gr_papr(*flags, "--json"), np.tile([3.0, 0], 500))
+    assert (total["unit"], total["clipped"]) == ("dB", 0)
+    total = json_lines(gr_papr(*flags, "--json", "--ohms", 50, "--clip-level", 2).stdout)[-1]
+    assert (total["unit"], total["clipped"]) == ("dBm", 500)
+    assert_db(total["peak_db"], reference.db(1e3 * 3**2 / 50))
+    done, shown = commands.on_terminal("stdout", *flags)
+    assert (done.returncode, "now   PAPR" in shown, "dBFS" in shown) == (0, True, False)
+
+
+def test_a_recordings_retunes_are_followed(tmp_path):
+    captures = [{"core:sample_start": n * 1000, "core:frequency": n * 1e6} for n in range(3)]
+    path, _ = files.sigmf_pair(
+        tmp_path, np.ones(3000, np.complex64) / 2, "cf32_le", {"core:sample_rate": 1e5}, captures
+    )
+    flags = ["--interval", 0.01, "--loop", "--duration", 0.05, "--json"]
+    *intervals, total = json_lines(gr_papr("monitor", "--file", path, *flags).stdout)
+    assert [report["frequency"] for report in intervals] == [0, 1e6, 2e6, 0, 1e6]
+    assert "retuned" in total["warnings"][-1]

@@ -1,21 +1,20 @@
 """Each example, compiled with grcc and run as the program that it becomes."""
 
-import csv
-import signal
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from gnuradio import gr
+from gnuradio.papr.cli.installation import grc_search_path
 
-from support import ROOT, commands, examples, reference, signals, usrp
-from support.graphs import wait_for
+from support import ROOT, commands, examples, reference, signals
 from support.reference import assert_db, db
 
 EXAMPLES = ROOT / "examples"
-PERIOD = np.tile(np.array([[255, 127], [0, 127], [127, 127], [127, 127]], np.uint8), (1000, 1))
-PERIOD_SAMPLES = ((PERIOD.ravel() - 127.4) / 128).view(complex)
-PERIOD_PAPR_DB = reference.whole(PERIOD_SAMPLES - PERIOD_SAMPLES.mean())[0]
 
 
 @pytest.fixture(scope="module")
@@ -34,15 +33,10 @@ def papr_of(result, port=0):
     return result["reports"][port]["papr_db"]
 
 
-def logged(path):
-    with path.open() as file:
-        return list(csv.DictReader(file))
-
-
 def test_each_example_has_a_test_and_a_note():
-    tests = "".join(path.read_text() for path in (ROOT / "tests/project").glob("*.py"))
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
     for path in EXAMPLES.glob("*.grc"):
-        assert f"def test_{path.stem}(" in tests
+        assert f"def test_{path.stem}(" in tests or path.name in tests
         assert "What to try" in path.read_text()
 
 
@@ -90,65 +84,6 @@ def test_recording(run):
     assert_db(papr_of(result), reference.whole(np.r_[x[500:2420], x[4300:6220]])[0], 0.02)
 
 
-def test_rtlsdr(run, dongle, tmp_path):
-    first, retuned, louder = run(
-        "rtlsdr", {"freq": 433.9e6}, {"gain": 30}, env=dongle(PERIOD.tobytes(), loop=True)
-    )
-    assert_db([papr_of(result) for result in (first, retuned, louder)], PERIOD_PAPR_DB)
-    assert (first["led"], retuned["reports"][0]["frequency"]) == (True, 433.9e6)
-    offsets = [result["reports"][0]["sample_offset"] for result in (first, retuned, louder)]
-    assert offsets[0] < offsets[1] < offsets[2]
-    assert {"frequency 433900000.000000", "gain 30.000000"} <= set(
-        (tmp_path / "dongle.calls").read_text().splitlines()
-    )
-    assert {float(row["frequency"]) for row in logged(tmp_path / "papr_rtlsdr_log.csv")} == {
-        100e6,
-        433.9e6,
-    }
-
-
-def test_rtlsdr_headless(programs, dongle, tmp_path):
-    log = tmp_path / "papr_rtlsdr_log.csv"
-    command = [sys.executable, programs / "papr_rtlsdr_headless.py", "--freq", "433.92M"]
-    environment = commands.environment(dongle(PERIOD.tobytes(), loop=True) | {"DISPLAY": ""})
-    process = subprocess.Popen(
-        command, env=environment, cwd=tmp_path, text=True, stdout=subprocess.PIPE
-    )
-    try:
-        wait_for(lambda: log.exists() and len(logged(log)) >= 2, 60)
-    finally:
-        process.send_signal(signal.SIGINT)
-        done = commands.outcome(process)
-    assert (done.returncode, done.stdout.count("(active . #t)")) == (0, 1)
-    assert_db([row["papr_db"] for row in logged(log)], PERIOD_PAPR_DB)
-    assert float(logged(log)[0]["frequency"]) == 433.92e6
-
-
-def test_usrp(run, tmp_path):
-    first, retuned, quieter, clipping = run("usrp", {"freq": 2.4e9}, {"gain": 10}, {"gain": 41})
-    assert_db(
-        [r["reports"][0]["peak_db"] for r in (first, retuned, quieter, clipping)],
-        [-20, -20, -30, 1],
-    )
-    assert first["reports"][0]["time"] == usrp.START_SECONDS
-    assert retuned["reports"][0]["frequency"] == 2.4e9
-    assert (first["led"], clipping["led"]) == (False, True)
-    for call in (["set_samp_rate", 5e6], ["set_center_freq", 2.4e9, 0], ["set_gain", 10, 0]):
-        assert call in clipping["usrp_calls"]
-    assert (
-        sum(int(row["lost"]) for row in logged(tmp_path / "papr_usrp_log.csv"))
-        == usrp.OVERFLOW_LOSES
-    )
-
-
-@pytest.mark.parametrize(
-    "call", [("set_gain", ("high", 0)), ("set_samp_rate", (1e6, 0)), ("__init__", ("",))]
-)
-def test_the_usrp_stand_in_refuses_what_the_real_class_would(call):
-    with pytest.raises(TypeError, match="does not take"):
-        usrp.check_call(*call)
-
-
 def test_the_demo():
     out = commands.checked(sys.executable, EXAMPLES / "demo.py", timeout=100)
     assert out.startswith("PAPR in dB")
@@ -163,3 +98,14 @@ def test_the_test_to_copy_runs_under_gr_unittest(tmp_path):
         text=True,
     )
     assert (done.returncode, "Ran 2 tests" in done.stderr) == (0, True)
+
+
+def test_grc_looks_for_blocks_where_it_is_told_to(monkeypatch, tmp_path):
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(tmp_path))
+    assert tmp_path in grc_search_path()
+
+    def newer_config(version, install_prefix, version_parts=None, name=None, prefs=None):
+        return SimpleNamespace(block_paths=[install_prefix])
+
+    monkeypatch.setattr(import_module("gnuradio.grc.core.Config"), "Config", newer_config)
+    assert grc_search_path() == [Path(gr.prefix())]

@@ -2,6 +2,7 @@
 
 import re
 import time
+from types import SimpleNamespace
 
 import numpy as np
 from gnuradio import gr, uhd
@@ -10,7 +11,14 @@ from .graphs import tag, time_tag
 
 REAL = uhd.uhd_python.usrp_source
 START_SECONDS = 1_700_000_000
-OVERFLOW_AFTER, OVERFLOW_LOSES = 100_000, 4321
+OVERFLOW_SECONDS, OVERFLOW_LOSES = (0.1, 0.8), 4321
+
+_COERCE = {
+    "samp_rate": lambda rate: 100e6 / min(max(round(100e6 / rate), 1), 512),
+    "center_freq": lambda hz: min(max(hz, 50e6), 6e9),
+    "gain": lambda db: min(max(2 * db // 1 / 2, 0), 60.0),
+    "bandwidth": lambda hz: min(max(hz, 200e3), 56e6),
+}
 
 _PYTHON_TYPES = {"float": (int, float), "int": int, "str": str, "bool": bool}
 
@@ -40,18 +48,27 @@ def check_call(name, args):
 class StandIn(gr.sync_block):
     """Gives a tone that follows the gain, and tags it at the start, on a retune and on overflow.
 
-    It overflows once, a little after the start.
+    As UHD does, it takes what it has of each setting without a word. It starts loud, and overflows
+    twice: as it starts, and once more a little later.
     """
 
     calls = []  # noqa: RUF012
+    locks = True
 
     def __init__(self, *args):
         self._note("__init__", args)
         super().__init__("usrp_source", None, [np.complex64])
-        self._settings = {"samp_rate": 1e6, "center_freq": 0.0, "gain": 0.0}
-        self._clock = 0
+        self._settings = {
+            "samp_rate": 1e6,
+            "center_freq": 1e9,
+            "gain": 0.0,
+            "antennas": ["TX/RX", "RX2"],
+            "sensor_names": ["lo_locked"],
+            "sensor": SimpleNamespace(to_bool=lambda: self.locks),
+        }
+        self._clock, self._started = 0, None
         self._needs_tags = True
-        self._overflow_at = OVERFLOW_AFTER
+        self._overflows = list(OVERFLOW_SECONDS)
 
     def __getattr__(self, name):
         verb, _, setting = name.partition("_")
@@ -62,32 +79,33 @@ class StandIn(gr.sync_block):
             self._note(name, args)
             if verb == "get":
                 return self._settings[setting]
-            self._settings[setting] = args[0]
+            self._settings[setting] = _COERCE.get(setting, lambda value: value)(args[0])
             self._needs_tags |= setting == "center_freq"
 
         return method
 
     def _note(self, name, args):
         check_call(name, args)
-        self.calls.append([name, *(a for a in args if isinstance(a, int | float | str))])
+        if not name.startswith("get"):
+            self.calls.append([name, *(a for a in args if isinstance(a, int | float | str))])
 
     def work(self, inputs, outputs):
         rate, out = self._settings["samp_rate"], outputs[0][:20_000]
-        if self._overflow_at is not None and self._clock >= self._overflow_at:
-            self._clock, self._overflow_at, self._needs_tags = (
-                self._clock + OVERFLOW_LOSES,
-                None,
-                True,
-            )
+        if self._overflows and self._clock >= self._overflows[0] * rate:
+            del self._overflows[0]
+            self._clock += OVERFLOW_LOSES
+            self._needs_tags = True
         if self._needs_tags:
             self._needs_tags, at = False, self.nitems_written(0)
             seconds, rest = divmod(self._clock, rate)
             self.add_item_tag(0, time_tag(at, START_SECONDS + int(seconds), rest / rate))
             self.add_item_tag(0, tag(at, "rx_rate", float(rate)))
             self.add_item_tag(0, tag(at, "rx_freq", float(self._settings["center_freq"])))
-        out[:] = 10 ** ((self._settings["gain"] - 40) / 20) * 1j ** (np.arange(len(out)) % 4)
+        level = 10 ** ((self._settings["gain"] - 40) / 20) if self._clock else 1
+        out[:] = level * 1j ** (np.arange(len(out)) % 4)
+        self._started = self._started or time.monotonic()
         self._clock += len(out)
-        time.sleep(len(out) / rate)
+        time.sleep(max(0, self._started + self._clock / rate - time.monotonic()))
         return len(out)
 
 

@@ -2,7 +2,9 @@
 
 import argparse
 import re
+from typing import Literal
 
+from ...inputs import options
 from .. import arguments as flags
 from ..console import CommandError
 from ..input_files import add_input_flags
@@ -19,6 +21,21 @@ def _soapy_device(text: str) -> str:
     if not re.search(r"(^|,)\s*driver\s*=\s*\w", text):
         raise argparse.ArgumentTypeError("name the driver, as in driver=hackrf")
     return text
+
+
+def _gain(text: str) -> float | Literal["keep"]:
+    if text == "keep":
+        return "keep"
+    try:
+        return options.number("it", flags.quantity(text), -200, 200)
+    except (argparse.ArgumentTypeError, ValueError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not keep, or a gain from -200 to 200 dB; for automatic gain, leave it out"
+        ) from None
+
+
+def _seconds(text: str) -> float:
+    return flags.checked(lambda value: options.number("it", value, 0, 1e5))(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,13 +65,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--gain",
-        type=flags.quantity,
-        metavar="DB",
-        help="without it, automatic where the radio can",
+        type=_gain,
+        metavar="DB|keep",
+        help="the nearest that the radio has; without it, automatic where the radio can",
+    )
+    add("--ppm", type=flags.quantity, help="frequency correction, in parts per million")
+    add("--antenna", metavar="NAME", help="of a Soapy device or a USRP, such as RX2")
+    add("--bandwidth", type=flags.positive, metavar="HZ", help="of the radio's analog filter")
+    add(
+        "--settle",
+        type=_seconds,
+        metavar="S",
+        help="leave out this much at the start (0.5 for radios, else 0)",
     )
     add("--loop", action="store_true", help="replay the file for ever")
     add("--zmq-pull", action="store_true", help="the sender is a ZMQ PUSH Sink")
     add("--zmq-tags", action="store_true", help="the sender passes tags")
+    add("--zmq-key", metavar="KEY", help="the key of the sender, a ZMQ PUB Sink")
     add(
         "--timeout",
         type=flags.positive,
@@ -80,6 +107,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.loop and arguments.file in (None, "-"):
         raise CommandError("--loop needs a --file")
+    if arguments.zmq_key and arguments.zmq_pull:
+        raise CommandError("a PUSH Sink has no key: give --zmq-key or --zmq-pull, not both")
     from .watch import watch  # It loads GNU Radio, which the other subcommands do without.
 
     return watch(arguments)

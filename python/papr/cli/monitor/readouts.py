@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable
 from typing import TextIO
 
+from ...measurements.reports.log_file import RadioGain
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
 from ..arguments import tuning
-from ..console import printable
+from ..console import complain, printable
 
 _BAR_CELLS = 40
 _BAR_RANGE_DB = 80
@@ -18,14 +19,20 @@ def _db(value: float | None) -> str:
 
 
 class JsonReadout:
-    def __init__(self, out: TextIO) -> None:
+    def __init__(self, out: TextIO, name: str, gain: RadioGain) -> None:
         self._out = out
+        self._name = printable(name)
+        self._gain = gain
 
     def show(self, latest: Report) -> None:
-        self._write(json_line({"final": False, **latest.to_dict()}))
+        self._write(json_line({"final": False, **latest.to_dict(), **self._gain.to_dict()}))
+
+    def warn(self, text: str) -> None:
+        complain(text)
 
     def finish(self, total: Report, warnings: list[str]) -> None:
-        self._write(json_line({"final": True, **total.to_dict(), "warnings": warnings}))
+        fields = total.to_dict() | self._gain.to_dict()
+        self._write(json_line({"final": True, **fields, "warnings": warnings}))
 
     def _write(self, text: str) -> None:
         self._out.write(text)
@@ -39,20 +46,35 @@ class FinalReadout(JsonReadout):
         pass
 
     def finish(self, total: Report, warnings: list[str]) -> None:
-        lines = [str(total), *([""] if warnings else []), *(f"warning: {w}" for w in warnings)]
+        lines = [self._heading(total)] if self._gain.mode else []
+        lines += [str(total), *([""] if warnings else []), *(f"warning: {w}" for w in warnings)]
         self._write("\n".join(lines) + "\n")
+
+    def _heading(self, report: Report) -> str:
+        facts = [self._name, *tuning(report.sample_rate, report.frequency), str(self._gain)]
+        return ", ".join(filter(None, facts))
 
 
 class LineReadout(FinalReadout):
     """A line a report, for a pipe or a file."""
 
+    _start: int | None = None
+
     def show(self, latest: Report) -> None:
-        end = latest.sample_offset + latest.total_samples
+        if self._start is None:
+            self._start = latest.sample_offset
+        end = latest.sample_offset + latest.total_samples - self._start
         when = f"{end / latest.sample_rate:9.2f} s" if latest.sample_rate else f"{end:>11,}"
-        self._write(
-            f"{when}  PAPR {_db(latest.papr_db):>6}  peak {_db(latest.peak_db):>7}"
-            f"  average {_db(latest.average_db):>7}  clipped {latest.clipped:,}\n"
-        )
+        unit = "" if latest.unit in ("dB", "dBFS") else f" {latest.unit}"
+        cells = [
+            when,
+            f"PAPR {_db(latest.papr_db):>6}",
+            f"peak {_db(latest.peak_db):>7}{unit}",
+            f"average {_db(latest.average_db):>7}{unit}",
+            f"clipped {latest.clipped:,}",
+            str(self._gain),
+        ]
+        self._write("  ".join(filter(None, cells)) + "\n")
 
     def finish(self, total: Report, warnings: list[str]) -> None:
         self._write("\n")
@@ -62,28 +84,39 @@ class LineReadout(FinalReadout):
 class ScreenReadout(FinalReadout):
     """Redraws in place, in plain ASCII, so that it works over any SSH session."""
 
-    def __init__(self, out: TextIO, name: str, total: Callable[[], Report]) -> None:
-        super().__init__(out)
-        self._name = printable(name)
+    def __init__(
+        self,
+        out: TextIO,
+        name: str,
+        gain: RadioGain,
+        total: Callable[[], Report],
+        has_full_scale: bool,
+    ) -> None:
+        super().__init__(out, name, gain)
         self._total = total
+        self._has_full_scale = has_full_scale
         self._lines = 0
         self._draw([f"{self._name}: waiting for samples"])
 
     def show(self, latest: Report) -> None:
-        unit = latest.unit
-        facts = [self._name, *tuning(latest.sample_rate, latest.frequency), "Ctrl-C ends"]
+        unit, bar = latest.unit, _bar(latest) if self._has_full_scale else ""
         self._draw(
             [
-                ", ".join(facts),
+                self._heading(latest),
                 "",
                 f"now   PAPR {_db(latest.papr_db)} dB   peak {_db(latest.peak_db)} {unit}"
                 f"   average {_db(latest.average_db)} {unit}",
-                f"      {_bar(latest)}{'  CLIPPING' if latest.clipped else ''}",
+                f"      {bar}{'  CLIPPING' if latest.clipped else ''}",
                 "",
-                "since the start:",
+                "since the start (Ctrl-C ends):",
                 *str(self._total()).splitlines(),
             ]
         )
+
+    def warn(self, text: str) -> None:
+        """It stays above the readout, which would otherwise draw over it."""
+        self._draw([])
+        super().warn(text)
 
     def finish(self, total: Report, warnings: list[str]) -> None:
         self._draw([])

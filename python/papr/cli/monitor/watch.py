@@ -1,32 +1,25 @@
-"""The flowgraph of `gr_papr monitor`, and the watch that is kept over it."""
+"""The run of `gr_papr monitor`: from the source's reports to the readout and the log."""
 
 import argparse
 import os
 import sys
-import threading
 import time
-from collections import deque
 from typing import Any, TextIO
 
 from ...blocks.analyzer import analyzer_c, analyzer_f  # First: it explains a missing GNU Radio.
 
 # isort: split
-from gnuradio import blocks, gr
-
-from ...blocks.runtime.base import failure_of
-from ...blocks.runtime.python_source import IteratorSource
 from ...inputs.options import MAX_COUNT
 from ...measurements.reports.log_file import LogFile
-from ...measurements.reports.report import Report
 from ...measurements.statistics.options import StatisticsOptions
+from ...radios.reception import Reception
 from ..advice import advice
 from ..arguments import statistics_options
 from ..console import CommandError, Interrupt, Status, cause, complain, refuse_to_overwrite
 from . import readouts
-from .sources import Source, open_source
+from .sources import fitted_options, open_source
 
 _POLL_SECONDS = 0.05
-_STOP_SECONDS = 3.0
 _ASSUMED_RATE = 1e6
 """Sets the interval of a stream whose rate nobody has told."""
 
@@ -54,108 +47,82 @@ class _Watch:
         self, arguments: argparse.Namespace, setup: StatisticsOptions, out: TextIO
     ) -> None:
         self._arguments = arguments
-        self._name, self._source = open_source(arguments)
+        self._name, settings, self._source = open_source(arguments)
+        self._setup = fitted_options(setup, self._source, arguments)
+        self.sink = self._make_sink(settings.settle)
         self._log = _open_log(arguments)
-        self._reports: deque[Report] = deque()
-        self.sink = self._make_sink(self._source, setup)
-        self.sink.set_frequency(self._source.frequency)
-        self.sink.on_report(self._reports.append)
-        self._setup = setup
-        self.failure: str | None = None
-        self._log_failed = False
-
-        chain = [self._source.block, self.sink]
-        self._wall_limit = arguments.duration
-        if arguments.duration and self._source.sample_rate:
-            samples = min(MAX_COUNT, max(1, round(arguments.duration * self._source.sample_rate)))
-            chain.insert(1, blocks.head(self.sink.input_signature().sizeof_stream_item(0), samples))
-            self._wall_limit, self._wanted = None, samples
-        else:
-            self._wanted = MAX_COUNT
-        self._graph = gr.top_block()
-        self._graph.connect(*chain)
+        self._log_failed = self._has_doubted_rate = False
+        self.reception = Reception(self._source, self.sink, settings, arguments.duration)
+        for note in (*self._source.notes, *(f"warning: {text}" for text in self._source.doubts)):
+            complain(f"{self._name}: {note}")
         self._readout = self._make_readout(out)
 
-    def _make_sink(self, source: Source, setup: StatisticsOptions) -> Any:
-        arguments, rate = self._arguments, source.sample_rate
+    def _make_sink(self, settle: float) -> Any:
+        arguments, source = self._arguments, self._source
         seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
-        interval = min(MAX_COUNT, max(1, round(seconds * (rate or _ASSUMED_RATE))))
-        settings = {"sample_rate": rate, "interval": interval, **setup.as_arguments()}
+        interval = min(MAX_COUNT, max(1, round(seconds * (source.sample_rate or _ASSUMED_RATE))))
+        settings: dict[str, Any] = self._setup.as_arguments() | {
+            "sample_rate": source.sample_rate,
+            "interval": interval,
+            "settle": settle,
+            "time_tags": not source.has_wrong_clock,
+        }
         if not arguments.gui:
             return (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
         from ...dashboard.sink import dashboard_c, dashboard_f
 
-        return (dashboard_c if source.is_complex else dashboard_f)(title=self._name, **settings)
+        title = ", ".join(filter(None, [self._name, str(source.gain)]))
+        return (dashboard_c if source.is_complex else dashboard_f)(title=title, **settings)
 
     def _make_readout(self, out: TextIO) -> readouts.JsonReadout:
+        about = out, self._name, self._source.gain
         if self._arguments.json:
-            return readouts.JsonReadout(out)
+            return readouts.JsonReadout(*about)
         if self._arguments.gui:
-            return readouts.FinalReadout(out)
+            return readouts.FinalReadout(*about)
         if out.isatty() and os.environ.get("TERM") != "dumb":
-            return readouts.ScreenReadout(out, self._name, self.sink.report)
-        return readouts.LineReadout(out)
-
-    def start(self) -> None:
-        self._graph.start()
-        self._waiter = threading.Thread(target=self._graph.wait, daemon=True)
-        self._waiter.start()
-        self._started = self._last_arrival = time.monotonic()
-        self._arrived = 0
+            recording = self._source.recording
+            has_full_scale = not recording or recording.scale.has_full_scale
+            return readouts.ScreenReadout(*about, self.sink.report, has_full_scale)
+        return readouts.LineReadout(*about)
 
     def poll(self) -> bool:
         """Pass on the new reports, and return whether the stream goes on."""
         self._pass_on_reports()
-        now, arrived = time.monotonic(), self.sink.nitems_read(0)
-        if arrived != self._arrived:
-            self._arrived, self._last_arrival = arrived, now
-        if arrived >= self._wanted:
-            return False
-        if not self._waiter.is_alive():
-            self._note_why_it_ended()
-            return False
-        is_over = self._wall_limit is not None and now - self._started > self._wall_limit
-        if now - self._last_arrival > self._arguments.timeout or (is_over and not arrived):
-            self.failure = f"no samples for {now - self._last_arrival:.1f} s"
-        return not (is_over or self.failure)
-
-    def stop(self) -> bool:
-        """Return whether the graph stopped. A driver can be stuck for good."""
-        self._graph.stop()
-        self._waiter.join(_STOP_SECONDS)
-        return not self._waiter.is_alive()
+        self._doubt_rate(is_final=False)
+        return self.reception.poll()
 
     def finish(self) -> int:
         self._pass_on_reports()
-        total = self.sink.report()
-        self._readout.finish(total, advice(total, self._setup))
-        if self.failure:
-            complain(f"{self._name}: {self.failure}")
-        return Status.ERROR if self.failure or self._log_failed else Status.OK
+        total, failure = self.sink.report(), self.reception.failure
+        doubts = [*self._source.doubts, *self._doubt_rate(is_final=True)]
+        self._readout.finish(total, advice(total, self._setup) + doubts)
+        if failure:
+            complain(f"{self._name}: {cause(failure)}")
+        return Status.ERROR if failure or self._log_failed else Status.OK
 
-    def _note_why_it_ended(self) -> None:
-        block = self._source.block
-        if self.sink.nitems_read(0) >= self._wanted:
-            return
-        error = failure_of(self.sink) or (
-            block.error if isinstance(block, IteratorSource) else None
-        )
-        if error:
-            self.failure = cause(error)
-        elif self._arguments.file is None or not self.sink.nitems_read(0):
-            self.failure = "the stream ended"
+    def _doubt_rate(self, is_final: bool) -> list[str]:
+        doubt = self.reception.rate_doubt(is_final)
+        if doubt and not self._has_doubted_rate:
+            self._has_doubted_rate = True
+            self._readout.warn(f"{self._name}: {doubt}")
+        return [doubt] if doubt else []
 
     def _pass_on_reports(self) -> None:
-        for _ in range(len(self._reports)):
-            report = self._reports.popleft()
+        for report in self.reception.new_reports():
             self._readout.show(report)
-            try:
-                if self._log:
-                    self._log.write(report.to_dict())
-            except (OSError, ValueError) as error:
-                if not self._log_failed:
-                    complain(f"cannot write {self._arguments.log}: {cause(error)}")
-                self._log_failed = True
+            if self._log:
+                self._write(self._log, report.to_dict() | self._source.gain.to_dict())
+
+    def _write(self, log: LogFile, entry: dict[str, Any]) -> None:
+        if omission := log.omission(entry):
+            self._readout.warn(omission)
+        try:
+            log.write(entry)
+        except (OSError, ValueError) as error:
+            if not self._log_failed:
+                self._readout.warn(f"cannot write {self._arguments.log}: {cause(error)}")
+            self._log_failed = True
 
 
 def watch(arguments: argparse.Namespace) -> int:
@@ -169,14 +136,14 @@ def watch(arguments: argparse.Namespace) -> int:
             raise CommandError(str(error)) from None
     job = _Watch(arguments, setup, out)
     with Interrupt() as interrupt:
-        job.start()
+        job.reception.start()
         try:
             if arguments.gui:
                 show_until_closed(job.sink.widget(), lambda: job.poll() and not interrupt.happened)
             while not arguments.gui and job.poll() and not interrupt.happened:
                 time.sleep(_POLL_SECONDS)
         finally:
-            has_stopped = job.stop()
+            has_stopped = job.reception.stop()
         status = job.finish()
     if not has_stopped:
         os._exit(status)  # Python would wait for the graph as it exits.

@@ -1,0 +1,99 @@
+"""The flowgraph from a source to an analyzer, and the watch that is kept over its stream."""
+
+import threading
+from collections import deque
+from time import monotonic
+
+from gnuradio import blocks, gr
+
+from ..blocks.analyzer import Analyzer
+from ..blocks.runtime.base import failure_of
+from ..blocks.runtime.python_source import IteratorSource
+from ..inputs.options import MAX_COUNT
+from ..measurements.reports.report import Report
+from .pace import Pace
+from .settings import Settings
+from .source import Source
+
+_STOP_SECONDS = 3.0
+
+
+class Reception:
+    def __init__(
+        self, source: Source, sink: Analyzer, settings: Settings, duration: float | None
+    ) -> None:
+        """The sink leaves out the settling time itself. The `duration` begins after it."""
+        self.failure: Exception | None = None
+        self._source, self._sink, self._settings = source, sink, settings
+        self._reports: deque[Report] = deque()
+        sink.set_frequency(source.frequency)
+        sink.on_report(self._reports.append)
+
+        chain, rate = [*source.blocks, sink], source.sample_rate
+        self._unsettled = round(settings.settle * (rate or 0))
+        self._wanted = MAX_COUNT
+        self._wall_limit = duration + settings.settle if duration and not rate else None
+        if duration and rate:
+            self._wanted = min(MAX_COUNT, self._unsettled + max(1, round(duration * rate)))
+            item_size = sink.input_signature().sizeof_stream_item(0)
+            chain.insert(-1, blocks.head(item_size, self._wanted))
+        self._graph = gr.top_block()
+        self._graph.connect(*chain)
+        self._arrived = 0
+        self._pace = Pace(rate, source.opened_at) if rate and source.is_live else None
+
+    def start(self) -> None:
+        self._graph.start()
+        self._waiter = threading.Thread(target=self._graph.wait, daemon=True)
+        self._waiter.start()
+        self._started = self._last_arrival = monotonic()
+
+    def poll(self) -> bool:
+        """Return whether the stream goes on. Call it many times a second."""
+        has_ended = not self._waiter.is_alive()
+        arrived, now = self._sink.nitems_read(0), monotonic()
+        if arrived >= self._wanted:
+            return False
+        if arrived != self._arrived:
+            self._arrived, self._last_arrival = arrived, now
+            if self._pace and arrived > self._unsettled:
+                self._pace.add(now, arrived)
+        if has_ended:
+            self.failure = self._why_it_ended()
+            return False
+        is_over = self._wall_limit is not None and now - self._started > self._wall_limit
+        silence = now - self._last_arrival
+        if silence > self._settings.timeout or (is_over and not arrived):
+            hint = "" if arrived else self._source.explain_silence()
+            self.failure = TimeoutError(f"no samples for {silence:.1f} s{hint and f': {hint}'}")
+        return not (is_over or self.failure)
+
+    def stop(self) -> bool:
+        """Return whether the graph stopped. A driver can be stuck for good."""
+        self._graph.stop()
+        self._waiter.join(_STOP_SECONDS)
+        return not self._waiter.is_alive()
+
+    def new_reports(self) -> list[Report]:
+        reports = [self._reports.popleft() for _ in range(len(self._reports))]
+        rate = reports[-1].sample_rate if reports and self._source.is_live else None
+        if rate and not (self._pace and self._pace.rate == rate):  # A tag has stated another.
+            self._pace = Pace(rate, monotonic(), self._sink.nitems_read(0))
+        return reports
+
+    def rate_doubt(self, is_final: bool) -> str | None:
+        """Return a warning if samples have come at a clearly different rate from the stated one."""
+        return self._pace.doubt() if self._pace and (is_final or self._pace.is_mature) else None
+
+    def _why_it_ended(self) -> Exception | None:
+        block = self._source.blocks[0]
+        error = failure_of(self._sink) or (
+            block.error if isinstance(block, IteratorSource) else None
+        )
+        if error:
+            return error
+        if not (self._source.is_finite and self._arrived):
+            return EOFError("the stream ended")
+        if self._arrived <= self._unsettled:
+            return EOFError("the stream ended before --settle had passed")
+        return None

@@ -1,0 +1,32 @@
+"""What is asked of a live source."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+DEFAULT_RATE = 1e6
+DEFAULT_FREQUENCY = 100e6
+
+Gain = float | Literal["keep"] | None
+"""In dB. None is automatic where the radio can, and "keep" leaves it as it is."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """None leaves a choice to the source."""
+
+    sample_rate: float | None = None
+    frequency: float | None = None
+    gain: Gain = None
+    ppm: float | None = None
+    antenna: str | None = None
+    bandwidth: float | None = None
+    """Of the radio's analog filter, in Hz."""
+    channel: int = 0
+    settle: float = 0.0
+    """Seconds at the start that count nowhere."""
+    timeout: float = 5.0
+    """Seconds for which the source may give nothing."""
+
+
+class SettingError(ValueError):
+    """The source cannot do what was asked. The text names the flag of `gr_papr monitor`."""

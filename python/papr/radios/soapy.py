@@ -1,0 +1,115 @@
+"""A SoapySDR device, opened by the name of its driver."""
+
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from . import limits, rtl_tuners
+from .settings import DEFAULT_FREQUENCY, DEFAULT_RATE, SettingError, Settings
+from .soapy_gain import set_gain
+from .source import CLIP_LEVEL, Source
+
+_FULL_SCALES = {"airspy": 0.5}
+"""What the converter's rails come out as, for the drivers where that is not 1."""
+
+
+def open_soapy(device: str, settings: Settings) -> Source:
+    from gnuradio import soapy
+
+    pairs = (word.partition("=") for word in device.split(","))
+    arguments = {key.strip(): value.strip() for key, _, value in pairs}
+    block = soapy.source(device, "fc32", 1, "", "", [""], [""])
+    driver = arguments.get("remote:driver", arguments.get("driver", ""))
+    # Behind a remote driver that was not told which, only its traits give an RTL-SDR away.
+    if "sw_ticks" in block.list_time_sources() and "TUNER" in block.list_gains(0):
+        driver = "rtlsdr"
+    is_rtl = driver == "rtlsdr"
+    _check_switches(block, arguments)
+
+    notes = _set_antenna(block, settings.antenna)
+    notes += _set_rate(block, settings.sample_rate, is_rtl)
+    notes += _set_bandwidth(block, settings.bandwidth)
+    wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
+    doubts = _tune(block, wanted)
+    # After tuning, which clears the correction of a driver that lists it among its frequencies.
+    notes += _set_ppm(block, settings.ppm, is_rtl)
+    chain, frequency = [block], block.get_frequency(0)
+    if "CORR" in block.list_frequencies(0):
+        # SoapySDR adds that correction to the frequency as if it were in Hz, in the tags too.
+        frequency -= block.get_frequency(0, "CORR")
+        chain.append(blocks.tag_gate(gr.sizeof_gr_complex, False))
+        chain[-1].set_single_key("rx_freq")
+    notes += limits.tuning_notes("frequency", "Hz", wanted, frequency)
+    gain, gain_notes = set_gain(block, settings.gain, driver, arguments)
+
+    return Source(
+        blocks=chain,
+        sample_rate=block.get_sample_rate(0),
+        frequency=frequency,
+        gain=gain,
+        clip_level=CLIP_LEVEL * _FULL_SCALES.get(driver, 1.0),
+        # SoapyRTLSDR 0.3.3 counts bytes as samples, so that its clock runs twice too fast.
+        has_wrong_clock=is_rtl,
+        notes=notes + gain_notes,
+        doubts=doubts,
+    )
+
+
+def _ranges(ranges: Any) -> limits.Ranges:
+    return [(each.minimum(), each.maximum()) for each in ranges]
+
+
+def _check_switches(block: Any, arguments: dict[str, str]) -> None:
+    """Drivers take any word but "true" for off, so that biastee=1 would leave the power off."""
+    for info in block.get_setting_info():
+        word = arguments.get(info.key, "false")
+        if info.type.name == "BOOL" and word not in ("true", "false", "0"):
+            raise SettingError(f"{info.key} must be true or false, not {word!r}")
+
+
+def _set_antenna(block: Any, antenna: str | None) -> list[str]:
+    if antenna is None:
+        return []
+    limits.check_antenna(antenna, block.list_antennas(0))
+    block.set_antenna(0, antenna)
+    return [] if (got := block.get_antenna(0)) == antenna else [f"the antenna is {got}"]
+
+
+def _set_rate(block: Any, wanted: float | None, is_rtl: bool) -> list[str]:
+    ranges = _ranges(block.get_sample_rate_range(0))
+    rate = wanted or limits.nearest(rtl_tuners.DEFAULT_RATE if is_rtl else DEFAULT_RATE, ranges)
+    limits.check_rate(rate, ranges)
+    block.set_sample_rate(0, rate)
+    return limits.tuning_notes("sample rate", "S/s", wanted, block.get_sample_rate(0))
+
+
+def _set_bandwidth(block: Any, wanted: float | None) -> list[str]:
+    if wanted is None:
+        return []
+    if not (ranges := _ranges(block.get_bandwidth_range(0))):
+        raise SettingError("it has no filter for --bandwidth to set")
+    block.set_bandwidth(0, limits.nearest(wanted, ranges))
+    return limits.tuning_notes("bandwidth", "Hz", wanted, block.get_bandwidth(0))
+
+
+def _tune(block: Any, frequency: float) -> list[str]:
+    """Return the doubts. Some drivers read back whatever they were told."""
+    names = block.list_frequencies(0)
+    # SoapySDR would widen the range by the correction's, or by the bandwidth.
+    ranges = _ranges(block.get_frequency_range(0, *(["RF"] if "CORR" in names else [])))
+    doubts = limits.frequency_doubts(frequency, ranges)
+    try:
+        block.set_frequency(0, frequency)
+    except RuntimeError as error:
+        reach = f": it covers {limits.listed(ranges, 'Hz')}" if doubts else f" ({error})"
+        raise SettingError(f"it cannot tune to --freq {frequency:.10g}{reach}") from None
+    return doubts
+
+
+def _set_ppm(block: Any, wanted: float | None, is_rtl: bool) -> list[str]:
+    if wanted is None or not (wanted or block.has_frequency_correction(0)):
+        return []
+    if not block.has_frequency_correction(0):
+        raise SettingError("its driver has no frequency correction for --ppm to set")
+    block.set_frequency_correction(0, rtl_tuners.whole_ppm(wanted) if is_rtl else wanted)
+    return limits.ppm_notes(wanted, block.get_frequency_correction(0))

@@ -1,0 +1,65 @@
+"""A USRP. UHD takes the nearest that it has of each setting, mostly in silence."""
+
+import time
+from typing import Any
+
+from ..measurements.reports.log_file import RadioGain
+from . import limits
+from .settings import DEFAULT_FREQUENCY, DEFAULT_RATE, Gain, SettingError, Settings
+from .source import Source
+
+_LOCK_TRIES, _LOCK_PAUSE_SECONDS = 20, 0.05
+
+
+def open_usrp(device: str, settings: Settings) -> Source:
+    from gnuradio import uhd
+
+    block = uhd.usrp_source(device, uhd.stream_args(cpu_format="fc32", channels=[settings.channel]))
+    if settings.antenna is not None:
+        limits.check_antenna(settings.antenna, block.get_antennas(0))
+        block.set_antenna(settings.antenna, 0)
+    block.set_samp_rate(settings.sample_rate or DEFAULT_RATE)
+    wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
+    block.set_center_freq(wanted, 0)
+    rate, frequency = block.get_samp_rate(), block.get_center_freq(0)
+    if settings.frequency is not None and abs(frequency - wanted) > rate / 2:
+        nearest = limits.in_mega(frequency, "Hz")
+        raise SettingError(f"it cannot tune to --freq {wanted:.10g}: the nearest is {nearest}")
+    notes = limits.tuning_notes("sample rate", "S/s", settings.sample_rate, rate)
+    notes += limits.tuning_notes("frequency", "Hz", wanted, frequency)
+    if settings.bandwidth is not None:
+        block.set_bandwidth(settings.bandwidth, 0)
+        notes += limits.tuning_notes("bandwidth", "Hz", settings.bandwidth, block.get_bandwidth(0))
+    # After tuning, since the range of gains can depend on the frequency.
+    gain, gain_notes = _set_gain(block, settings.gain)
+    return Source(
+        blocks=[block],
+        sample_rate=rate,
+        frequency=frequency,
+        gain=RadioGain("manual", round(gain, 6)),
+        notes=notes + gain_notes,
+        doubts=_wait_for_lock(block),
+    )
+
+
+def _set_gain(block: Any, wanted: Gain) -> tuple[float, list[str]]:
+    def put(gain: float) -> float:
+        block.set_gain(gain, 0)
+        return float(block.get_gain(0))
+
+    if wanted is None or wanted == "keep":
+        gain = block.get_gain(0)
+        return gain, [] if wanted else [f"the gain stays at {gain:g} dB: --gain DB sets it"]
+    gain = limits.set_nearest_gain(wanted, put)
+    return gain, limits.gain_notes(wanted, gain)
+
+
+def _wait_for_lock(block: Any) -> list[str]:
+    """Return the doubts. UHD streams whether or not the oscillator has locked."""
+    if "lo_locked" not in block.get_sensor_names(0):
+        return []
+    for _ in range(_LOCK_TRIES):
+        if block.get_sensor("lo_locked", 0).to_bool():
+            return []
+        time.sleep(_LOCK_PAUSE_SECONDS)
+    return ["its oscillator has not locked, so it may not be at the frequency that it reports"]

@@ -1,0 +1,69 @@
+"""An Airspy and a HackRF, through their real Soapy modules."""
+
+import numpy as np
+import pytest
+
+from support.radios import TONE, TONE_DB, assert_refused, monitor, total_of
+from support.reference import assert_db
+
+
+@pytest.fixture
+def watch(radio):
+    def run(driver, *flags, **knobs):
+        plugged = radio(driver, **knobs)
+        return monitor("--soapy", f"driver={driver}", *flags, env=plugged.env), plugged.state()
+
+    return run
+
+
+def test_an_airspy_clips_at_half_scale(watch):
+    done, _ = watch("airspy", "--gain", 30, air=[(TONE, -29)])
+    # |I| or |Q| is at the clip level within this angle of each of four axes.
+    share = 4 * np.arccos(0.99 / 10 ** (1 / 20)) / np.pi
+    total = total_of(done)
+    assert total["clipped"] / total["samples"] == pytest.approx(share, abs=0.001)
+    done, _ = watch("airspy", "--gain", 30, "--clip-level", 0.9, air=[(TONE, -29)])
+    assert total_of(done)["clipped"] == 0
+
+
+def test_an_airspy_gets_a_rate_that_it_lists(watch):
+    done, state = watch("airspy")
+    assert total_of(done)["sample_rate"] == state["rate"] == 2.5e6
+    assert (total_of(done)["radio_gain_mode"], state["automatic"]) == ("automatic", 1)
+    assert_refused(watch("airspy", "--rate", "1M")[0], "it takes 2.5, 10 MS/s")
+
+
+@pytest.mark.parametrize(("asked", "nearest"), [(20.7, 21), (60, 45)])
+def test_an_airspys_gain_is_in_steps(watch, asked, nearest):
+    done, state = watch("airspy", "--gain", asked)
+    assert total_of(done)["radio_gain_db"] == state["gain"] == nearest
+    assert "not true decibels" in done.stderr
+
+
+@pytest.mark.parametrize("flag", ["--ppm", "--bandwidth"])
+def test_what_a_driver_lacks_is_refused(watch, flag):
+    assert_refused(watch("airspy", flag, 20)[0], flag)
+
+
+@pytest.mark.parametrize(
+    ("asked", "nearest"), [(-3, 0), (20, 20), (50.9, 50), (62, 62), (130, 116)]
+)
+def test_a_hackrf_is_at_the_gain_that_is_reported(watch, asked, nearest):
+    done, state = watch("hackrf", "--gain", asked, air=[(TONE, -3 - nearest)])
+    assert total_of(done)["radio_gain_db"] == state["gain"] == nearest
+    assert_db(total_of(done)["average_db"], -3, 0.05)
+
+
+def test_a_hackrf_has_no_automatic_gain(watch):
+    done, state = watch("hackrf", "--antenna", "TX/RX", "--bandwidth", "2.4M")
+    total = total_of(done)
+    assert (total["radio_gain_mode"], total["radio_gain_db"]) == ("manual", state["gain"])
+    assert_db(total["average_db"], TONE_DB + state["gain"], 0.05)
+    assert "it has no automatic gain" in done.stderr
+    assert state["bandwidth"] == 2.5e6
+    assert "the bandwidth is 2.5 MHz, not 2.4 MHz" in done.stderr
+
+
+def test_a_gain_that_is_kept_is_unknown(watch):
+    done, state = watch("hackrf", "--gain", "keep")
+    assert (total_of(done)["radio_gain_mode"], state["gain"]) == ("unknown", 44)
