@@ -23,7 +23,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double Levels::Stretch::level(double signal) const
 {
-    if (cells <= 2)
+    if (cells <= 2 && signal != 0)
         return power > kLeastBurst * std::abs(signal) ? power : signal;
     double sum = power, count = cells;
     for (const double edge : {first, last}) {

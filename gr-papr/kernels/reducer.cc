@@ -146,6 +146,7 @@ void Reducer::restart()
 {
     tracker_ = Levels(plan_.reach);
     levels_.clear();
+    before_ = after_ = 0;
     length_ = emitted_ = measured_ = done_ = interpolated_ = 0;
     origin_ = -static_cast<int64_t>(plan_.cell);
 }
@@ -176,7 +177,9 @@ void Reducer::measure_cells(size_t stop)
     const size_t cell = plan_.cell;
     for (; measured_ < stop; ++measured_) {
         const CellPower sums = ops_.measure(input(measured_ * cell), cell, plan_.correlation);
-        tracker_.push({sums.power / cell, sums.surprise / cell});
+        const size_t filled = std::min(cell, length_ - measured_ * cell);
+        const size_t count = 2 * filled >= cell || !measured_ ? filled : cell;
+        tracker_.push({sums.power / count, sums.surprise / count});
     }
 }
 

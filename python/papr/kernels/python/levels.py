@@ -49,7 +49,7 @@ def _level(stretch: _Stretch, signal: float) -> float:
     Idle time keeps it, and so is left alone, but with a minus sign, so that it raises no neighbour.
     """
     power, cells = stretch.power, stretch.cells
-    if cells <= 2:
+    if cells <= 2 and signal:
         return power if power > _LEAST_BURST * abs(signal) else signal
     for edge in (stretch.first, stretch.last):
         if edge < _PART_FILLED * stretch.power / stretch.cells:

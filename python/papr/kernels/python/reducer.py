@@ -69,6 +69,7 @@ class Reducer:
         plan = self._plan
         self._levels = Levels(plan.reach)
         self._recent_levels = np.zeros(0)
+        self._before = self._after = 0.0
         # Places in the burst: in samples, and then in cells.
         self._length = self._emitted = 0
         self._measured = self._done = self._interpolated = 0
@@ -105,13 +106,16 @@ class Reducer:
         expected = np.stack(
             (real * turn.real - imag * turn.imag, imag * turn.real + real * turn.imag)
         )
-        means = (
-            (powers_of(y).reshape(-1, cell).sum(axis=1, dtype=np.float64) / cell).tolist()
+        sums = (
+            powers_of(y).reshape(-1, cell).sum(axis=1, dtype=np.float64).tolist()
             for y in (now, now - expected)
         )
-        for power, surprise in zip(*means, strict=True):
-            self._levels.push(power, surprise)
-        self._measured = stop
+        for power, surprise in zip(*sums, strict=True):
+            # A burst's last cell counts as if it were full, unless it holds too little to tell.
+            filled = min(cell, self._length - self._measured * cell)
+            count = filled if 2 * filled >= cell or not self._measured else cell
+            self._levels.push(power / count, surprise / count)
+            self._measured += 1
 
     def _interpolate(self, stop: int) -> None:
         cell, taps = self._plan.cell, self._plan.taps
