@@ -44,8 +44,8 @@ parameters:
     label: Phases
     dtype: raw
     default: "'in_step'"
-    options: ["'in_step'", "'random'", "'newman'", "'rudin_shapiro'"]
-    option_labels: [In step, Random, Newman, Rudin-Shapiro]
+    options: ["'in_step'", "'random'", "'newman'", "'rudin_shapiro'", "'optimized'"]
+    option_labels: [In step, Random, Newman, Rudin-Shapiro, Optimized]
   - id: seed
     label: Seed
     dtype: int
@@ -95,7 +95,8 @@ documentation: >-
 
 
   N equal tones in step have a PAPR of 10 log N dB (float output: 10 log 2N). Newman phases keep
-  it near 2.6 dB for any large N.
+  it near 2.6 dB for any large N. Optimized phases take a few seconds to find, and give at most
+  0.8 dB for 64 to 4096 equal tones (float output: 3.8 dB). They need tones on an even grid.
 
 
   Output: complex or float samples, as fast as they are taken: add a Throttle.

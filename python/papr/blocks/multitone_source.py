@@ -1,5 +1,6 @@
 """A source of tones with chosen amplitudes and phases."""
 
+import threading
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -32,7 +33,8 @@ class _MultitoneSource(Block):
             spacing: in Hz. None is `sample_rate / 1024`, or less where over 256 tones need it.
             frequencies: in Hz, in place of `tones` and `spacing`.
             amplitudes: one for all tones, or one for each.
-            phases: "in_step", "random", "newman", "rudin_shapiro", or radians for each tone.
+            phases: "in_step", "random", "newman", "rudin_shapiro", "optimized", or radians for
+                each tone. "optimized" takes a few seconds, and flattens the complex envelope.
             seed: for "random".
         """
         self._arguments: dict[str, Any] = {
@@ -46,15 +48,18 @@ class _MultitoneSource(Block):
         }
         self._signal = Multitone(**self._arguments)
         self._position = 0
+        self._changing = threading.Lock()
         super().__init__(type(self).__name__, None, [sample_type(self._is_complex)])
 
     def set_tones(self, **changes: Any) -> None:
         """Change any of the constructor's arguments, all at the same sample."""
         if unknown := changes.keys() - self._arguments.keys():
             raise TypeError(f"{unknown.pop()} is not one of {', '.join(self._arguments)}")
-        with self._lock:
+        with self._changing:
             arguments = self._arguments | changes
-            self._signal, self._arguments = Multitone(**arguments), arguments
+            signal = Multitone(**arguments)  # The stream goes on while phases are optimized.
+            with self._lock:
+                self._signal, self._arguments = signal, arguments
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         out = outputs[0][: min(BATCH, _MAX_PRODUCTS // self._signal.tones)]

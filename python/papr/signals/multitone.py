@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
+from .optimized_phases import optimized_phases
 
 MAX_TONES = 4096
-PHASE_RULES = ("in_step", "random", "newman", "rudin_shapiro")
+PHASE_RULES = ("in_step", "random", "newman", "rudin_shapiro", "optimized")
 
 _ROW = 256
 
@@ -30,7 +31,10 @@ def _numbers(name: str, values: ArrayLike, count: int | None = None) -> NDArray[
     return array.astype(np.float64)
 
 
-def _phases(phases: str | ArrayLike, count: int, seed: int) -> NDArray[np.float64]:
+def _phases(
+    phases: str | ArrayLike, cycles: list[Fraction], sizes: NDArray[np.float64], seed: int
+) -> NDArray[np.float64]:
+    count = len(cycles)
     if not isinstance(phases, str):
         return _numbers("phases", phases, count)
     rule = options.choice("phases", phases, PHASE_RULES)
@@ -41,6 +45,8 @@ def _phases(phases: str | ArrayLike, count: int, seed: int) -> NDArray[np.float6
         return np.pi * k**2 / count
     if rule == "rudin_shapiro":
         return np.pi * np.array([(n & n >> 1).bit_count() % 2 for n in range(count)])
+    if rule == "optimized":
+        return optimized_phases(cycles, sizes)
     return np.zeros(count)
 
 
@@ -73,7 +79,7 @@ class Multitone:
         sizes = _numbers("amplitudes", amplitudes, count)
         if np.abs(sizes).sum() > 1e15:
             raise ValueError("amplitudes must add up to at most 1e15")
-        angles = _phases(phases, count, options.whole("seed", seed, 0))
+        angles = _phases(phases, self._cycles, sizes, options.whole("seed", seed, 0))
         self._weights = sizes * np.exp(1j * angles)
         self._row = self._turned(1, np.arange(_ROW)).T
 
