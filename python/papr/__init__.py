@@ -17,6 +17,7 @@ Blocks, which load GNU Radio when first used. `_cf` and `_c` take complex sample
     dashboard_c, dashboard_f                 the same with a Qt display
     burst_meter_c, burst_meter_f             a report on each burst
     multitone_source_c, multitone_source_f   tones of a known PAPR
+    peak_reducer_cc                          the stream with a lower PAPR
     alarm, report_sink                       a limit on reports, and a log of them
 
 For unit tests:
@@ -46,6 +47,7 @@ _LAZY = {
     "blocks.frame_meter": ["frame_meter_cf", "frame_meter_ff"],
     "blocks.meter": ["meter_cf", "meter_ff"],
     "blocks.multitone_source": ["multitone_source_c", "multitone_source_f"],
+    "blocks.peak_reducer": ["peak_reducer_cc"],
     "blocks.report_sink": ["report_sink"],
     "dashboard.sink": ["dashboard_c", "dashboard_f"],
     "recordings.loading": ["load"],
@@ -60,6 +62,7 @@ if _typing.TYPE_CHECKING:
     from .blocks.frame_meter import frame_meter_cf, frame_meter_ff
     from .blocks.meter import meter_cf, meter_ff
     from .blocks.multitone_source import multitone_source_c, multitone_source_f
+    from .blocks.peak_reducer import peak_reducer_cc
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.spectra import spectrum
@@ -68,7 +71,7 @@ if _typing.TYPE_CHECKING:
     from .signals.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
-    __all__ += ["back_off_db", "reduce_peaks", "spectrum"]
+    __all__ += ["back_off_db", "peak_reducer_cc", "reduce_peaks", "spectrum"]
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]

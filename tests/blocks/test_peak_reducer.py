@@ -1,0 +1,157 @@
+"""peak_reducer_cc in flowgraphs."""
+
+import time
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, papr
+
+from support import graphs
+from support import transmitters as tx
+from support.reference import db
+
+BAND = (0, 0.5)
+X = tx.noise_in(100_000, *BAND)
+
+
+def reduced(x, papr_db=7, **options):
+    return papr.reduce_peaks(x, papr_db, BAND, 1, **options)
+
+
+def connected(source, block):
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(source, block, sink)
+    return graph, sink, graphs.collect(graph, block)
+
+
+def never_ending(x, tags=()):
+    """Return a graph's first block, and what must be connected to it: x, and then a long wait."""
+    mux = blocks.stream_mux(8, [len(x), 1])
+    return mux, [graphs.source(x, tags), graphs.Feeder()]
+
+
+@pytest.mark.parametrize(
+    ("count", "max_items"), [(0, None), (1, None), (3000, 1), (30_000, 7), (100_000, None)]
+)
+def test_the_whole_stream_comes_out_as_from_the_function(backend, count, max_items):
+    tags = [graphs.tag(n, f"at{n}", n) for n in (0, 1, 2999, 20_000, 99_999) if n < count]
+    block = papr.peak_reducer_cc(7, BAND, 1, backend)
+    graph, sink, _ = connected(graphs.source(X[:count], tags), block)
+    graphs.run(graph, max_items)
+    assert np.array_equal(sink.data(), reduced(X[:count]))
+    assert [(t.offset, str(t.key), pmt.to_long(t.value)) for t in sink.tags()] == [
+        (t.offset, str(t.key), t.offset) for t in tags
+    ]
+    assert block.backend() == backend
+
+
+def test_the_delay_is_bounded(backend):
+    feeder, block = graphs.Feeder(), papr.peak_reducer_cc(7, BAND, 1, backend)
+    graph, sink, _ = connected(feeder, block)
+    assert 9000 < block.delay() * BAND[1] < 11_000
+    with graphs.running(graph):
+        for fed, piece in enumerate(np.split(X[:40_000], 80), 1):
+            feeder.feed(piece)
+            graphs.wait_for(lambda fed=fed: sink.nitems_read(0) >= 500 * fed - block.delay(), 5)
+    assert np.array_equal(sink.data(), reduced(X)[: len(sink.data())])
+
+
+@pytest.mark.parametrize("length_tag", ["", "packet_len"])
+def test_bursts_come_out_whole_without_waiting_for_more(backend, length_tag):
+    bursts = [X[:3000], 0.01 * X[3000:3001], 0.1 * X[4000:40_000], X[50_000:50_700]]
+    ends = np.cumsum(list(map(len, bursts)))
+    tags = [
+        graphs.tag(end - len(burst), length_tag, len(burst))
+        if length_tag
+        else graphs.tag(end - 1, "tx_eob")
+        for burst, end in zip(bursts, ends, strict=True)
+    ]
+    mux, sources = never_ending(np.concatenate(bursts), tags)
+    block = papr.peak_reducer_cc(7, BAND, 1, backend, length_tag=length_tag)
+    graph, sink, reports = connected(mux, block)
+    for port, source in enumerate(sources):
+        graph.connect(source, (mux, port))
+    with graphs.running(graph):
+        graphs.wait_for(lambda: len(sink.data()) == ends[-1] and len(reports()) == 4)
+    assert np.array_equal(sink.data(), np.concatenate(list(map(reduced, bursts))))
+    assert graphs.tags_of(sink) == [(t.offset, str(t.key)) for t in tags]
+    assert [r["sample_offset"] + r["samples"] for r in reports()] == list(ends)
+
+
+def test_reports_give_the_evm_of_their_own_samples(backend):
+    block = papr.peak_reducer_cc(6, BAND, 1, backend, interval=30_000)
+    assert block.evm() is None
+    graph, sink, reports = connected(graphs.source(X), block)
+    graphs.run(graph)
+    y, start = np.array(sink.data()), 0
+    assert len(reports()) == 4
+    for report in reports():
+        part = slice(start, start := start + report["samples"])
+        assert report["evm"] == pytest.approx(tx.evm(X[part], y[part]), rel=1e-4)
+        assert (report["sample_offset"], report["target_papr_db"]) == (part.start, 6)
+        assert report["excess_db"] == 0
+    assert (start, block.evm()) == (len(X), report["evm"])
+
+
+def test_a_target_out_of_reach_is_said_once(backend, log):
+    block = papr.peak_reducer_cc(1, BAND, 1, backend, interval=10_000)
+    graph, sink, reports = connected(graphs.source(X[:50_000]), block)
+    graphs.run(graph)
+    assert log().count("out of reach") == 1
+    assert all(report["excess_db"] > 1 for report in reports())
+    assert abs(block.excess_db() - (tx.true_papr_db(np.array(sink.data())) - 1)) < 0.2
+
+
+@pytest.mark.parametrize("by_message", [False, True])
+def test_the_target_changes_while_running(backend, by_message, log):
+    feeder, block = graphs.Feeder(), papr.peak_reducer_cc(8, BAND, 1, backend)
+    graph, sink, _ = connected(feeder, block)
+    send = graphs.sender_to(graph, block, "cmd")
+
+    def peak_of_more():
+        wanted = sink.nitems_read(0) + 70_000
+        feeder.feed(X)
+        graphs.wait_for(lambda: sink.nitems_read(0) >= wanted)
+        return np.array(sink.data()[wanted - 20_000 : wanted])
+
+    with graphs.running(graph):
+        assert abs(tx.true_papr_db(peak_of_more()) - 8.1) < 0.15
+        if by_message:
+            for message in [*graphs.MALFORMED, {"papr_db": None}, {"papr_db": 6}]:
+                send(message)
+            graphs.wait_for(lambda: block.papr_db() == 6)
+            assert "there must be a target" in log()
+        else:
+            block.set_papr_db(6)
+        time.sleep(0.1)
+        assert abs(tx.true_papr_db(peak_of_more()) - 6.1) < 0.15
+        block.set_target(None, 5)
+        time.sleep(0.1)
+        assert 4.9 < db(tx.true_peak(peak_of_more())) <= 5
+    assert (block.papr_db(), block.ceiling_db()) == (None, 5)
+
+
+def test_what_is_held_survives_a_lock(backend):
+    feeder, block = graphs.Feeder(), papr.peak_reducer_cc(7, BAND, 1, backend)
+    graph, sink, _ = connected(feeder, block)
+    with graphs.running(graph):
+        feeder.feed(X[:10_000])
+        graphs.wait_for(lambda: block._block._taken == 10_000)  # GNU Radio drops its buffers.
+        graph.lock()
+        graph.unlock()
+        feeder.feed(X[10_000:])
+        graphs.wait_for(lambda: sink.nitems_read(0) > 50_000)
+    assert np.array_equal(sink.data(), reduced(X)[: len(sink.data())])
+
+
+def test_a_second_run_starts_afresh(backend, capfd):
+    source = graphs.source(X[:30_000], [graphs.tag(5000, "here")])
+    graph, sink, _ = connected(source, papr.peak_reducer_cc(7, BAND, 1, backend))
+    for _ in range(2):
+        source.rewind()
+        sink.reset()
+        graphs.run(graph)
+        assert np.array_equal(sink.data(), reduced(X[:30_000]))
+        assert graphs.tags_of(sink) == [(5000, "here")]
+    assert capfd.readouterr() == ("", "")
