@@ -2,6 +2,8 @@
 
 #include <pybind11/pybind11.h>
 
+#include <string_view>
+
 namespace papr {
 
 namespace py = pybind11;
@@ -10,32 +12,40 @@ namespace py = pybind11;
 // NumPy 1 and 2.
 class Array {
 public:
-    Array(const py::buffer& buffer, bool writable) : info_(buffer.request(writable))
+    Array(const py::buffer& buffer, bool writable)
     {
-        if (!PyBuffer_IsContiguous(info_.view(), 'C'))
+        if (PyObject_GetBuffer(buffer.ptr(), &view_, writable ? PyBUF_RECORDS : PyBUF_RECORDS_RO))
+            throw py::error_already_set();
+        if (!PyBuffer_IsContiguous(&view_, 'C')) {
+            PyBuffer_Release(&view_);
             throw py::value_error("arrays must be contiguous");
+        }
     }
+    Array(Array&& other) noexcept : view_(other.view_) { other.view_.obj = nullptr; }
+    ~Array() { PyBuffer_Release(&view_); }
 
-    size_t size() const { return info_.size; }
-    bool is_complex() const { return info_.format == "Zf"; }
-    bool has_floats() const { return info_.format == "f"; }
+    size_t size() const { return view_.len / view_.itemsize; }
+    std::string_view format() const { return view_.format; }
+    bool is_complex() const { return format() == "Zf"; }
+    bool has_floats() const { return format() == "f"; }
 
+    const void* bytes() const { return view_.buf; }
     float* samples() const { return as<float>(is_complex() || has_floats()); }
     float* floats() const { return as<float>(has_floats()); }
     int64_t* integers() const
     {
-        return as<int64_t>(info_.itemsize == 8 && (info_.format == "l" || info_.format == "q"));
+        return as<int64_t>(view_.itemsize == 8 && (format() == "l" || format() == "q"));
     }
 
 private:
     template <class T> T* as(bool has_type) const
     {
         if (!has_type)
-            throw py::type_error("an array has the wrong type: " + info_.format);
-        return static_cast<T*>(info_.ptr);
+            throw py::type_error("an array has the wrong type: " + std::string(format()));
+        return static_cast<T*>(view_.buf);
     }
 
-    py::buffer_info info_;
+    Py_buffer view_;
 };
 
 } // namespace papr

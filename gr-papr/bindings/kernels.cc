@@ -58,12 +58,22 @@ size_t flush(Meter& meter, size_t count, const std::vector<py::buffer>& outs)
                          [&](float* const* to) { return meter.flush(count, to); });
 }
 
+auto as_tuple(const papr::Inspection& sums)
+{
+    return std::tuple(sums.invalid, sums.clipped, std::complex(sums.real_sum, sums.imag_sum));
+}
+
+auto as_tuple(const papr::Totals& totals)
+{
+    return std::tuple(totals.samples, totals.power_sum, totals.cube_sum, totals.peak,
+                      totals.peak_index);
+}
+
 auto inspect(const py::buffer& buffer, float clip_level)
 {
     const Array x(buffer, false);
     const py::gil_scoped_release unlocked;
-    const auto sums = papr::inspect(x.samples(), x.is_complex(), x.size(), clip_level);
-    return std::tuple(sums.invalid, sums.clipped, std::complex(sums.real_sum, sums.imag_sum));
+    return as_tuple(papr::inspect(x.samples(), x.is_complex(), x.size(), clip_level));
 }
 
 papr::Store to_store(const Array& store, size_t points)
@@ -81,11 +91,28 @@ auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buf
     const std::vector<float> taps = to_taps(tap_rows);
     const papr::Store store = to_store(array, x.size() * (papr::points_of(taps) + 1));
     const py::gil_scoped_release unlocked;
-    const auto totals = papr::tally(x.samples(), x.is_complex(), x.size(),
-                                    reinterpret_cast<const papr::Span*>(spans.integers()),
-                                    spans.size() / 2, taps, store);
-    return std::tuple(totals.samples, totals.power_sum, totals.cube_sum, totals.peak,
-                      totals.peak_index);
+    return as_tuple(papr::tally(x.samples(), x.is_complex(), x.size(),
+                                reinterpret_cast<const papr::Span*>(spans.integers()),
+                                spans.size() / 2, taps, store));
+}
+
+auto inspect_and_tally(const py::buffer& samples, float clip_level, const py::buffer& powers)
+{
+    const Array x(samples, false), array(powers, true);
+    const papr::Store store = to_store(array, x.size());
+    const py::gil_scoped_release unlocked;
+    const auto totals =
+        papr::inspect_and_tally(x.samples(), x.is_complex(), x.size(), clip_level, store);
+    return std::tuple(as_tuple(totals.inspection), as_tuple(totals));
+}
+
+void decode(const py::buffer& integers, float centre, const py::buffer& floats)
+{
+    const Array codes(integers, false), out(floats, true);
+    if (codes.size() != out.size())
+        throw py::value_error("there must be a float for each code");
+    const py::gil_scoped_release unlocked;
+    papr::vector_ops().decode(codes.bytes(), codes.format()[0], codes.size(), centre, out.floats());
 }
 
 papr::GatedSignal to_signal(const Array& x, std::complex<double> dc, size_t cell)
@@ -161,6 +188,8 @@ PYBIND11_MODULE(_kernels, module)
         .def("run", run_filter);
     module.def("inspect", inspect);
     module.def("tally", tally);
+    module.def("inspect_and_tally", inspect_and_tally);
+    module.def("decode", decode);
     module.def("cell_powers", cell_powers);
     module.def("gate_edges", gate_edges);
     module.def("target", [] { return papr::vector_ops().target; });

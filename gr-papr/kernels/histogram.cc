@@ -54,6 +54,109 @@ size_t first_valid(const VectorOps& ops, const float* x, bool is_complex, float*
     return i;
 }
 
+class Tally {
+public:
+    Tally(const float* x, bool is_complex, const std::vector<float>& taps, Store store,
+          float clip_level)
+        : x_(x), is_complex_(is_complex), clip_level_(clip_level), store_(store)
+    {
+        if (points_of(taps))
+            between_.emplace(ops_, is_complex, taps);
+    }
+
+    void add(Span span)
+    {
+        while (span.start < span.stop) {
+            size_t n = std::min<int64_t>(kTile, span.stop - span.start);
+            const bool may_be_quick = store_.counts && !between_ && n >= kMaxLanes;
+            n -= may_be_quick ? n % kMaxLanes : 0;
+            if (!(may_be_quick && add_if_valid(span.start, n)))
+                add_with_care(span.start, n);
+            span.start += n;
+        }
+    }
+
+    Totals finish()
+    {
+        for (size_t i = 0; i < uncounted_; ++i)
+            ++store_.counts[earlier_bins_[i]];
+        return totals_;
+    }
+
+private:
+    const float* sample(int64_t at) const { return x_ + at * (is_complex_ ? 2 : 1); }
+
+    bool add_if_valid(int64_t at, size_t n)
+    {
+        const TileSums sums = ops_.sum_and_count(sample(at), is_complex_, n, clip_level_, bins_,
+                                                 earlier_bins_, uncounted_, store_.counts);
+        uncounted_ = 0;
+        if (!sums.are_valid())
+            return false;
+        std::swap(bins_, earlier_bins_);
+        uncounted_ = n;
+        if (sums.peak > totals_.peak || !sums.has_cube_sum())
+            ops_.power(sample(at), is_complex_, n, power_);
+        totals_.samples += n;
+        totals_.power_sum += sums.power_sum;
+        totals_.cube_sum +=
+            sums.has_cube_sum() ? sums.cube_sum : ops_.cube_sum(power_, n, sums.peak);
+        totals_.inspection.clipped += sums.clipped;
+        totals_.inspection.real_sum += sums.real_sum;
+        totals_.inspection.imag_sum += sums.imag_sum;
+        if (sums.peak > totals_.peak) {
+            totals_.peak = sums.peak;
+            totals_.peak_index = at + ops_.find(power_, n, sums.peak);
+        }
+        return true;
+    }
+
+    void add_with_care(int64_t at, size_t n)
+    {
+        const float* samples = sample(at);
+        if (clip_level_)
+            ops_.inspect(samples, is_complex_, n, clip_level_, totals_.inspection);
+        const size_t invalid = ops_.power(samples, is_complex_, n, power_);
+        if (invalid == n)
+            return;
+        totals_.samples += n - invalid;
+        totals_.power_sum += ops_.sum.of_range(power_, n);
+        const Lookahead ahead(samples, is_complex_ ? 2 : 1);
+        put(power_, n, invalid, store_, ahead);
+        double peak = ops_.max.of_range(power_, n);
+        totals_.cube_sum += ops_.cube_sum(power_, n, peak);
+
+        if (between_) {
+            between_->compute(samples, power_, n);
+            for (size_t point = 0; point < between_->size(); ++point)
+                put((*between_)[point], n, invalid, store_, ahead);
+            between_->highest(power_, n, power_);
+            peak = ops_.max.of_range(power_, n);
+        }
+        if (peak > totals_.peak) {
+            totals_.peak = peak;
+            totals_.peak_index = at + (peak ? ops_.find(power_, n, static_cast<float>(peak))
+                                            : first_valid(ops_, samples, is_complex_, power_));
+        }
+    }
+
+    const FlushDenormals flush_;
+    const VectorOps& ops_ = vector_ops();
+    const float* const x_;
+    const bool is_complex_;
+    const float clip_level_;
+    Store store_;
+    std::optional<PointsBetween> between_;
+    Totals totals_;
+    Tile tile_;
+    float* const power_ = tile_.data();
+    alignas(64) int32_t bin_rows_[2][kTile];
+    int32_t* bins_ = bin_rows_[0];
+    // The last tile's, which are counted while the next is summed.
+    int32_t* earlier_bins_ = bin_rows_[1];
+    size_t uncounted_ = 0;
+};
+
 } // namespace
 
 Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level)
@@ -70,52 +173,24 @@ Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level)
 Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
              const std::vector<float>& taps, Store store)
 {
-    const FlushDenormals flush;
-    const VectorOps& ops = vector_ops();
-    std::optional<PointsBetween> between;
-    if (points_of(taps))
-        between.emplace(ops, is_complex, taps);
-    const int64_t lowest = between ? kLookBack : 0;
+    const int64_t lowest = taps.empty() ? 0 : kLookBack;
     const int64_t highest =
-        static_cast<int64_t>(n) - static_cast<int64_t>(between ? kLookAhead : 0);
-
-    Tile power, true_peak;
-    Totals totals;
+        static_cast<int64_t>(n) - static_cast<int64_t>(taps.empty() ? 0 : kLookAhead);
+    Tally tally(x, is_complex, taps, store, 0);
     for (const Span* span = spans; span != spans + span_count; ++span) {
         if (span->start < (span == spans ? lowest : span[-1].stop) || span->stop < span->start ||
             span->stop > highest)
             throw std::invalid_argument("spans must lie in order within the samples");
-        for (int64_t at = span->start; at < span->stop; at += kTile) {
-            const size_t count = std::min<int64_t>(kTile, span->stop - at);
-            const float* samples = x + at * (is_complex ? 2 : 1);
-            const size_t invalid = ops.power(samples, is_complex, count, power.data());
-            if (invalid == count)
-                continue;
-            totals.samples += count - invalid;
-            totals.power_sum += ops.sum.of_range(power.data(), count);
-            const Lookahead ahead(samples, is_complex ? 2 : 1);
-            put(power.data(), count, invalid, store, ahead);
-
-            const float* peaks = power.data();
-            if (between) {
-                between->compute(samples, power.data(), count);
-                for (size_t point = 0; point < between->size(); ++point)
-                    put((*between)[point], count, invalid, store, ahead);
-                between->highest(power.data(), count, true_peak.data());
-                peaks = true_peak.data();
-            }
-            const double own_peak = ops.max.of_range(power.data(), count);
-            totals.cube_sum += ops.cube_sum(power.data(), count, own_peak);
-            const double peak = between ? ops.max.of_range(peaks, count) : own_peak;
-            if (peak > totals.peak) {
-                totals.peak = peak;
-                totals.peak_index =
-                    at + (peak ? ops.find(peaks, count, static_cast<float>(peak))
-                               : first_valid(ops, samples, is_complex, power.data()));
-            }
-        }
+        tally.add(*span);
     }
-    return totals;
+    return tally.finish();
+}
+
+Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store)
+{
+    Tally tally(x, is_complex, {}, store, clip_level);
+    tally.add({0, static_cast<int64_t>(n)});
+    return tally.finish();
 }
 
 } // namespace papr

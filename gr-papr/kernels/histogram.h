@@ -18,6 +18,7 @@ struct Totals {
     double cube_sum = 0;
     double peak = -1;
     int64_t peak_index = 0;
+    Inspection inspection;
 };
 
 // Where powers go: into a histogram of kBins, or else one after the other into a row with room.
@@ -31,5 +32,8 @@ Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level);
 // Throws if a span, with the reach of any taps, is not within x's n.
 Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
              const std::vector<float>& taps, Store store);
+
+// Both of those on all of the samples, in one pass.
+Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store);
 
 } // namespace papr

@@ -46,6 +46,12 @@ public:
         __builtin_prefetch(reinterpret_cast<const void*>(next_ + item * item_bytes_), 0, 2);
     }
 
+    static void fetch_after(const float* place, size_t floats)
+    {
+        const uintptr_t address = reinterpret_cast<uintptr_t>(place) + floats * sizeof(float);
+        __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);
+    }
+
 private:
     size_t item_bytes_ = 0;
     // With nothing to fetch, a line that is mapped: asking for another walks the page tables.

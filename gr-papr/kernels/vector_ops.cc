@@ -37,6 +37,8 @@ constexpr size_t kLanes = hn::MaxLanes(df);
 #include "simd/samples-inl.h"
 #include "simd/readout-inl.h"
 #include "simd/gating-inl.h"
+#include "simd/counting-inl.h"
+#include "simd/decoding-inl.h"
 // clang-format on
 
 template <class Op> constexpr Reduction kReduction = {Op::of_range, pairwise<Op>, sliding<Op>};
@@ -56,7 +58,9 @@ const VectorOps* table()
                                   gated_power,
                                   cell_means,
                                   multiply,
-                                  highest_power};
+                                  highest_power,
+                                  sum_and_count,
+                                  decode};
     return &ops;
 }
 

@@ -37,6 +37,20 @@ struct Inspection {
     double imag_sum = 0;
 };
 
+// They hold only if all of the tile's samples are valid.
+struct TileSums {
+    double power_sum;
+    double cube_sum;
+    float peak;
+    size_t clipped;
+    double real_sum;
+    double imag_sum;
+
+    bool are_valid() const { return peak <= kMaxPower && power_sum == power_sum; }
+    // The cubes were added as floats.
+    bool has_cube_sum() const { return !peak || (1e-10f < peak && peak < 1e10f); }
+};
+
 struct Scale {
     bool linear = false;
     float offset_db = 0;
@@ -96,6 +110,13 @@ struct VectorOps {
     void (*multiply)(float* values, const float* factors, size_t n);
     // Of any number of complex values, or of their real parts. Infinity if any is NaN.
     float (*highest_power)(const float* values, size_t n, bool with_imag);
+    // Sums a multiple of kMaxLanes samples and writes their bins, and meanwhile counts `earlier`
+    // other bins. With a clip level of 0, it leaves out clipping and the sums of the parts.
+    TileSums (*sum_and_count)(const float* x, bool is_complex, size_t n, float clip_level,
+                              int32_t* bins, const int32_t* earlier_bins, size_t earlier,
+                              int64_t* counts);
+    // Any number of integers, of a type as Python's struct module names it, to a full scale of 1.
+    void (*decode)(const void* codes, char type, size_t n, float centre, float* out);
 };
 
 // The best that this processor runs, or those that use_target() chose.

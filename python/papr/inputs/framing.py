@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, cycle, islice
 from typing import Any
 
 import numpy as np
@@ -80,6 +80,11 @@ class Framing:
             return 0
         rounds, rest = divmod(latest_start, sum(self.hops))
         return rounds * len(self.hops) + 1 + sum(at <= rest for at in accumulate(self.hops))
+
+    def over_rows(self, length: int) -> "Framing":
+        """Return the framing that finds the same frames in rows of this length, laid end to end."""
+        hops = tuple(islice(cycle(self.hops), self.results(length) - 1))
+        return Framing(self.window, (*hops, length - sum(hops)), self.skip)
 
     def configure(self, meter: Meter) -> None:
         meter.configure(self.window, self.hops, self.skip)

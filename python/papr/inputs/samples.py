@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..kernels.backends import kernels
 from ..kernels.constants import Samples
 
 CHUNK = 1 << 16
 
+_READY = np.dtype(np.complex64), np.dtype(np.float32)
 _CU8_CENTRE = 127.4
 """As GNU Radio's live RTL-SDR sources have it."""
 
 
 def as_array(x: ArrayLike) -> NDArray[Any]:
+    """What a masked array hides becomes invalid samples."""
     try:
         array = np.asarray(x)
     except ValueError as error:
@@ -26,7 +29,13 @@ def as_array(x: ArrayLike) -> NDArray[Any]:
         raise TypeError(f"x must hold real or complex numbers, not {array.dtype}")
     if not array.ndim:
         raise ValueError("x must be an array of samples, not a single number")
+    if array is not x and masked_count(x):
+        return np.where(x.mask, np.float32("nan"), as_samples(array))  # type: ignore[union-attr]
     return array
+
+
+def masked_count(x: ArrayLike) -> int:
+    return int(np.count_nonzero(x.mask)) if isinstance(x, np.ma.MaskedArray) else 0
 
 
 def as_stream(x: ArrayLike) -> NDArray[Any]:
@@ -42,42 +51,48 @@ def channels(array: NDArray[Any], axis: int) -> NDArray[Any]:
         raise TypeError(f"axis must be a whole number, not {axis!r}")
     if not -array.ndim <= axis < array.ndim:
         raise ValueError(f"axis must be from {-array.ndim} to {array.ndim - 1}, not {axis}")
-    return np.moveaxis(array, axis, -1)
+    return array if axis in (-1, array.ndim - 1) else np.moveaxis(array, axis, -1)
 
 
-def as_samples(array: NDArray[Any]) -> Samples:
+def is_ready(array: NDArray[Any]) -> bool:
+    """Whether the kernels can take it as it is."""
+    return array.dtype in _READY and array.flags.c_contiguous and array.flags.aligned
+
+
+def as_samples(array: NDArray[Any], backend: str = "auto") -> Samples:
     """Convert to contiguous float32 or complex64, copying only if need be.
 
     Integers of 8 to 32 bits are converter codes, and are scaled to a full scale of 1. Those of 64
     bits, which is what a list of Python integers becomes, keep their value.
     """
-    kind, bits = array.dtype.kind, 8 * array.dtype.itemsize
-    if kind in "iu" and bits < 64:
-        half = 2.0 ** (bits - 1)
-        scaled: Samples = array.astype(np.float64 if bits > 16 else np.float32, order="C")
-        if kind == "u":
-            scaled -= _CU8_CENTRE if bits == 8 else half
-        scaled *= 1 / half
-        return np.asarray(scaled, np.float32)
-    dtype = np.complex64 if kind == "c" else np.float32
-    if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
+    if is_ready(array):
         return array
-    with np.errstate(all="ignore"):
-        return array.astype(dtype, order="C")
+    kind, bits = array.dtype.kind, 8 * array.dtype.itemsize
+    if kind not in "iu" or bits == 64:
+        with np.errstate(all="ignore"):
+            return array.astype(np.complex64 if kind == "c" else np.float32, order="C")
+    half = 2.0 ** (bits - 1)
+    centre = 0.0 if kind == "i" else _CU8_CENTRE if bits == 8 else half
+    if bits == 32:
+        return ((array.astype(np.float64) - centre) / half).astype(np.float32, order="C")
+    codes = np.require(array, np.dtype(array.dtype.char), ["C", "A"])
+    kernels(backend).decode(codes, centre, samples := np.empty(array.shape, np.float32))
+    return samples
 
 
-def chunks(stream: NDArray[Any]) -> Iterator[Samples]:
+def chunks(stream: NDArray[Any], size: int = CHUNK, backend: str = "auto") -> Iterator[Samples]:
     """Convert a piece at a time, so that no input is ever copied whole."""
-    for start in range(0, len(stream), CHUNK):
-        yield as_samples(stream[start : start + CHUNK])
+    size = size if is_ready(stream) else min(size, CHUNK)
+    for start in range(0, len(stream), size):
+        yield as_samples(stream[start : start + size], backend)
 
 
-_INVALID = "invalid samples (NaN, infinite, or a power over 1e30)"
+_INVALID = "invalid samples (NaN, infinite, masked, or a power over 1e30)"
 INVALID_IN_WINDOWS = f"{_INVALID} count as zero power"
 INVALID_IN_STATISTICS = f"{_INVALID} are left out of the statistics"
 TOO_FEW_FOR_BAND = "there are too few samples to fill the filter of so narrow a band"
 
 
-def warn(text: str) -> None:
+def warn(text: str, category: type[Warning] = RuntimeWarning) -> None:
     """Warn in the name of whoever called the public function that calls this."""
-    warnings.warn(text, RuntimeWarning, stacklevel=3)
+    warnings.warn(text, category, stacklevel=3)

@@ -4,9 +4,14 @@ Samples are one-dimensional, contiguous float32 or complex64. Options arrive alr
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
 
 from .constants import Counts, Floats, Samples, Spans
+
+Inspection = tuple[int, int, complex]
+Totals = tuple[int, float, float, float, int]
 
 
 class Meter(Protocol):
@@ -59,18 +64,24 @@ class Backend(Protocol):
     def Meter(self, is_complex: bool, taps: Floats, cyclic: bool) -> Meter:
         """Make a meter. With `cyclic`, each frame is interpolated as one period of a signal."""
 
-    def inspect(self, x: Samples, clip_level: float) -> tuple[int, int, complex]:
+    def inspect(self, x: Samples, clip_level: float) -> Inspection:
         """Return the invalid count, the clipped count and the sum of the valid samples."""
 
-    def tally(
-        self, x: Samples, spans: Spans, taps: Floats, store: Counts | Floats
-    ) -> tuple[int, float, float, float, int]:
+    def tally(self, x: Samples, spans: Spans, taps: Floats, store: Counts | Floats) -> Totals:
         """Put the powers in `spans`, interpolated points included, in a histogram or in a row.
 
         Return the number of valid samples, the sums of their powers and of the cubes of those, the
         peak (-1 if there is no sample) and its index. With taps, spans keep LOOK_BACK and
         LOOK_AHEAD clear of x's ends.
         """
+
+    def inspect_and_tally(
+        self, x: Samples, clip_level: float, store: Counts | Floats
+    ) -> tuple[Inspection, Totals]:
+        """Do both to all of the samples, with no taps, in one pass."""
+
+    def decode(self, codes: NDArray[Any], centre: float, out: Floats) -> None:
+        """Write contiguous integers of 8 or 16 bits, less `centre`, on a full scale of 1."""
 
     def cell_powers(self, x: Samples, dc: complex, cell: int, out: Floats) -> None:
         """Write the mean power, less the DC, of each `cell` samples. The last may be short of some.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
 from ..inputs.framing import Framing, Lengths
-from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, chunks, warn
+from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, warn
+from ..inputs.shapes import LAST_AXIS, doubt_of_edges, doubt_of_length, doubt_of_pairs, time_axis
+from ..inputs.threads import checked_threads
 from ..kernels.backends import kernels
-from ..kernels.constants import OUTPUTS, Floats
+from ..kernels.constants import OUTPUTS
 from ..kernels.interface import Meter
 from ..kernels.taps import interpolation_taps
-from .reports.distribution import Distribution
+from .meter_runs import MeterRun
+from .readings import Readings as Readings
 
 
 @dataclass(frozen=True)
@@ -46,69 +50,27 @@ class MeterOptions:
         return meter
 
 
-class Readings:
-    """What `sliding` and `frames` return: float32 arrays `papr`, `peak` and `average`."""
-
-    def __init__(self, arrays: dict[str, Floats], linear: bool) -> None:
-        self._arrays = arrays
-        self._linear = linear
-
-    @property
-    def papr(self) -> Floats:
-        return self._get("papr")
-
-    @property
-    def peak(self) -> Floats:
-        return self._get("peak")
-
-    @property
-    def average(self) -> Floats:
-        return self._get("average")
-
-    def ccdf(self, levels_db: ArrayLike) -> NDArray[np.float64] | None:
-        """Return the fraction of PAPR readings above each level, or None if there is no reading.
-
-        With a frame to each OFDM symbol, this is the per-symbol CCDF.
-        """
-        return self._distribution().ccdf(levels_db)
-
-    def level_db(self, p: float) -> float | None:
-        """Return the PAPR that a fraction p of the readings exceeds; None under 10/p readings."""
-        return self._distribution().level_db(p)
-
-    def __repr__(self) -> str:
-        return f"Readings({', '.join(f'{k}={v!r}' for k, v in self._arrays.items())})"
-
-    def _get(self, name: str) -> Floats:
-        if name not in self._arrays:
-            raise AttributeError(f"{name} was not measured: add {name!r} to outputs")
-        return self._arrays[name]
-
-    def _distribution(self) -> Distribution:
-        ratios = self.papr if self._linear else 10 ** (self.papr.astype(np.float64) / 10)
-        return Distribution.of_ratios(ratios.astype(np.float32).ravel())
-
-
 def _run(
-    array: NDArray[Any], axis: int, framing: Framing, setup: MeterOptions, backend: str
-) -> tuple[Readings, int]:
-    """Return the readings of each channel, and the number of invalid samples."""
+    array: NDArray[Any],
+    axis: int,
+    framing: Framing,
+    setup: MeterOptions,
+    backend: str,
+    threads: object,
+) -> tuple[Readings, bool]:
+    """Return the readings of each channel, and whether any sample was invalid."""
+    kernels(backend)
     streams = channels(array, axis)
     shape = (*streams.shape[:-1], framing.results(streams.shape[-1]))
     results = [np.empty(shape, np.float32) for _ in setup.outputs]
-    meter = setup.make(array.dtype.kind == "c", framing, backend)
-    for channel in np.ndindex(shape[:-1]):
-        outs = [result[channel] for result in results]
-        for chunk in chunks(streams[channel]):
-            written = meter.process(chunk, outs)
-            outs = [out[written:] for out in outs]
-        meter.flush(meter.held, outs)
-        meter.restart()
+    make = partial(setup.make, array.dtype.kind == "c", backend=backend)
+    run = MeterRun(make, framing, setup.oversample > 1 and not setup.cyclic, backend)
+    has_invalid = run.over(streams, results, checked_threads(threads))
     arrays = {
         OUTPUTS[output]: np.moveaxis(result, -1, axis)
         for output, result in zip(setup.outputs, results, strict=True)
     }
-    return Readings(arrays, setup.linear), meter.invalid
+    return Readings(arrays, setup.linear), has_invalid
 
 
 def sliding(
@@ -119,8 +81,9 @@ def sliding(
     units: str = "db",
     offset_db: float = 0.0,
     oversample: int = 1,
-    axis: int = -1,
+    axis: int = LAST_AXIS,
     backend: str = "auto",
+    threads: int | None = None,
 ) -> Readings:
     """Measure peak power, average power and PAPR over the last `window` samples, at each sample.
 
@@ -133,10 +96,20 @@ def sliding(
         oversample: 2, 4 or 8 also finds the peaks between samples.
         axis: the axis of time. Each channel along the others is measured on its own.
         backend: "auto", "python" or "native".
+        threads: the most that a long array is shared among. None is one a core, up to 4.
     """
     setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
-    readings, invalid = _run(as_array(x), axis, Framing.sliding(window), setup, backend)
-    if invalid:
+    array, framing = as_array(x), Framing.sliding(window)
+    axis = time_axis(array, axis)
+    streams, doubt = channels(array, axis), doubt_of_pairs(array, axis)
+    if streams.size > streams.shape[-1] ** 2 and (axis is LAST_AXIS or streams.shape[-1] == 1):
+        doubt = doubt or doubt_of_length(streams, framing.window or 2, "the window")
+    if setup.oversample > 1:
+        doubt = doubt or doubt_of_edges(streams)
+    readings, has_invalid = _run(array, axis, framing, setup, backend, threads)
+    if doubt:
+        warn(doubt, UserWarning)
+    if has_invalid:
         warn(INVALID_IN_WINDOWS)
     return readings
 
@@ -152,22 +125,35 @@ def frames(
     offset_db: float = 0.0,
     oversample: int = 1,
     cyclic: bool | None = None,
-    axis: int = -1,
+    axis: int = LAST_AXIS,
     backend: str = "auto",
+    threads: int | None = None,
 ) -> Readings:
     """Measure peak power, average power and PAPR of each whole frame.
 
-    Frame k is the `window` samples from `skip + k * hop`; `hop` defaults to `window`. With
-    `cyclic`, `oversample` interpolates each frame as one period, which is exact for an OFDM symbol.
-    That is the default for a matrix whose rows are one frame each. See `sliding` for the rest.
+    Frame k is the `window` samples from `skip + k * hop`; `hop` defaults to `window`. Either may
+    be a list that repeats: `skip=[10, 9, 9, 9, 9, 9, 9]` gives each of LTE's symbols its prefix.
+
+    With `cyclic`, `oversample` interpolates each frame as one period, which is exact for an OFDM
+    symbol. That is the default for a matrix whose rows are one frame each, after any `skip`. See
+    `sliding` for the rest.
     """
     array = as_array(x)
+    axis = time_axis(array, axis)
+    streams, framing = channels(array, axis), Framing.frames(window, hop, skip, cyclic=False)
+    first_end = framing.skip + framing.window
+    doubt = doubt_of_pairs(array, axis) or doubt_of_length(streams, first_end, "one frame")
     if cyclic is None:
-        cyclic = array.ndim > 1 and channels(array, axis).shape[-1] == window and hop is None
-        cyclic = bool(cyclic)
+        cyclic = array.ndim > 1 and streams.shape[-1] == first_end
+        if oversample != 1 and not cyclic:
+            doubt = doubt or doubt_of_edges(streams)
+        if cyclic:
+            hop, skip = None, framing.skip
     setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic)
     framing = Framing.frames(window, hop, skip, setup.cyclic)
-    readings, invalid = _run(array, axis, framing, setup, backend)
-    if invalid:
+    readings, has_invalid = _run(array, axis, framing, setup, backend, threads)
+    if doubt:
+        warn(doubt, UserWarning)
+    if has_invalid:
         warn(INVALID_IN_WINDOWS)
     return readings

@@ -2,7 +2,17 @@
 
 from .fft_filter import Filter
 from .gating import cell_powers, gate_edges
-from .histogram import inspect, tally
+from .histogram import inspect, inspect_and_tally, tally
 from .meter import Meter
+from .power import decode
 
-__all__ = ["Filter", "Meter", "cell_powers", "gate_edges", "inspect", "tally"]
+__all__ = [
+    "Filter",
+    "Meter",
+    "cell_powers",
+    "decode",
+    "gate_edges",
+    "inspect",
+    "inspect_and_tally",
+    "tally",
+]

@@ -4,11 +4,12 @@ import numpy as np
 
 from ..bins import add_to_bins
 from ..constants import LOOK_AHEAD, LOOK_BACK, Counts, Floats, Samples, Spans
+from ..interface import Inspection, Totals
 from .power import valid_power
 from .true_peak import powers_between
 
 
-def inspect(x: Samples, clip_level: float) -> tuple[int, int, complex]:
+def inspect(x: Samples, clip_level: float) -> Inspection:
     invalid = valid_power(x)[1]
     valid = x if invalid is None else x[~invalid]
     rails = np.abs(valid.view(np.float32))
@@ -27,9 +28,7 @@ def _put(power: Floats, store: Counts | Floats, row: int) -> None:
         add_to_bins(store, power)  # type: ignore[arg-type]
 
 
-def tally(
-    x: Samples, spans: Spans, taps: Floats, store: Counts | Floats
-) -> tuple[int, float, float, float, int]:
+def tally(x: Samples, spans: Spans, taps: Floats, store: Counts | Floats) -> Totals:
     if not len(spans):
         return 0, 0.0, 0.0, -1.0, 0
     first, stop = int(spans[0, 0]), int(spans[-1, 1])
@@ -56,3 +55,9 @@ def tally(
     wide = power.astype(np.float64)
     cube_sum = float(np.einsum("i,i,i", wide, wide, wide))
     return len(power), float(wide.sum()), cube_sum, float(highest[best]), first + index
+
+
+def inspect_and_tally(
+    x: Samples, clip_level: float, store: Counts | Floats
+) -> tuple[Inspection, Totals]:
+    return inspect(x, clip_level), tally(x, np.array([[0, len(x)]]), np.empty(0, np.float32), store)

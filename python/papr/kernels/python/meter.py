@@ -12,10 +12,11 @@ from .windows import WindowMean, WindowPeak
 
 _CHUNK = 1 << 15
 """Samples a pass: enough to hide NumPy's overhead, few enough to stay in the cache."""
+_SHORTEST_REDUCED = 8
 
 
 class Meter:
-    """A frame's result is the sliding window's at the frame's last sample."""
+    """Frames that overlap are picked from a sliding window. Others are reduced one by one."""
 
     def __init__(self, is_complex: bool, taps: Floats, cyclic: bool) -> None:
         self._dtype = np.complex64 if is_complex else np.float32
@@ -35,6 +36,8 @@ class Meter:
         self._window, self._skip = window, skip
         self._offsets = np.cumsum([0, *hops]) if hops else None
         """Of each frame in a round of the hops, and of the next round."""
+        self._has_gaps = max(hops, default=0) > window
+        self._reduces = bool(hops) and min(hops) >= window >= _SHORTEST_REDUCED
         self._forget()
         self.restart()
 
@@ -46,6 +49,7 @@ class Meter:
             # The old samples have left the window by the time that this frame ends.
             self._first_end = self.position + self._skip + self._window
             self._frames = 0
+            self._open_sum, self._open_peak = 0.0, 0.0
         else:
             self._forget()
 
@@ -68,27 +72,47 @@ class Meter:
         return self._measure(*self._interpolator.flush(count), outs, 0)
 
     def _forget(self) -> None:
-        self._mean = WindowMean(self._window)
-        self._peak = WindowPeak(self._window)
+        self._mean = WindowMean(1 if self._reduces else self._window)
+        self._peak = WindowPeak(1 if self._reduces else self._window)
         self._unframed: list[Samples] = []
 
     def _measure(self, power: Floats, highest: Floats, outs: Sequence[Floats], start: int) -> int:
         if not len(power):
             return 0
-        average = self._mean.push(power)
-        peak = self._peak.push(highest) if self._readout.needs_peak else average
+        if not self._reduces:
+            average = self._mean.push(power)
+            peak = self._peak.push(highest) if self._readout.needs_peak else average
         self.position += len(power)
         if self._offsets is not None:
             ends = self._frame_ends(self._offsets, len(power))
             count = int(np.searchsorted(ends, self.position, "right"))
-            last_samples = ends[:count] - 1 - (self.position - len(power))
-            peak, average = peak[last_samples], average[last_samples]
+            stops = ends[: count + 1] - (self.position - len(power))
+            if self._reduces:
+                peak, average = self._reduce(power, highest, stops)
+            else:
+                peak, average = peak[stops[:-1] - 1], average[stops[:-1] - 1]
             self._frames += count
             if self._cyclic_factor:
                 peak = np.maximum(peak, self._cyclic_peaks(ends[: count + 1] - self._window))
         if len(average):
             self._readout.write(peak, average, outs, start)
         return len(average)
+
+    def _reduce(self, power: Floats, highest: Floats, stops: Counts) -> tuple[Floats, Floats]:
+        """Return the peaks and averages of the frames that end here. The last stop is ahead."""
+        bounds = np.column_stack((np.maximum(stops - self._window, 0), stops)).ravel()
+        inside = bounds[: np.searchsorted(bounds, len(power))]
+        sums, peaks = np.zeros(len(stops)), np.zeros(len(stops), np.float32)
+        if begun := (len(inside) + 1) // 2:
+            # Between frames that touch there is nothing to pass over.
+            step = 2 if self._has_gaps else 1
+            inside = inside[:: 3 - step]
+            sums[:begun] = np.add.reduceat(power.astype(np.float64), inside)[::step]
+            peaks[:begun] = np.maximum.reduceat(highest, inside)[::step]
+        sums[0] += self._open_sum
+        peaks[0] = max(peaks[0], self._open_peak)
+        self._open_sum, self._open_peak = sums[-1], peaks[-1]
+        return peaks[:-1], (sums[:-1] / self._window).astype(np.float32)
 
     def _frame_ends(self, offsets: Counts, samples: int) -> Counts:
         """Return the ends of the next frames, up to one that lies beyond so many more samples."""

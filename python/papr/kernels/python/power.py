@@ -1,4 +1,6 @@
-"""The power of samples, and which of them are invalid."""
+"""Samples from codes, their power, and which of them are invalid."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,3 +26,10 @@ def valid_power(x: Samples) -> tuple[Floats, NDArray[np.bool_] | None]:
     invalid = ~(power <= limit)
     power[invalid] = 0
     return power, invalid
+
+
+def decode(codes: NDArray[Any], centre: float, out: Floats) -> None:
+    out[...] = codes
+    if centre:
+        out -= np.float32(centre)
+    out *= np.float32(0.5 ** (8 * codes.itemsize - 1))

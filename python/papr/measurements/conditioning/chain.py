@@ -99,6 +99,11 @@ class Conditioning:
         return bool(self._gate or self._band or self._waiting)
 
     @property
+    def has_memory(self) -> bool:
+        """Whether what becomes of a sample depends on those before it."""
+        return bool(self._gate or self._band or self._mean)
+
+    @property
     def gate_db(self) -> float | None:
         return self._gate.level_db if self._gate else None
 

@@ -124,7 +124,8 @@ class FloorTracker:
         if self._has_silence and (levels.any() or self._forgotten.any()):
             self._adopt(0, _SILENT)
         elif (is_due := self._is_due(self.position)) or self._is_eager:
-            if floor := first_floor(levels, self._forgotten, ONE_GAP if is_due else SURE):
+            floor = first_floor(levels, self._forgotten, ONE_GAP if is_due else SURE)
+            if floor:
                 self._adopt(0, floor)
 
     def _follow(self, floor: Floor, levels: Levels) -> int:

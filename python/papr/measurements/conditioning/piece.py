@@ -39,6 +39,12 @@ class Piece:
         with np.errstate(all="ignore"):
             return x - x.dtype.type(self.dc if x.dtype.kind == "c" else self.dc.real)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether all of the samples count, and just as they came in."""
+        is_whole = len(self.spans) == 1 and self.spans[0].tolist() == [0, len(self.samples)]
+        return is_whole and self.filtered is None and not self.dc
+
     def cut(self, start: int, stop: int) -> "Piece":
         return replace(
             self,

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +16,7 @@ _ROUNDING = 1 + 2e-6
 
 
 def decibels(power: float) -> float:
-    return 10 * math.log10(max(power, SILENCE))
+    return 10 * math.log10(power if power > SILENCE else SILENCE)
 
 
 def _lower_edge(bins: Counts) -> NDArray[np.float64]:
@@ -70,6 +71,14 @@ class Distribution:
         found = bins[np.count_nonzero(at_or_above > allowed) - 1]
         middle = float(_lower_edge(np.array([found, found + 1])).mean())
         return decibels(min(middle, self.peak)) - decibels(self.reference)
+
+    def levels_db(self, p: Any) -> Any:
+        """As `level_db`, for a fraction or a list of them."""
+        if isinstance(p, np.ndarray):
+            p = p.tolist()
+        return (
+            [self.levels_db(one) for one in p] if isinstance(p, list | tuple) else self.level_db(p)
+        )
 
     def ccdf(self, levels_db: ArrayLike) -> NDArray[np.float64] | None:
         levels = np.asarray(levels_db)

@@ -1,8 +1,9 @@
 """The result of a measurement."""
 
 import math
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -76,12 +77,18 @@ class Report:
     _has_full_scale: bool = field(default=True, repr=False, compare=False)
     _distribution: Distribution = field(repr=False, compare=False)
 
-    def level_db(self, p: float) -> float | None:
+    @overload
+    def level_db(self, p: float) -> float | None: ...
+
+    @overload
+    def level_db(self, p: Sequence[float] | NDArray[Any]) -> list[float | None]: ...
+
+    def level_db(self, p: Any) -> Any:
         """Return the dB above the average that a fraction p of the samples exceeds.
 
-        It is None until there are 10/p samples.
+        It is None until there are 10/p samples. A list of fractions gives a list.
         """
-        return self._distribution.level_db(p)
+        return self._distribution.levels_db(p)
 
     def ccdf(self, levels_db: ArrayLike) -> NDArray[np.float64] | None:
         """Return the fraction of the samples that is more than each level above the average."""
@@ -157,6 +164,16 @@ class Report:
             rows.append(("clipped", f"{self.clipped:>7,}"))
         counts = (("invalid", self.invalid), ("lost", self.lost))
         return rows + [(name, f"{count:>7,}") for name, count in counts if count]
+
+
+_DEFAULTS = {f.name: f.default for f in fields(Report) if f.default is not MISSING}
+
+
+def report_of(values: dict[str, Any]) -> Report:
+    """As `Report(**values)`, whose frozen fields take longer than measuring a short array."""
+    report = object.__new__(Report)
+    object.__setattr__(report, "__dict__", _DEFAULTS | values)
+    return report
 
 
 @dataclass(frozen=True)

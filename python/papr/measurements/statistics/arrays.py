@@ -1,25 +1,30 @@
 """Power statistics of arrays, whole or piece by piece."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...inputs.band import BandLike
 from ...inputs.options import GateLevel
 from ...inputs.samples import (
+    CHUNK,
     INVALID_IN_STATISTICS,
     TOO_FEW_FOR_BAND,
     as_array,
+    as_samples,
     as_stream,
     channels,
     chunks,
+    masked_count,
     warn,
 )
+from ...inputs.shapes import doubt_of_edges, doubt_of_length, doubt_of_pairs
 from ..conditioning.chain import foresee
-from ..reports.report import Report
+from ..reports.report import Place, Report
+from .figures import make_report
 from .options import StatisticsOptions
+from .power_counts import PowerCounts
 from .stream import StreamStatistics
 
 
@@ -42,17 +47,28 @@ class Statistics:
         offset_db: float = 0.0,
         unit: str | None = None,
         backend: str = "auto",
+        threads: int | None = None,
     ) -> None:
         options = StatisticsOptions.checked(
-            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
+            gate_db,
+            remove_dc,
+            oversample,
+            clip_level,
+            offset_db,
+            backend,
+            unit,
+            band,
+            sample_rate,
+            threads,
         )
         self._stream = StreamStatistics(options)
         self._warned = False
+        self._masked = 0
 
     def update(self, x: ArrayLike) -> "Statistics":
         """Take the next samples, and return self."""
-        for chunk in chunks(as_stream(x)):
-            self._stream.push(chunk)
+        self._stream.push_array(as_stream(x))
+        self._masked += masked_count(x)
         if self._first_sight_of(self._stream.invalid):
             warn(INVALID_IN_STATISTICS)
         return self
@@ -63,6 +79,7 @@ class Statistics:
             raise TypeError(f"other must be a Statistics, not {type(other).__name__}")
         self._stream.append(other._stream)
         self._warned |= other._warned
+        self._masked += other._masked
         return self
 
     def report(self) -> Report:
@@ -73,17 +90,42 @@ class Statistics:
         return report
 
     def _first_sight_of(self, invalid: int) -> bool:
-        first = bool(invalid) and not self._warned
+        first = invalid > self._masked and not self._warned
         self._warned |= first
         return first
 
 
+_checked = lru_cache(maxsize=32, typed=True)(StatisticsOptions.checked)
+_START = Place()
+
+
+def _options(*arguments: Any) -> StatisticsOptions:
+    """Checking them takes longer than measuring a short array."""
+    try:
+        return _checked(*arguments)
+    except TypeError:  # One has no hash, or is wrong.
+        pass
+    return StatisticsOptions.checked(*arguments)
+
+
 def _measure_stream(stream: NDArray[Any], options: StatisticsOptions) -> Report:
-    statistics = StreamStatistics(options, foresight=foresee(options, partial(chunks, stream)))
-    for chunk in chunks(stream):
-        statistics.push(chunk)
+    if options.is_plain and 0 < len(stream) <= CHUNK:  # There is nothing to condition or to cut.
+        counts, rate = PowerCounts(options), options.sample_rate
+        counts.add_plain(as_samples(stream, options.backend))
+        return make_report(counts, options, None, Place(0, rate) if rate else _START)
+    read = partial(chunks, stream, options.chunk, options.backend)
+    statistics = StreamStatistics(options, foresight=foresee(options, read))
+    statistics.push_array(stream)
     statistics.finish()
     return statistics.report()
+
+
+def _measure_each(streams: NDArray[Any], options: StatisticsOptions, found: list[Report]) -> Any:
+    """Return a report, or nested lists of them, and add each to `found`."""
+    if streams.ndim > 1:
+        return [_measure_each(stream, options, found) for stream in streams]
+    found.append(report := _measure_stream(streams, options))
+    return report
 
 
 @overload
@@ -100,6 +142,7 @@ def measure(
     unit: str | None = ...,
     axis: None = ...,
     backend: str = ...,
+    threads: int | None = ...,
 ) -> Report: ...
 
 
@@ -117,6 +160,7 @@ def measure(
     unit: str | None = ...,
     axis: int,
     backend: str = ...,
+    threads: int | None = ...,
 ) -> Any: ...
 
 
@@ -133,6 +177,7 @@ def measure(
     unit: str | None = None,
     axis: int | None = None,
     backend: str = "auto",
+    threads: int | None = None,
 ) -> Any:
     """Return a `Report` on the samples: peak, average, PAPR, CCDF, clipping and DC.
 
@@ -150,17 +195,32 @@ def measure(
         axis: the axis of time, for a list with a report on each channel. Without it, the rows of
             a matrix are one stream, one after the other.
         backend: "auto", "python" or "native".
+        threads: the most that a long array is shared among. None is one a core, up to 4.
     """
-    options = StatisticsOptions.checked(
-        gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
+    options = _options(
+        gate_db,
+        remove_dc,
+        oversample,
+        clip_level,
+        offset_db,
+        backend,
+        unit,
+        band,
+        sample_rate,
+        threads,
     )
     array = as_array(x)
+    reports: list[Report] = []
     streams = array.reshape(-1) if axis is None else channels(array, axis)
-    reports = np.empty(streams.shape[:-1], object)
-    for channel in np.ndindex(reports.shape):
-        reports[channel] = _measure_stream(streams[channel], options)
-    if any(report.invalid for report in reports.flat):
+    result = _measure_each(streams, options, reports)
+
+    doubt = doubt_of_pairs(array, axis)
+    if streams.ndim > 1 and streams.size > 1:
+        doubt = doubt_of_length(streams, 2, "a PAPR")
+    if doubt or (options.oversample > 1 and (doubt := doubt_of_edges(streams))):
+        warn(doubt, UserWarning)
+    if (invalid := sum([report.invalid for report in reports])) and invalid > masked_count(x):
         warn(INVALID_IN_STATISTICS)
-    if band is not None and any(r.total_samples and r.duty_cycle is None for r in reports.flat):
+    if band is not None and any(r.total_samples and r.duty_cycle is None for r in reports):
         warn(TOO_FEW_FOR_BAND)
-    return reports.tolist()
+    return result

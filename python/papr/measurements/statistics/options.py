@@ -1,12 +1,14 @@
 """The options of the statistics."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 from ...inputs import options
 from ...inputs.band import checked_band
 from ...inputs.samples import CHUNK
-from ...kernels.backends import kernels
+from ...inputs.threads import checked_threads
+from ...kernels.backends import backend_name, kernels
 from ..conditioning.chain import ConditioningOptions
 
 
@@ -19,6 +21,7 @@ class StatisticsOptions(ConditioningOptions):
     """None for samples that have no full scale."""
     offset_db: float = 0.0
     unit: str | None = None
+    threads: int = 1
 
     @classmethod
     def checked(
@@ -32,6 +35,7 @@ class StatisticsOptions(ConditioningOptions):
         unit: object = None,
         band: object = None,
         sample_rate: object = None,
+        threads: object = 1,
     ) -> "StatisticsOptions":
         kernels(backend)
         return cls(
@@ -44,23 +48,32 @@ class StatisticsOptions(ConditioningOptions):
             unit=options.unit(unit),
             band=None if band is None else checked_band(band, sample_rate),
             sample_rate=options.sample_rate(sample_rate),
+            threads=checked_threads(threads),
         )
 
     @property
     def unit_name(self) -> str:
         return self.unit or ("dB" if self.offset_db or self.clip_level is None else "dBFS")
 
-    @property
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether all valid samples count, and just as they came in."""
+        return (self.gate_db, self.remove_dc, self.band, self.oversample) == (None, False, None, 1)
+
+    @cached_property
     def chunk(self) -> int:
-        """Samples to take at once: NumPy's passes over them should stay in the cache."""
-        return CHUNK
+        """Samples to take at once. Several passes over them should stay in the cache."""
+        if backend_name(self.backend) == "python":
+            return CHUNK
+        return 64 * CHUNK if self.is_plain else 4 * CHUNK
 
     def as_arguments(self) -> dict[str, Any]:
         """Return them as the blocks take them, but for the `sample_rate`."""
-        return {name: value for name, value in vars(self).items() if name != "sample_rate"}
+        names = (f.name for f in fields(self) if f.name not in ("sample_rate", "threads"))
+        return {name: getattr(self, name) for name in names}
 
     def require_same(self, other: "StatisticsOptions") -> None:
-        for name in (f.name for f in fields(self) if f.name != "backend"):
+        for name in (f.name for f in fields(self) if f.name not in ("backend", "threads")):
             ours, theirs = getattr(self, name), getattr(other, name)
             if ours != theirs:
                 raise ValueError(f"other must have the same {name} ({ours!r}), not {theirs!r}")

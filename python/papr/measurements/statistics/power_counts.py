@@ -72,6 +72,9 @@ class PowerCounts:
             self._end_doubt(piece.doubt)
         if not len(x := piece.samples):
             return
+        if self._oversample == 1 and piece.is_plain:
+            self.add_plain(x)
+            return
         if self._oversample == 1:
             self._count(piece.signal, piece.spans, self.length)
             self.length += len(x)
@@ -82,6 +85,17 @@ class PowerCounts:
         self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
         if piece.filtered is not None:
             self.unfiltered += kernels(self._backend).inspect(piece.filtered, math.inf)[0] - invalid
+
+    def add_plain(self, x: Samples) -> None:
+        """Count all of these samples as they are, which takes just one pass over them."""
+        powers = self._sure if self._doubt is None else self._doubtful
+        store = powers.store_for(len(x))
+        inspection, (samples, total, cubes, peak, index) = kernels(self._backend).inspect_and_tally(
+            x, self._clip_level, store
+        )
+        powers.add(store, samples, samples, total, cubes, peak, self.length + index)
+        self._add_inspection(x.dtype.kind == "c", *inspection)
+        self.length += len(x)
 
     def heed(self, piece: Piece) -> bool:
         """Take back the powers in doubt if the piece says that they were idle time."""

@@ -15,14 +15,13 @@ _MAX_LOOSE = 1 << 14
 
 
 class Powers:
-    def __init__(self) -> None:
-        self.samples = 0
-        self.sum = 0.0
-        self.cube_sum = 0.0
-        self.peak = -1.0
-        self.peak_index = 0
-        self._counts: Counts | None = None
-        self._loose: Floats = np.empty(0, np.float32)
+    samples = 0
+    sum = 0.0
+    cube_sum = 0.0
+    peak = -1.0
+    peak_index = 0
+    _counts: Counts | None = None
+    _loose: Floats = np.empty(0, np.float32)
 
     def store_for(self, points: int) -> Counts | Floats:
         """Return where a kernel is to put so many powers at most."""

@@ -1,8 +1,13 @@
 """The one way that samples take to a report, on arrays, in blocks and on the command line."""
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
+from numpy.typing import NDArray
+
+from ...inputs.samples import chunks
+from ...inputs.threads import LEAST_SHARE, ahead, in_parallel, shares
 from ...kernels.constants import Samples
 from ..conditioning.chain import Conditioning, Foresight
 from ..conditioning.piece import Piece
@@ -50,12 +55,23 @@ class StreamStatistics:
         return self._earlier.invalid + self._latest.invalid
 
     def push(self, x: Samples) -> None:
-        if len(x):
-            self._first = self._first or self.timeline.place(self.start)
-        self.position += len(x)
+        self._advance(len(x))
         step = self.options.chunk
         for at in range(0, len(x), step):
             self._count(self._conditioning.push(x[at : at + step]))
+
+    def push_array(self, stream: NDArray[Any]) -> None:
+        """Take a user's one-dimensional array, with as many threads as serve."""
+        parts = shares(len(stream), LEAST_SHARE, self.options.threads)
+        self._advance(len(stream))
+        if len(parts) == 1:
+            self._count(self._pieces_of(stream))
+        elif self._conditioning.has_memory or self.followers:
+            # The pieces can only be made in turn, but meanwhile the last ones can be counted.
+            self._count(ahead(self._pieces_of(stream)))
+        else:
+            for counts in in_parallel(self._counts_of, [stream[p.start : p.stop] for p in parts]):
+                self._latest.join(counts)
 
     def catch_up(self) -> None:
         """Count what waits for the DC or the gate's level, and leave an open burst open."""
@@ -97,6 +113,21 @@ class StreamStatistics:
             self._latest.heed(piece)
         self._latest.join(later._latest)
         self.position += other.position - other.start
+
+    def _advance(self, samples: int) -> None:
+        if samples:
+            self._first = self._first or self.timeline.place(self.start)
+        self.position += samples
+
+    def _pieces_of(self, stream: NDArray[Any]) -> Iterator[Piece]:
+        for x in chunks(stream, self.options.chunk, self.options.backend):
+            yield from self._conditioning.push(x)
+
+    def _counts_of(self, stream: NDArray[Any]) -> PowerCounts:
+        counts = PowerCounts(self.options)
+        for piece in self._pieces_of(stream):
+            counts.add(piece)
+        return counts
 
     def _finished_copy(self) -> "StreamStatistics":
         twin = copy.copy(self)

@@ -1,0 +1,59 @@
+"""Doubts about the shape of an array, each with what to pass instead."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ..kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH
+
+_SHORT_ROW, _SHORT_STREAM = 100 * REACH, 10 * REACH
+
+
+class _Unstated(int):
+    """A default that can be told from the same number passed on purpose."""
+
+
+LAST_AXIS: int = _Unstated(-1)
+
+
+def time_axis(array: NDArray[Any], axis: int) -> int:
+    """Unless the caller says otherwise, a column runs down."""
+    return 0 if axis is LAST_AXIS and array.ndim == 2 and array.shape[1] == 1 else axis
+
+
+def doubt_of_pairs(array: NDArray[Any], axis: int | None) -> str | None:
+    if array.ndim != 2 or array.dtype.kind == "c" or not (axis is None or axis is LAST_AXIS):
+        return None
+    if min(array.shape) != 2 or max(array.shape) == 2:
+        return None
+    pair, time = ("x[0] + 1j * x[1]", 1) if len(array) == 2 else ("x[:, 0] + 1j * x[:, 1]", 0)
+    return (
+        f"x is real and of shape {array.shape}: if that is I and Q, pass {pair}; "
+        f"for two channels, pass axis={time}"
+    )
+
+
+def doubt_of_length(streams: NDArray[Any], needed: int, what: str) -> str | None:
+    """`streams` has time along its last axis, and `what` takes `needed` samples."""
+    length = streams.shape[-1]
+    if not streams.size or length >= needed:
+        return None
+    if streams.size == length:
+        return f"x has {length} samples, too few for {what}: pass more, or a shorter window"
+    return (
+        f"each row of x has {length} samples, too few for {what}: "
+        "pass the axis of time as axis, or x.ravel() to join the rows"
+    )
+
+
+def doubt_of_edges(streams: NDArray[Any]) -> str | None:
+    """For true peak, which cannot look between the samples at a stream's ends."""
+    length = streams.shape[-1]
+    is_single = streams.size == length
+    if not streams.size or length >= (_SHORT_STREAM if is_single else _SHORT_ROW):
+        return None
+    return (
+        f"oversample may read low: it takes the first {LOOK_BACK} and last {LOOK_AHEAD} of "
+        f"{'the' if is_single else 'each row of'} {length} samples as sampled. For OFDM symbols "
+        "or whole periods, pass cyclic=True to papr.frames"
+    )
