@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pmt
 import pytest
-from gnuradio import gr, papr
+from gnuradio import analog, gr, papr
 from gnuradio.papr.measurements.statistics.bursts import GatedBursts, MarkedBursts
 from gnuradio.papr.measurements.statistics.options import StatisticsOptions
 from gnuradio.papr.measurements.statistics.stream import StreamStatistics
@@ -129,3 +129,39 @@ def test_a_burst_that_never_ends_costs_no_more_memory(is_gated):
 def test_a_bad_argument_is_named(bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))} must"):
         papr.burst_meter_c(**bad)
+
+
+def test_a_pdu_brings_its_metadata_along(backend):
+    graph, meter = gr.top_block(), papr.burst_meter_c("pdu", sample_rate=5.0, backend=backend)
+    send, messages = graphs.sender_to(graph, meter, "pdus"), graphs.collect(graph, meter)
+    time = pmt.make_tuple(pmt.from_uint64(12), pmt.from_double(0.25))
+    first = pmt.to_pmt({"rx_rate": 2e6, "rx_freq": 433e6, "station": "b", "papr_db": "old"})
+    with graphs.running(graph):
+        for metadata in (
+            pmt.dict_add(first, pmt.intern("rx_time"), time),
+            pmt.to_pmt({"sample_rate": 48_000}),
+            pmt.make_dict(),
+        ):
+            send(pmt.cons(metadata, pmt.init_c32vector(4, [1, 0, 0, 0])))
+        wait_for(lambda: len(messages()) == 3)
+    places = [(m["time"], m["sample_rate"], m["frequency"], m.get("station")) for m in messages()]
+    assert places == [(12.25, 2e6, 433e6, "b"), (None, 48_000, None, None), (None, 5, None, None)]
+    assert_db(messages()[0]["papr_db"], db(4))
+
+
+def test_by_the_tags_of_the_power_squelch(backend):
+    x = np.tile(np.repeat([0, 1j], [3000, 1000]), 3)
+    graph = gr.top_block()
+    meter = papr.burst_meter_c("sob_eob", start_tag="squelch_sob", end_tag="squelch_eob", backend=backend)
+    graph.connect(graphs.source(np.r_[x, np.zeros(99)]), analog.pwr_squelch_cc(-20, 1, 0, False), meter)
+    graphs.run(graph)
+    found = [(report.sample_offset, report.samples) for report in meter.reports()]
+    np.testing.assert_allclose(found, [(3000, 1000), (7000, 1000), (11_000, 1000)], atol=2)
+
+
+def test_it_has_the_methods_of_its_siblings(backend):
+    meter = papr.burst_meter_c("length_tag", backend=backend)
+    assert {"backend", "set_sample_rate", "reports"} <= set(dir(meter))
+    meter.set_sample_rate(8000)
+    (message,) = reports_from(meter, signals.noise(10), [tag(0, "packet_len", 10)])
+    assert (meter.backend(), message["sample_rate"]) == (backend, 8000)

@@ -282,3 +282,31 @@ def test_an_error_in_work_ends_the_stream(monkeypatch, log):
     monkeypatch.setattr(meter._meter, "process", lambda *_: 1 / 0)
     assert through(meter, np.ones(10))[0].size == 0
     assert "ZeroDivisionError" in log()
+
+
+def test_frames_follow_a_list_of_prefixes(backend):
+    x, prefixes = signals.noise(3000), [10, 9, 9]
+    starts = np.cumsum(np.resize(prefixes, 21) + 128) - 128
+    rows, _ = graphs.through(papr.frame_meter_cf(128, skip=prefixes, backend=backend), x, max_items=5)
+    assert_db(rows, reference.of_windows(x, [(start, start + 128) for start in starts]))
+
+
+def test_the_python_meter_is_a_sync_block_to_subclass():
+    class Negated(papr.meter_cf):
+        def work(self, input_items, output_items):
+            count = super().work(input_items, output_items)
+            output_items[0][:count] *= -1
+            return count
+
+    assert isinstance(papr.meter_ff(backend="python"), gr.sync_block)
+    x = signals.noise(500)
+    assert_db(-graphs.through(Negated(16), x, 1)[0][0], reference.sliding(x, 16)[0])
+
+
+@pytest.mark.parametrize("make", [papr.meter_cf, papr.frame_meter_cf])
+def test_wiring_only_the_third_port_points_to_outputs(backend, make):
+    graph, meter = gr.top_block(), make(backend=backend)
+    graph.connect(graphs.source([1j]), meter)
+    graph.connect((meter, 2), blocks.null_sink(4))
+    with pytest.raises(RuntimeError, match=r'outputs=\["average"\]'):
+        graph.run()

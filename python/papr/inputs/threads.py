@@ -72,12 +72,13 @@ def ahead(items: Iterable[T]) -> Iterator[T]:
 
     for _ in range(_AHEAD - 1):
         go_on.put(True)
-    threading.Thread(target=make, daemon=True).start()
+    (maker := threading.Thread(target=make, daemon=True)).start()
     try:
         while isinstance(result := made.get(), tuple):
             go_on.put(True)
             yield result[0]
     finally:
         go_on.put(False)
+        maker.join()
     if result is not None:
         raise result

@@ -36,7 +36,7 @@ _REMEMBERED = 1 << 15
 _SHORT, _LONG = 32, 1024
 """An absence under the second is a burst, unless the stream starts or ends in it."""
 _MANY_EDGES = 5
-_UNDER_BURSTS_DB = 40
+_UNDER_BURSTS_DB = 45
 """The gate lies no further under the weakest burst, and so leaves out the tails of filters."""
 _SILENT = Floor(-1, 0, 0)
 
