@@ -1,11 +1,9 @@
-"""The array functions: against peers, over windows and signals, and beside the memory limit."""
+"""The array functions over windows and signals, and beside the memory limit."""
 
 import subprocess
 import sys
 from functools import partial
-from typing import Any
 
-import bottleneck
 import numpy as np
 from gnuradio import papr
 from gnuradio.papr.inputs.framing import Framing
@@ -15,12 +13,10 @@ from harness import (
     WINDOW,
     Effort,
     Job,
-    compare,
     heading,
     in_turn,
     noise,
     rate,
-    require_agreement,
     resident_mb,
     row,
     verdict,
@@ -28,43 +24,6 @@ from harness import (
 
 SAMPLES = 4_000_000
 BACKENDS = ("native", "python")
-
-
-def peer_sliding(x: Any) -> tuple[Any, Any, Any]:
-    power = x.real**2 + x.imag**2
-    peak = 10 * np.log10(bottleneck.move_max(power, WINDOW, 1))
-    average = 10 * np.log10(bottleneck.move_mean(power, WINDOW, 1))
-    return peak - average, peak, average
-
-
-def peer_measure(x: Any) -> float:
-    power = abs(x) ** 2
-    return float(power.max() / power.mean())
-
-
-def against_peers(effort: Effort) -> None:
-    x = noise(SAMPLES)
-    sliding = partial(papr.sliding, x, WINDOW, backend="native")
-    measure = partial(papr.measure, x, backend="native")
-    result = sliding()
-    require_agreement([result.papr, result.peak, result.average], peer_sliding(x))
-    require_agreement(measure().papr_db, 10 * np.log10(peer_measure(x)))
-    more = Effort(3 * effort.rounds, effort.scale)
-    sizes = SAMPLES, SAMPLES
-    compare(
-        ("`papr.sliding`, C++", "Bottleneck and NumPy"),
-        (sliding, partial(peer_sliding, x)),
-        sizes,
-        10,
-        more,
-    )
-    compare(
-        ("`papr.measure`, C++", "NumPy's peak over mean"),
-        (measure, partial(peer_measure, x)),
-        sizes,
-        2,
-        more,
-    )
 
 
 def _rates(jobs: list[Job], effort: Effort, samples: int = SAMPLES) -> list[float]:
@@ -75,7 +34,9 @@ def over_windows(effort: Effort) -> None:
     x, windows = noise(SAMPLES), [0, 1, 3, 16, 31, 47, 49, 65, 1023, 1024, 8191, 65537, 1 << 20]
     heading("`papr.sliding` by window, in MS/s", "window", *map(str, windows))
     for backend in BACKENDS:
-        rates = _rates([partial(papr.sliding, x, w, backend=backend) for w in windows], effort)
+        rates = _rates(
+            [partial(papr.sliding, x, w, backend=backend, threads=1) for w in windows], effort
+        )
         row(backend, *rates)
         if backend == "native":
             spread = max(rates[3:]) / min(rates[3:])
@@ -114,7 +75,7 @@ def over_signals(effort: Effort) -> None:
     for backend in BACKENDS:
         for function in (papr.sliding, papr.frames, papr.measure):
             jobs: list[Job] = [
-                partial(function, signal, backend=backend) for signal in signals.values()
+                partial(function, signal, backend=backend, threads=1) for signal in signals.values()
             ]
             row(f"`{function.__name__}`, {backend}", *_rates(jobs, effort))
 
@@ -133,7 +94,7 @@ def beside_memory(effort: Effort) -> None:
     jobs: dict[str, Job] = {
         "reading alone": x.view(np.float32).max,
         "frames": partial(metered, Framing(WINDOW, (WINDOW,)), ("papr",)),
-        "statistics": partial(papr.measure, x, backend="native"),
+        "statistics": partial(papr.measure, x, backend="native", threads=1),
         "sliding PAPR": partial(metered, Framing(WINDOW), ("papr",)),
         "sliding, three outputs": partial(metered, Framing(WINDOW), ("papr", "peak", "average")),
     }

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 
+import array_peers
 import arrays
 import files
 import flowgraphs
@@ -15,13 +16,14 @@ from harness import Effort, heading
 
 def peers(effort: Effort) -> None:
     heading("Against peers", "ours", "MS/s", "peer", "MS/s", "ratio (range)", "goal")
-    for module in (flowgraphs, arrays, files):
+    for module in (flowgraphs, array_peers, files):
         module.against_peers(effort)
 
 
 USUAL: dict[str, Callable[[Effort], None]] = {
     "peers": peers,
     "options": flowgraphs.with_options,
+    "scaling": array_peers.scaling,
     "windows": arrays.over_windows,
     "signals": arrays.over_signals,
     "kernels": arrays.beside_memory,

@@ -1,12 +1,15 @@
 """Blocks against their peers, between a repeating source, a head and a null sink."""
 
+import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import bottleneck
 import numpy as np
-from gnuradio import blocks, gr, papr
+from gnuradio import blocks, filter, gr, papr
+from gnuradio.papr.inputs.band import Band
+from gnuradio.papr.measurements.conditioning.band_taps import band_taps
 from harness import (
     WINDOW,
     Effort,
@@ -108,15 +111,42 @@ def against_peers(effort: Effort) -> None:
     )
 
     fast, slow = int(200e6 * effort.scale), int(40e6 * effort.scale)
+    loaded = analyzer(gate_db="auto", remove_dc=True, oversample=4)
+    stock = "`complex_to_mag_squared`"
     for names, ours, theirs, samples, goal in (
-        (("`meter_cf`, C++", "`complex_to_mag_squared`"), meter("native"), magnitude, fast, 0.8),
+        (("`meter_cf`", stock), meter("native"), magnitude, fast, 0.8),
         (("`meter_cf`, Python", "Python block on Bottleneck"), meter("python"), peer, slow, 2),
-        (("`frame_meter_cf`, C++", "chain of six stock blocks"), framer, stock_frames, fast, 2),
-        (("`analyzer_c`, C++", "`complex_to_mag_squared`"), analyzer(), magnitude, fast, 0.8),
-        # No block could do better against the stock chain than this.
-        (("no block at all", "chain of six stock blocks"), nothing, stock_frames, fast, None),
+        (("`frame_meter_cf`", "no block at all"), framer, nothing, fast, 0.8),
+        (("`frame_meter_cf`", "chain of six stock blocks"), framer, stock_frames, fast, None),
+        (("`analyzer_c`", stock), analyzer(), magnitude, fast, 0.8),
+        (("`analyzer_c`, gate, DC and 4x", stock), loaded, magnitude, fast, 0.9),
     ):
-        compare(names, (job(ours, samples), job(theirs, samples)), (samples, samples), goal, effort)
+        jobs = job(ours, samples, ours is loaded), job(theirs, samples, ours is loaded)
+        compare(names, jobs, (samples, samples), goal, effort)
+    in_a_band(effort)
+
+
+def in_a_band(effort: Effort) -> None:
+    band, sample_rate = Band(300e3, 200e3), 2.4e6
+    taps = band_taps(Band(0, band.width), sample_rate, True).real.tolist()
+    stock = one(lambda: filter.freq_xlating_fft_filter_ccc(1, taps, band.center, sample_rate))
+    samples = int(100e6 * effort.scale)
+    jobs = job(analyzer(band=band, sample_rate=sample_rate), samples), job(stock, samples)
+    names = "`analyzer_c`, 200 kHz of 2.4 MS/s", "`freq_xlating_fft_filter_ccc`"
+    compare(names, jobs, (samples, samples), 1, effort)
+
+    before, samples = time.process_time(), int(24e6 * effort.scale)
+    run(analyzer("python", band=band, sample_rate=sample_rate), samples)
+    most = samples / (time.process_time() - before) / 1e6
+    goal = f"1, {verdict(most >= 9.6)}"
+    row(
+        "the same, Python, by CPU time",
+        most,
+        "2.4 MS/s on a quarter core",
+        9.6,
+        f"{most / 9.6:.2f}",
+        goal,
+    )
 
 
 def with_options(effort: Effort) -> None:

@@ -66,9 +66,15 @@ def heading(title: str, *columns: str) -> None:
     row(*["---"] * len(columns))
 
 
+def _cell(value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.2g}" if 0 < value < 10 else f"{value:,.0f}"
+
+
 def row(*cells: Any) -> None:
     print(
-        "| " + " | ".join(f"{c:,.0f}" if isinstance(c, float) else str(c) for c in cells) + " |",
+        "| " + " | ".join(map(_cell, cells)) + " |",
         flush=True,
     )
 

@@ -152,8 +152,12 @@ def test_a_pdu_brings_its_metadata_along(backend):
 def test_by_the_tags_of_the_power_squelch(backend):
     x = np.tile(np.repeat([0, 1j], [3000, 1000]), 3)
     graph = gr.top_block()
-    meter = papr.burst_meter_c("sob_eob", start_tag="squelch_sob", end_tag="squelch_eob", backend=backend)
-    graph.connect(graphs.source(np.r_[x, np.zeros(99)]), analog.pwr_squelch_cc(-20, 1, 0, False), meter)
+    meter = papr.burst_meter_c(
+        "sob_eob", start_tag="squelch_sob", end_tag="squelch_eob", backend=backend
+    )
+    graph.connect(
+        graphs.source(np.r_[x, np.zeros(99)]), analog.pwr_squelch_cc(-20, 1, 0, False), meter
+    )
     graphs.run(graph)
     found = [(report.sample_offset, report.samples) for report in meter.reports()]
     np.testing.assert_allclose(found, [(3000, 1000), (7000, 1000), (11_000, 1000)], atol=2)

@@ -287,7 +287,9 @@ def test_an_error_in_work_ends_the_stream(monkeypatch, log):
 def test_frames_follow_a_list_of_prefixes(backend):
     x, prefixes = signals.noise(3000), [10, 9, 9]
     starts = np.cumsum(np.resize(prefixes, 21) + 128) - 128
-    rows, _ = graphs.through(papr.frame_meter_cf(128, skip=prefixes, backend=backend), x, max_items=5)
+    rows, _ = graphs.through(
+        papr.frame_meter_cf(128, skip=prefixes, backend=backend), x, max_items=5
+    )
     assert_db(rows, reference.of_windows(x, [(start, start + 128) for start in starts]))
 
 

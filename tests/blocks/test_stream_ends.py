@@ -80,7 +80,9 @@ def test_a_stopped_burst_meter_reports_the_bursts_that_it_has_seen(backend):
     np.testing.assert_allclose(found, spans, atol=4)
 
 
-@pytest.mark.parametrize("options", [{}, {"hop": 32}, {"oversample": 4, "cyclic": True}, {"oversample": 4}])
+@pytest.mark.parametrize(
+    "options", [{}, {"hop": 32}, {"oversample": 4, "cyclic": True}, {"oversample": 4}]
+)
 def test_a_second_run_starts_with_a_whole_frame(backend, options):
     graph, feed, sink = gr.top_block(), source(np.full(96, 1j)), blocks.vector_sink_f()
     graph.connect(feed, papr.frame_meter_cf(64, backend=backend, **options), sink)
