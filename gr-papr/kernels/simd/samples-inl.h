@@ -13,6 +13,8 @@ HWY_INLINE void for_vectors_of(const float* x, size_t n, Visit& visit)
             std::memcpy(padded, from, kWidth * (n - i) * sizeof(float));
             from = padded;
         }
+        for (size_t j = 0; j < kWidth * kLanes; j += kMaxLanes)
+            Lookahead::fetch_after(x + kWidth * i + j, kWidth * kTile);
         Vector real, imag = hn::Zero(df);
         if constexpr (kComplex)
             hn::LoadInterleaved2(df, from, real, imag);

@@ -55,8 +55,9 @@ class Meter:
 
     def process(self, x: Samples, outs: Sequence[Floats]) -> int:
         written = 0
-        for start in range(0, len(x), _CHUNK):
-            chunk = x[start : start + _CHUNK]
+        step = _CHUNK * (4 if self._reduces and not self._interpolator else 1)
+        for start in range(0, len(x), step):
+            chunk = x[start : start + step]
             power, invalid = valid_power(chunk)
             if invalid is not None:
                 self.invalid += int(np.count_nonzero(invalid))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...inputs.band import Band
 from ...inputs.options import GateLevel
+from ...inputs.threads import ahead
 from ...kernels.constants import Samples
 from .band import BandFilter
 from .dc import RunningMean
@@ -86,7 +87,9 @@ class Conditioning:
         self.delay = self._band.delay if self._band else 0
         """The samples that even a flush holds back."""
         ringing = -(-self.delay // options.cell)
-        self._gate = Gate(levels, options.cell, ringing, options.backend) if levels else None
+        self._gate = None
+        if levels:
+            self._gate = Gate(levels, options.cell, ringing, options.backend, not foresight)
 
         self._block = 0
         if self._mean or isinstance(levels, FloorTracker):
@@ -176,10 +179,13 @@ class Conditioning:
         return [q for p in pieces for q in ([p] if p.is_left_out else gate.push(p, self._block))]
 
 
-def foresee(options: ConditioningOptions, read: Callable[[], Iterable[Samples]]) -> Foresight:
+def foresee(
+    options: ConditioningOptions, read: Callable[[], Iterable[Samples]], reads_ahead: bool = False
+) -> Foresight:
     """Find the DC and the gate's levels of a whole record.
 
     `read` gives the record from its start, and is called once for each of the two that is needed.
+    `reads_ahead` lets a second thread run it.
     """
     dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
     if options.remove_dc is True:
@@ -191,16 +197,13 @@ def foresee(options: ConditioningOptions, read: Callable[[], Iterable[Samples]])
         return Foresight(dc, [])
 
     ungated = Conditioning(replace(options, gate_db=None), Foresight(dc, []))
-    smoother, tracker = (
-        Smoother(options.cell, options.backend),
-        FloorTracker(_PATIENCE // CELL, False),
-    )
+    smoother = Smoother(options.cell, options.backend)
+    tracker = FloorTracker(_PATIENCE // CELL, False)
+    new_levels = (levels_of(smoother.push(p)) for p in ungated.all_of(read()) if not p.is_left_out)
     # In the steps of a stream, so that both come to the same levels.
     step, levels = _BLOCK // CELL, levels_of(np.empty(0, np.float32))
-    for piece in ungated.all_of(read()):
-        if piece.is_left_out:
-            continue
-        levels = np.concatenate((levels, levels_of(smoother.push(piece))))
+    for new in ahead(new_levels) if reads_ahead else new_levels:
+        levels = np.concatenate((levels, new))
         while len(levels) >= step:
             tracker.push(levels[:step], step)
             levels = levels[step:]

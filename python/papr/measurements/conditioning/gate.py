@@ -33,12 +33,13 @@ class Gate:
     """Holds back the samples in which an edge may yet turn up, or the level may yet change."""
 
     def __init__(
-        self, levels: Changes | FloorTracker, cell: int, ringing: int, backend: str
+        self, levels: Changes | FloorTracker, cell: int, ringing: int, backend: str, must_copy: bool
     ) -> None:
         """
         Args:
             levels: known ahead, or else found as the stream goes.
             ringing: the cells for which a filter rings before and after a burst.
+            must_copy: whether samples may be overwritten once they have been pushed.
         """
         self.tracker = levels if isinstance(levels, FloorTracker) else None
         self._known = [] if isinstance(levels, FloorTracker) else levels
@@ -47,6 +48,7 @@ class Gate:
         self._cell = cell
         self._ringing = ringing
         self._backend = backend
+        self._must_copy = must_copy
         self._judged = 0
         """Cells, counted on through all streams, as the tracker counts them."""
         self._doubt: int | None = None
@@ -68,7 +70,7 @@ class Gate:
             stop, changes = tracker.away_from if tracker.is_waiting else stop, tracker.changes
         done = self._judge(stop, changes, self.tracker)
         del changes[: max(0, bisect_right(changes, self._judged - 1, key=lambda c: c[0]) - 1)]
-        if self._held and np.may_share_memory(self._held[-1].samples, piece.samples):
+        if self._must_copy and np.may_share_memory(self._held[-1].samples, piece.samples):
             self._held[-1] = self._held[-1].kept()
         return done
 
@@ -183,7 +185,9 @@ class Gate:
         ).cut(skipped, decided)
 
         rest = held.cut(decided, len(held.samples))
-        self._held[0] = rest.kept() if len(rest.samples) < decided // 8 else rest
+        self._held[0] = (
+            rest.kept() if self._must_copy and len(rest.samples) < decided // 8 else rest
+        )
         self._held_from += decided
         self._handed_on -= skipped
         self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)

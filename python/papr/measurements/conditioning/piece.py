@@ -9,6 +9,32 @@ import numpy as np
 from ...kernels.constants import Samples, Spans
 from .spans import within
 
+_ROW = 2048
+
+
+def _less(x: Samples, dc: complex) -> Samples:
+    """NumPy subtracts complex numbers one at a time, and rows of floats a vector at a time."""
+    offset = x.dtype.type(dc if x.dtype.kind == "c" else dc.real)
+    out, whole = np.empty_like(x), len(x) - len(x) % _ROW
+    with np.errstate(all="ignore"):
+        np.subtract(x[whole:], offset, out=out[whole:])
+        if whole:
+            row = np.full(_ROW, offset).view(np.float32)
+            rows, out_rows = (a[:whole].view(np.float32).reshape(-1, len(row)) for a in (x, out))
+            np.subtract(rows, row, out=out_rows)
+    return out
+
+
+def _end_to_end(arrays: list[Samples]) -> Samples:
+    """Neighbouring slices of one array need no copy."""
+    first, last = arrays[0], arrays[-1]
+    base, start = first.base, first.ctypes.data
+    are_neighbours = len(arrays) == 2 and start + first.nbytes == last.ctypes.data
+    is_shared = isinstance(base, np.ndarray) and base is last.base and base.flags.c_contiguous
+    if are_neighbours and is_shared and base is not None and first.dtype == last.dtype:
+        return np.ndarray(len(first) + len(last), first.dtype, base, start - base.ctypes.data)
+    return np.concatenate(arrays)
+
 
 @dataclass(frozen=True, eq=False)
 class Piece:
@@ -36,8 +62,7 @@ class Piece:
         x = self.samples
         if self.filtered is not None or not self.dc:
             return x if self.filtered is None else self.filtered
-        with np.errstate(all="ignore"):
-            return x - x.dtype.type(self.dc if x.dtype.kind == "c" else self.dc.real)
+        return _less(x, self.dc)
 
     @property
     def is_plain(self) -> bool:
@@ -68,6 +93,6 @@ def joined(pieces: Sequence[Piece]) -> Piece:
     filtered = [piece.filtered for piece in full if piece.filtered is not None]
     return replace(
         full[-1],
-        samples=np.concatenate([piece.samples for piece in full]),
+        samples=_end_to_end([piece.samples for piece in full]),
         filtered=np.concatenate(filtered) if filtered else None,
     )

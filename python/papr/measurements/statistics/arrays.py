@@ -20,6 +20,7 @@ from ...inputs.samples import (
     warn,
 )
 from ...inputs.shapes import doubt_of_edges, doubt_of_length, doubt_of_pairs
+from ...inputs.threads import LEAST_SHARE
 from ..conditioning.chain import foresee
 from ..reports.report import Place, Report
 from .figures import make_report
@@ -114,7 +115,8 @@ def _measure_stream(stream: NDArray[Any], options: StatisticsOptions) -> Report:
         counts.add_plain(as_samples(stream, options.backend))
         return make_report(counts, options, None, Place(0, rate) if rate else _START)
     read = partial(chunks, stream, options.chunk, options.backend)
-    statistics = StreamStatistics(options, foresight=foresee(options, read))
+    foresight = foresee(options, read, options.threads > 1 and len(stream) >= 2 * LEAST_SHARE)
+    statistics = StreamStatistics(options, foresight=foresight)
     statistics.push_array(stream)
     statistics.finish()
     return statistics.report()
