@@ -31,6 +31,30 @@ def test_arrays_and_files_load_neither_gnu_radio_nor_qt():
     assert not loaded & {"gnuradio.gr", "pmt", "PyQt5", "matplotlib", "sigmf"}
 
 
+def test_a_raw_file_loads_no_other_formats_reader(tmp_path):
+    (tmp_path / "a.cs16").write_bytes(bytes(range(256)))
+    code = """if True:
+        import sys
+        from gnuradio.papr.cli.main import main
+        assert main(["analyze", "a.cs16"]) == 0
+        print(*sys.modules)
+    """
+    loaded = set(commands.checked(sys.executable, "-c", code, cwd=tmp_path).split())
+    readers = ("text", "arrays", "sdr", "rohde_schwarz", "storage.archives", "storage.compression")
+    assert "gnuradio.papr.recordings.raw" in loaded
+    assert not loaded & {f"gnuradio.papr.recordings.{name}" for name in readers}
+    assert not loaded & {"scipy", "h5py", "zstandard", "sigmf", "soundfile", "tarfile"}
+
+
+@pytest.mark.parametrize("library", ["scipy", "h5py", "zstandard"])
+def test_doctor_names_a_missing_library(library):
+    code = f"import sys; sys.modules[{library!r}] = None; {commands.MAIN}"
+    done = subprocess.run([sys.executable, "-c", code, "doctor"], capture_output=True, text=True)
+    assert done.returncode == 1
+    assert f"PROBLEM  {library}" in done.stdout
+    assert f"pip install {library}\n" in done.stdout
+
+
 def test_each_listed_name_exists():
     assert all(getattr(papr, name) for name in dir(papr))
     assert not hasattr(papr, "meter_cc")

@@ -82,6 +82,7 @@ class TestIqw:
         path = write(tmp_path, "a.iqw", np.append(X.real, X.imag))
         assert_holds(opened(path), RAILS, warning="--format iqw-pairs")
         assert_holds(opened(path, "iqw-blocks"), RAILS)
+        assert "all I and then all Q" in opened(path, "cf32").warnings[-1]
         assert_holds(opened(write(tmp_path, "a.iqw", X), "iqw-pairs"), RAILS)
 
 

@@ -45,6 +45,10 @@ SMOOTH = 0.1 * signals.band_limited(20_000)
         ("fm_100MHz_2Msps.cs16", 2e6, 100e6),
         ("NR_100MHz_3500MHz_122.88Msps.cs16", 122.88e6, 3.5e9),
         ("bw_200kHz_fc_10MHz.cs16", None, 10e6),
+        ("dvbt_8MHz.cs16", None, None),
+        ("fm_12.5kHz.cs16", None, None),
+        ("a_122.88MHz.cs16", None, None),
+        ("a_433.92MHz.cs16", None, 433.92e6),
         ("Sine-1MHZ.wv", None, None),
         ("HackRF-20240101_120000-7_1MHz-10MSps-10MHz.complex16s", 10e6, 7.1e6),
         ("from_10Msps_to_2Msps.cs16", None, None),
@@ -89,6 +93,8 @@ def test_a_container_under_any_ending(tmp_path, name, kind):
         ("a.bin", pickle.dumps(X[:9]), "pickle"),
         ("a.mat", b"# Created by Octave 8", "Octave"),
         ("a.wfm", b"\xa5\xa5", "WFM"),
+        ("a.Wfm.bin", X[:99].tobytes(), "Rohde & Schwarz oscilloscope"),
+        ("a.bin", b"RG01\0", "Rigol"),
         ("a.cf32", b"version https://git-lfs", "LFS"),
         ("a.csv", zip_bytes("[Content_Types].xml"), "Office"),
         ("a.zip", zip_bytes("a.cf32"), "archive of a.cf32"),
@@ -108,6 +114,8 @@ def test_a_format_that_cannot_be_read_is_refused_by_name(tmp_path, name, data, c
         ("x.sc16.bin", "<i2", True),
         ("x_ci16_be_1.dat", ">i2", True),
         ("x_f32.iq", "<f4", True),
+        ("x_complex64.bin", "<f4", True),
+        ("x_int16.iq", "<i2", True),
         ("x_f32.raw", "<f4", False),
         ("x_cf32.cs16", "<i2", True),
         ("2026-01-01_12-00-00_2400000SPS_137100000Hz.s16", "<i2", True),
@@ -120,7 +128,7 @@ def test_the_format_in_a_name(tmp_path, name, number, is_complex):
     assert_holds(opened(write(tmp_path, name, codes)), rails, is_complex)
 
 
-@pytest.mark.parametrize("name", ["cu8_to_cf32.bin", "specf32.bin", "c16.bin"])
+@pytest.mark.parametrize("name", ["cu8_to_cf32.bin", "specf32.bin", "c16.bin", "float32.bin"])
 def test_a_name_that_does_not_settle_the_format(tmp_path, name):
     with pytest.raises(RecordingError, match="does not say the format"):
         opened(write(tmp_path, name, X))

@@ -76,6 +76,7 @@ class TestText:
             (text_of("{i},{q}") + "#DIV/0!,1\n", "line 21: '#DIV/0!' is not a number"),
             ("0,5;1\n0.5;1\n", "one decimal mark"),
             (text_of("{i},{q}", "Magnitude (dB),Phase\n"), "not dB or phase"),
+            (text_of("{n},{i},{q}", "Freq,Re,Im\n"), "a spectrum"),
             ("I,Q\n", "no row of numbers"),
         ],
     )
@@ -177,6 +178,58 @@ def test_several_pairs(tmp_path, header, names, warning):
     assert_holds(found[names[1]], RAILS[:40], warning=warning)
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "names", "scale"),
+    [
+        ("CH1V,CH2V,t0 =-2e-2, tInc = 1e-03,\n", "{i},{q},,", "CH1 CH2", Scale.VOLTS),
+        ("CH1(V),CH2(V),t0 = 0s, tInc = 1e-3s,\n", "{i},{q},,", "CH1 CH2", Scale.VOLTS),
+        ("in s,C1 in V,C2 in V\n", "{t},{i},{q}", "C1 C2", Scale.VOLTS),
+        ("Source,CH1,CH2\nSecond,Value,Value\n", "{t},{i},{q}", "CH1 CH2", Scale.NONE),
+        ("time\tV(in)\tV(out)\n", "{t}\t{i}\t{q}", "V(in) V(out)", Scale.VOLTS),
+        ("Time,Vin,Vout\n", "{t},{i},{q}", "Vin Vout", Scale.NONE),
+        (
+            "XInc:,1e-3,1e-3\nXUnits:,second,second\nYUnits:,Volt,Volt\nData:\n",
+            "{t},{i},{q}",
+            "column2 column3",
+            Scale.VOLTS,
+        ),
+    ],
+)
+def test_other_makers_channels(tmp_path, header, row, names, scale):
+    found = all_opened(saved(tmp_path, text_of(row, header)))
+    assert list(found) == names.split()
+    for first, recording in enumerate(found.values()):
+        assert_holds(recording, RAILS[first:40:2], False)
+        assert (recording.sample_rate, recording.scale) == (1e3, scale)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        *("Sample Rate,2,MHz", "Sample Rate (MS/s),2", "Sample Rate,2 MSa/s", "f_s,2e6"),
+        *("Sample Interval,0.5,us", "Sample Interval (ns),500", "Sample Interval,0.5\xb5s"),
+    ],
+)
+def test_a_settings_unit_counts(tmp_path, setting):
+    assert opened(saved(tmp_path, text_of("{i},{q}", f"{setting}\nI,Q\n"))).sample_rate == 2e6
+
+
+def test_what_may_be_misread_is_warned_of(tmp_path):
+    (warning,) = opened(saved(tmp_path, text_of("{i},{q}", "0,1\n"))).warnings
+    assert "numbers the columns" in warning
+    np.savetxt(tmp_path / "a.txt", np.exp(0.1j * np.arange(999)).view(float))
+    assert "I and Q by turns" in opened(tmp_path / "a.txt").warnings[0]
+
+
+def test_rows_with_labels(tmp_path):
+    def rows_named(first, second):
+        lines = ([first, *X.imag[:20]], [second, *X.real[:20]])
+        return all_opened(saved(tmp_path, "\n".join(",".join(map(str, row)) for row in lines)))
+
+    assert_holds(rows_named("Q", "I")[None], RAILS[:40])
+    assert_holds(rows_named("CH1", "CH2")["CH2"], RAILS[:40:2], False)
+
+
 @pytest.mark.parametrize("count", [20, len(X)])
 def test_i_and_q_in_two_rows(tmp_path, count):
     np.savetxt(tmp_path / "a.csv", [X.real[:count], X.imag[:count]], delimiter=",")
@@ -187,6 +240,8 @@ LONG_FORMS = {
     "commas": text_of("{i},{q}", "I,Q\n", 4000),
     "spaces": text_of("  {i:.9e}   {q:.9e}", "", 4000),
     "decimal commas": text_of("{i};{q};", "", 4000).replace(".", ","),
+    "one column": text_of("{i:.17f}", "", 4000),
+    "semicolons": text_of("{i}; {q}", "", 4000).replace(".", ","),
     "quotes": text_of('"{i}","{q}"', "", 4000),
     "complex": text_of("{i}{q:+}i", "", 4000),
     "words": text_of("12:00:{n}\t{i}\t{q}\tok", "", 4000),
@@ -197,7 +252,7 @@ LONG_FORMS = {
 @pytest.mark.parametrize("form", LONG_FORMS)
 def test_the_fast_path_takes_clean_rows(tmp_path, monkeypatch, form):
     careful, lines = rows.RowParser._carefully, []
-    monkeypatch.setattr(rows.RowParser, "_carefully", lambda *a: lines.extend(a[2]) or careful(*a))
+    monkeypatch.setattr(rows.RowParser, "_carefully", lambda *a: lines.extend(a[2].split("\n")) or careful(*a))
     assert opened(saved(tmp_path, LONG_FORMS[form])).length == 4000
     assert 0 < len(lines) < 1000
 
@@ -213,6 +268,7 @@ def test_the_fast_path_changes_no_result_and_no_message(tmp_path, monkeypatch, f
 
     rng, kinds = np.random.default_rng(2), set()
     inserts = [*',;."\t \n#%_-eij1\x0c\x1a\xa0\u2212', "nan", "inf", ",1", "\t2", ";3", "1.234", ""]
+    inserts += ["\n\n", "\n1\n1,1,"]
     for insert in inserts:
         for place in ("start", "end", "within"):
             lines = LONG_FORMS[form].split("\n")[:-1][: 1200 if form == "integers" else 250]

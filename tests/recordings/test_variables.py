@@ -49,6 +49,36 @@ def test_a_time_axis_is_no_signal(save):
     assert_holds(opened(save(x=np.column_stack([times, RAILS]))), RAILS, False, warning="time")
 
 
+@pytest.mark.parametrize(
+    ("name", "start", "step", "rate"),
+    [("t_ms", 0, 5e-4, 2e6), ("t", -1e-3, 5e-7, 2e6), ("t", 9, 5e-7, None), ("t", 1e6, 5e-7, None)],
+)
+def test_times_give_the_right_rate_or_none(save, name, start, step, rate):
+    assert opened(save(**{name: start + step * np.arange(len(X)), "x": X})).sample_rate == rate
+
+
+def test_times_before_i_and_q(save):
+    assert_holds(opened(save(x=np.column_stack([np.arange(len(X)), PAIRS]))), RAILS, warning="time")
+
+
+@pytest.mark.parametrize(
+    ("names", "rates"),
+    [("x1 x2 fs1 fs2", [1e6, 2e6]), ("tx rx txFs fsRx", [1e6, 2e6]), ("a b fs1 fs2", [None, None])],
+)
+def test_a_rate_for_each_signal(save, names, rates):
+    found = all_opened(save(**dict(zip(names.split(), [X, X, 1e6, 2e6], strict=True))))
+    assert [found[name].sample_rate for name in names.split()[:2]] == rates
+
+
+@pytest.mark.parametrize("version", ["7", "7.3"])
+def test_a_keysight_oscilloscopes_codes(tmp_path, version):
+    codes = np.rint(RAILS * 1000).astype(np.int16)
+    channel = {"Data": codes, "XInc": 5e-7, "YInc": 1e-3, "YOrg": 0.5, "YUnits": "Volt"}
+    recording = opened(_save(tmp_path, version, {"Channel_1": channel}))
+    assert_holds(recording, codes * 1e-3 + 0.5, False)
+    assert (recording.sample_rate, recording.scale) == (2e6, Scale.VOLTS)
+
+
 ROHDE = {"Ch1_Clock_Hz": 2e6, "Ch1_CFrequency_Hz": 1e9}
 
 

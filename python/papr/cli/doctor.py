@@ -1,11 +1,8 @@
 """Show versions and the backend, check that GRC finds the blocks, and say how to mend problems."""
 
 import argparse
-import filecmp
 import os
-import platform
 import shlex
-import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -44,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _gnuradio() -> Finding:
+    import subprocess  # Here, since every command loads this module for its help.
+
     # In a process of its own, since under the wrong NumPy it may crash.
     code = "from gnuradio import gr, blocks; blocks.vector_source_f([1.0]); print(gr.version())"
     trial = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
@@ -86,6 +85,8 @@ def _grc_search_path() -> list[Path]:
 
 
 def _grc_blocks() -> Iterator[Finding]:
+    import filecmp
+
     if not (ours := blocks_folder()):
         yield Finding("GRC blocks", "are not installed beside this package", _REINSTALL)
         return
@@ -123,7 +124,7 @@ def _libraries(has_gnuradio: bool) -> Iterator[Finding]:
 
 def _findings() -> Iterator[Finding]:
     yield Finding("gr-papr", f"{__version__} in {PACKAGE}")
-    yield Finding("Python", f"{platform.python_version()}, {sys.executable}")
+    yield Finding("Python", f"{sys.version.split()[0]}, {sys.executable}")
     yield Finding("NumPy", np.__version__)
     yield (gnuradio := _gnuradio())
     yield _backend("array backend", "_kernels")

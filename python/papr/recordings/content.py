@@ -10,7 +10,7 @@ from .signatures import COMPRESSIONS, container_of, foreign_format_of
 from .storage.source import Source
 
 _PROBE = 1 << 14
-_CLEAR_MARGIN = 0.06
+CLEAR_MARGIN = 0.06
 _FLOATS = ("<f4", ">f4", "<f8", ">f8")
 
 
@@ -145,6 +145,6 @@ def contradiction(data: bytes, format: RawFormat, is_stated: bool = False) -> li
         other = RawFormat.parse(likely)
         if not other or _is_clearly(data, other.number, format.number):
             return [f"{start} the content looks like {likely}: try --format {likely}"]
-    if not (format.is_complex or is_stated) and alternates(data, format.number, _CLEAR_MARGIN):
+    if not (format.is_complex or is_stated) and alternates(data, format.number, CLEAR_MARGIN):
         return [f"{start} the content looks like I and Q by turns: try --format c{format}"]
     return []

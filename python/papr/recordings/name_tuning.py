@@ -13,9 +13,11 @@ _RATE_WORDS = ("fs", "sr", "rate", "samplerate")
 _TUNING_WORDS = ("f", "fc", "cf", "lo", "rf", "freq", "frequency", "center", "centre", "at")
 _WIDTH_WORDS = ("bw", "bandwidth", "wide", "span", "scs", "spacing", "offset", "dev", "rbw")
 _WAVEFORMS = r"lte|(?<![a-z])(nr|5g)(?![a-z])|wi-?fi|wlan|ofdm|qam|psk|chirp|sine|tone|noise"
-_CHANNEL_WIDTHS_MHZ = (1.4, 3, 5, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80)
+_CHANNEL_WIDTHS_MHZ = (1.25, 1.4, 2.5, *range(1, 81))
+_LOWEST_TUNING = 300e3
 _WIDE_CHANNELS_MHZ = (90, 100, 160, 200, 320, 400)
 _CELLULAR_STEP_KHZ = 1920
+_CELLULAR_RATES_KHZ = [k * _CELLULAR_STEP_KHZ << n for k in (1, 3) for n in range(10)]
 
 
 def _with_points(stem: str) -> str:
@@ -40,7 +42,10 @@ def _may_be_a_fraction(digits: str, before: str) -> bool:
 
 
 def _may_be_a_width(value: float, rate: float | None, stem: str) -> bool:
-    if value / 1e6 in _CHANNEL_WIDTHS_MHZ or (rate and value <= rate):
+    """Or a sample rate in hertz."""
+    if value / 1e6 in _CHANNEL_WIDTHS_MHZ or round(value / 1e3) in _CELLULAR_RATES_KHZ:
+        return True
+    if value <= max(rate or 0, _LOWEST_TUNING):
         return True
     return bool(re.search(_WAVEFORMS, stem)) and (value < 80e6 or value / 1e6 in _WIDE_CHANNELS_MHZ)
 

@@ -34,6 +34,7 @@ PACKED_ENDINGS = (".gz", ".xz", ".bz2", ".zst", ".zstd")
 # These have no mark at their start that could not be samples too.
 FOREIGN_ENDINGS = {
     ".wfm": "an oscilloscope's or generator's WFM file",
+    ".wfm.bin": "a Rohde & Schwarz oscilloscope's binary file (export it as CSV)",
     ".sdf": "a Keysight SDF file",
     ".iqx": "a Rohde & Schwarz IQX file",
     ".aid": "a Rohde & Schwarz AID file",
@@ -42,8 +43,11 @@ FOREIGN_ENDINGS = {
     ".mp3": "MP3 audio",
 }
 
-_SATDUMP = re.compile(r"\d+sps_\d+hz.*\.(f32|s32|s16|s8|u8)$")
-_FORMAT_WORD = re.compile(
+_NUMPY_WORDS = {"complex64": "cf32", "complex128": "cf64", "float32": "f32", "float64": "f64"}
+_NUMPY_WORDS |= {"int16": "s16", "int8": "s8", "uint8": "u8", "s8": "s8", "u8": "u8"}
+
+_SATDUMP = r"\dsps_\d+hz.*\.(f32|s32|s16|s8|u8)$"
+_FORMAT_WORD = (
     r"(?<![a-z\d])(sc16q11|(?:c[fsiu]|[fsu]c)(?:8|16|32|64)|f32|f64|[si]16)(_?[lb]e)?(?![a-z\d])"
 )
 
@@ -61,7 +65,11 @@ def unpacked_name(path: PurePath) -> PurePath:
 def _format_within(name: str) -> RawFormat | None:
     """Read "x_cf32.iq". A name with two formats in it says nothing."""
     says_iq = re.search(r"(?<![a-z])iq(?![a-z])", name)
-    found = {RawFormat.parse("".join(parts)) for parts in _FORMAT_WORD.findall(name)}
+    words = ["".join(parts) for parts in re.findall(_FORMAT_WORD, name)]
+    # Only "complex", or "iq" beside it, says that such a number is half a sample.
+    spelt = (_NUMPY_WORDS.get(word, "") for word in re.split(r"[^a-z\d]+", name))
+    words += [word for word in spelt if word.startswith("c") or (word and says_iq)]
+    found = set(map(RawFormat.parse, words))
     if len(found) != 1 or not (format := found.pop()):
         return None
     return RawFormat(format.number, True, format.gain) if says_iq else format
@@ -69,13 +77,15 @@ def _format_within(name: str) -> RawFormat | None:
 
 def format_by_name(path: PurePath) -> RawFormat | str | None:
     name = path.name.lower()
-    if re.search(r"\.sigmf(-meta|-data|-collection|\.zip)?$", name):
+    if name.endswith(
+        tuple(f".sigmf{end}" for end in ("", "-meta", "-data", "-collection", ".zip"))
+    ):
         return "sigmf"
     if name.endswith(".iq.tar"):
         return "iq.tar"
     if name.endswith("_fc.raw"):
         return format_named("cf32")
-    if satdump := _SATDUMP.search(name):
+    if "sps_" in name and (satdump := re.search(_SATDUMP, name)):
         return format_named(f"c{satdump[1]}")
     found = format_named(path.suffix[1:])
     return _format_within(name) if found in (None, "meta") else found

@@ -43,7 +43,10 @@ def open_signals(
     if stat.S_ISDIR(mode):
         raise RecordingError("it is a folder")
     if stat.S_ISREG(mode):
-        recordings = _open_file(path, format, columns)
+        try:
+            recordings = _open_file(path, format, columns)
+        except MemoryError:
+            raise RecordingError("reading it needs more memory than there is") from None
     else:
         format = format or names.format_by_name(path)
         if not isinstance(format, RawFormat):
@@ -133,6 +136,11 @@ def _read(
     if isinstance(format, RawFormat):
         recording = raw_recording(source.open, lambda: [(0, source.size)], format)
         recording.warnings += content.contradiction(content.probe(source), format)
+        if by_name == "iqw":
+            recording.warnings.append(
+                f"it is read as {format}, but an .iqw file may hold all I and then all Q: "
+                "leave out --format"
+            )
         sidecars.read_portapack_notes(path, recording)
         return [recording]
     if format is None:
@@ -153,7 +161,8 @@ def _read(
 def _refuse_foreign(path: Path, head: bytes, by_name: RawFormat | str | None) -> None:
     foreign = foreign_format_of(head)
     if not by_name:
-        foreign = foreign or names.FOREIGN_ENDINGS.get(names.unpacked_name(path).suffix.lower())
+        name, endings = names.unpacked_name(path).name.lower(), names.FOREIGN_ENDINGS
+        foreign = foreign or next((endings[end] for end in endings if name.endswith(end)), None)
     if by_name != "text" and head.startswith(b"# Created by Octave"):
         foreign = "Octave's text format (save with -v7)"
     if foreign:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from .iq import from_polar
 from .recording import Recording, RecordingError, Scale, number_or_none, rate_of
+from .time_axis import SECONDS
 
 Value = float | str
 
@@ -16,13 +17,25 @@ _RATES = (
     *("samplerate", "samplingrate", "samprate", "samplingfrequency", "samplefrequency"),
     *("samplingfreq", "fs", "fsamp", "fsample", "srate", "sr"),
 )
-_INTERVALS = ("xdelta", "sampleinterval", "samplinginterval", "increment", "xincrement", "dt")
+_INTERVALS = (
+    *("xdelta", "sampleinterval", "samplinginterval", "increment", "xincrement", "xinc", "tinc"),
+    *("tinterval", "dt"),
+)
 _FREQUENCIES = (
     *("inputcenter", "iqcenterfrequency", "centerfrequency", "centrefrequency", "cfrequency"),
     *("centerfreq", "centrefreq", "carrierfrequency", "fc"),
 )
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _KEYSIGHT_FREQUENCY_DOMAIN = 1
+
+
+def _without_unit(name: str) -> tuple[str, float]:
+    """Also return what brings a value in that unit to hertz or seconds."""
+    if unit := re.fullmatch(r"(.+?)(?:[\W_]+([kmg]?)|([mg]?))(?:hz|sps|sa?/s)\W*", name):
+        return unit[1], _PREFIXES[unit[2] or unit[3] or ""]
+    # The "s" of "f_s" is no unit.
+    unit = re.fullmatch(r"(.{2,}?)[\W_]+([a-z\u03bc]+)\W*", name)
+    return (unit[1], SECONDS[unit[2]]) if unit and unit[2] in SECONDS else (name, 1.0)
 
 
 class Settings:
@@ -37,10 +50,9 @@ class Settings:
         entries = ((n, *entry) for n, scope in enumerate(scopes) for entry in scope)
         for distance, name, value in entries:
             name = name[:100].lower()
-            if unit := re.fullmatch(r"(.+?)(?:[\W_]+([kmg]?)|([mg]?))(?:hz|sps)\W*", name):
-                name, factor = unit[1], _PREFIXES[unit[2] or unit[3] or ""]
-                value = value * factor if isinstance(value, float) else value
-            key = re.sub(r"\(s\)|\[s\]|[^a-z\d]", "", name)
+            name, factor = _without_unit(name)
+            value = value * factor if isinstance(value, float) else value
+            key = re.sub(r"[^a-z\d]", "", name)
             self._values.setdefault(key, value)
             self._distances.setdefault(key, distance)
 
@@ -80,6 +92,16 @@ class Settings:
         marks = ("iqcenterfrequency", "iqspan", "iqfftlength", "iqsamplerate")
         return self.text("waveformtype").upper() == "IQ" or any(key in self for key in marks)
 
+    @property
+    def _unit(self) -> str:
+        unit = self.text("yunit") or self.text("yunits") or self.text("verticalunits")
+        return unit.rpartition(":")[2]  # Siglent writes "CH1:V".
+
+    @property
+    def is_oscilloscope(self) -> bool:
+        is_iq = self.is_vector_analyzer or self.is_tektronix_iq or self.is_rohde_schwarz
+        return not is_iq and ("verticalunits" in self or "yunits" in self)
+
     def sample_rate(self, channel: int = 1) -> float | None:
         rates = ("clock", *_RATES) if self.is_rohde_schwarz else _RATES
         key, number = self._nearest((*rates, *_INTERVALS), channel)
@@ -94,12 +116,11 @@ class Settings:
         return self.number(*keys, channel=channel)
 
     def refuse_spectra(self) -> None:
-        x = self.text("xunit") or self.text("horizontalunits")
-        y = self.text("yunit") or self.text("verticalunits")
+        x = self.text("xunit") or self.text("xunits") or self.text("horizontalunits")
         if self.number("xdomain") == _KEYSIGHT_FREQUENCY_DOMAIN or x.lower() == "hz":
             raise RecordingError("it holds a spectrum, and not samples over time")
-        if y.lower().startswith("db"):
-            raise RecordingError(f"it holds levels in {y[:10]}, and not samples")
+        if self._unit.lower().startswith("db"):
+            raise RecordingError(f"it holds levels in {self._unit[:10]}, and not samples")
 
     def applied_to(self, recording: Recording, channel: int = 1) -> Recording:
         if self.is_rohde_schwarz and recording.is_complex and self.text("format") == "polar":
@@ -113,7 +134,7 @@ class Settings:
         )
 
     def _scale(self, recording: Recording) -> Scale:
-        unit = (self.text("yunit") or self.text("verticalunits")).lower()
+        unit = self._unit.lower()
         if unit not in ("", "v", "volt", "volts"):
             return Scale.NONE
         if self.is_rohde_schwarz:

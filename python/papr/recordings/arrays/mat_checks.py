@@ -55,6 +55,8 @@ class _Walk:
     def __init__(self, order: str) -> None:
         self._order, self._matrices = order, 0
         self.logicals: set[str] = set()
+        self.growth = 0
+        """Bytes that complex numbers gain: they may be stored as narrow integers."""
 
     def tag(self, file: IO[bytes], at: int) -> tuple[int, int, int]:
         """Return an element's type, and where its data start and end."""
@@ -102,6 +104,8 @@ class _Walk:
             parts = (3 if kind == _SPARSE else 1) + bool(flags & _IS_COMPLEX and kind != _CHAR)
             if has_matrices or len(fields) != 3 + parts:
                 raise ValueError("an array does not have the parts that its type needs")
+        if kind in _NUMERIC_CLASSES and flags & _IS_COMPLEX and size < 8 * count:
+            self.growth += 16 * count - size
         if flags & _IS_LOGICAL and not depth:
             self.logicals.add(fields[2].decode("latin-1"))
 
@@ -134,4 +138,5 @@ def check_version_5(source: Source) -> set[str]:
                     raise ValueError(f"the element at byte {start - 8} is not a variable")
                 _require_room(total := total + last)
                 walk.matrix(inner, first, last)
+                _require_room(total + walk.growth)
     return walk.logicals

@@ -11,7 +11,7 @@ from ...inputs.samples import CHUNK, as_samples
 from ...kernels.constants import Samples
 from ..iq import channel_of, joined
 from ..raw import require_channels
-from ..recording import Recording, RecordingError, Scale, failing_as, rate_of
+from ..recording import Recording, RecordingError, Scale, failing_as
 from ..time_axis import climbs_evenly
 
 
@@ -22,27 +22,43 @@ def long_sides(shape: tuple[int, ...]) -> list[int]:
     return sides
 
 
-def axis_rate(recording: Recording) -> float | None:
-    """Return 1 over the step if the first channel starts as a time or an index does."""
-    times = next(recording.read(0, 0, CHUNK), np.zeros(1, np.float32))
+def first_values(recording: Recording) -> Samples:
+    return next(recording.read(0, 0, CHUNK), np.zeros(1, np.float32))
+
+
+def is_even_axis(values: Samples) -> bool:
+    first, last = float(values[0].real), float(values[-1].real)
+    return values.dtype.kind == "f" and climbs_evenly([values], first, last, len(values))
+
+
+def axis_rate(times: Samples) -> float | None:
+    """Return 1 over the step, unless the times lie too far from 0 for float32 to show it."""
     first, last = float(times[0].real), float(times[-1].real)
-    if recording.is_complex or not climbs_evenly([times], first, last, len(times)):
+    if not is_even_axis(times) or abs(first) + abs(last) > 4 * (last - first):
         return None
-    return rate_of((last - first) / (len(times) - 1))
-
-
-def has_time_column(columns: Recording) -> bool:
-    return columns.channels == 2 and columns.scale is not Scale.CODES and bool(axis_rate(columns))
+    return float(f"{(len(times) - 1) / (last - first):.6g}")
 
 
 def as_one_signal(columns: Recording, may_have_time: bool = True) -> Recording:
-    """Two real columns are I and Q, unless the first is the time."""
-    if columns.channels != 2 or columns.is_complex:
+    """Two real columns are I and Q. One before them that climbs evenly is the time."""
+    if columns.channels not in (2, 3) or columns.is_complex:
         return columns
-    first, second = channel_of(columns, 0), channel_of(columns, 1)
-    if may_have_time and has_time_column(columns):
-        return replace(second, warnings=["column 1 climbs evenly and is taken for the time"])
-    return joined(first, second)
+    parts = [channel_of(columns, n) for n in range(columns.channels)]
+    if may_have_time and columns.scale is not Scale.CODES and is_even_axis(first_values(columns)):
+        parts = parts[1:]
+        rest = ", and the others for I and Q" * (len(parts) == 2)
+        parts[0].warnings.append(f"column 1 climbs evenly and is taken for the time{rest}")
+    return columns if len(parts) == 3 else joined(*parts) if len(parts) == 2 else parts[0]
+
+
+def in_volts(codes: Recording, step: float, origin: float) -> Recording:
+    def reader(channel: int, start: int) -> Iterator[Samples]:
+        for piece in codes.reader(channel, start):
+            with np.errstate(all="ignore"):
+                volts = piece.astype(float) * step + origin
+            yield as_samples(volts)
+
+    return replace(codes, reader=reader)
 
 
 def sliced_recording(

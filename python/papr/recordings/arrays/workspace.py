@@ -7,7 +7,8 @@ from dataclasses import replace
 from ..iq import joined, pairs_among
 from ..recording import Recording, RecordingError
 from ..settings import Settings, Value
-from .matrix import as_one_signal, axis_rate
+from ..time_axis import SECONDS, never_falls
+from .matrix import as_one_signal, axis_rate, first_values, in_volts, is_even_axis
 
 MAX_VARIABLES = 10_000
 MAX_DEPTH = 16
@@ -25,6 +26,12 @@ def _scope(name: str) -> str:
 
 def _leaf(name: str) -> str:
     return name.rpartition(".")[2]
+
+
+def _scaled_if_codes(data: Recording, step: float, origin: float) -> Recording:
+    """Keysight's oscilloscopes save their converter's codes, with the volts of a step."""
+    values = first_values(data)
+    return in_volts(data, step, origin) if (values == values.round()).all() else data
 
 
 class Workspace:
@@ -66,10 +73,15 @@ class Workspace:
             raise RecordingError("; ".join(["it holds no array of samples", *self._left_out[:3]]))
 
         signals, shared = [], self._shared_settings(arrays)
-        for name, array in self._paired(arrays):
+        paired = list(self._paired(arrays))
+        for name, array in paired:
             settings = self._settings_of(name, shared)
-            numbered = re.fullmatch(r"Ch(\d{1,3})_Data|Y(\d{1,3})(_\d+)?", _leaf(name))
-            number = int(numbered[1] or numbered[2]) if numbered else 1
+            settings.refuse_spectra()
+            # "fs2" goes with "x2", and "fs1" with a signal that is alone.
+            numbered = re.fullmatch(r"\D+(\d{1,3})(_Data|_\d+)?", _leaf(name))
+            number = int(numbered[1]) if numbered else int(len(paired) == 1)
+            if _leaf(name) == "Data" and (step := settings.number("yinc")):
+                array = _scaled_if_codes(array, step, settings.number("yorg") or 0.0)
             if settings.text("format") != "real":
                 array = as_one_signal(array, may_have_time=not settings.is_rohde_schwarz)
             array = replace(array, name=name, sample_rate=rates.get((_scope(name), array.length)))
@@ -82,12 +94,14 @@ class Workspace:
         arrays, rates = {}, {}
         for name, array in self._arrays.items():
             is_time = _TIME.fullmatch(_leaf(name))
+            is_axis = never_falls if is_time else is_even_axis
             is_named_so = is_time or _OTHER_AXIS.fullmatch(_leaf(name))
-            if not (is_named_so and array.channels == 1 and (rate := axis_rate(array))):
+            if not (is_named_so and array.channels == 1 and is_axis(values := first_values(array))):
                 arrays[name] = array
-            elif is_time and rate != 1:
-                # The times have passed through float32.
-                rates[_scope(name), array.length] = float(f"{rate:.6g}")
+            elif is_time and (rate := axis_rate(values)):
+                rate /= SECONDS.get(_leaf(name).rpartition("_")[2].lower(), 1.0)
+                if rate != 1:
+                    rates[_scope(name), array.length] = float(f"{rate:.6g}")
         return arrays, rates
 
     def _paired(self, arrays: dict[str, Recording]) -> Iterator[tuple[str, Recording]]:
@@ -109,13 +123,11 @@ class Workspace:
         return with_rates[0] if len(with_rates) == 1 else []
 
     def _settings_of(self, name: str, shared: list[tuple[str, Value]]) -> Settings:
-        """The nearest count first: "fs_x" or "x_fs" for x, then those of each scope around it."""
-        leaf, scope = _leaf(name), _scope(name)
-        own = [
-            (key.removeprefix(f"{leaf}_").removesuffix(f"_{leaf}"), value)
-            for key, value in self._values.get(scope, {}).items()
-            if key.startswith(f"{leaf}_") or key.endswith(f"_{leaf}")
-        ]
+        """The nearest count first: "fs_x" or "xFs" for x, then those of each scope around it."""
+        leaf = re.escape(_leaf(name))
+        mark = re.compile(rf"^{leaf}(_|(?=[A-Z]))|_{leaf}$|(?<=[a-z]){leaf.capitalize()}$")
+        values = self._values.get(_scope(name), {})
+        own = [(mark.sub("", key, 1), value) for key, value in values.items() if mark.search(key)]
         scopes = [own]
         while name:
             name = _scope(name)

@@ -38,9 +38,12 @@ class Source:
             return file.read(count)
 
     def whole(self, what: str, limit: int) -> bytes:
-        if self.size > limit:
+        if (
+            len(data := self.read(0, limit + 1 if self.is_packed else min(self.size, limit + 1)))
+            > limit
+        ):
             raise RecordingError(f"{what} is over {limit >> 20} MiB")
-        return self.read(0, self.size)
+        return data
 
     def part(self, start: int, size: int) -> "Source":
         @contextmanager

@@ -11,7 +11,7 @@ from ..recording import RecordingError
 from ..storage.source import Source
 
 _MAX_LINE = 1 << 24
-_FIRST_BLOCK, _BLOCK = 1 << 11, 1 << 18
+_FIRST_BLOCK, _BLOCK = 1 << 11, 1 << 16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,8 +24,8 @@ _COMMENT = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def blocks_of(source: Source) -> Iterator[tuple[int, str, list[str]]]:
-    """Yield whole lines a block at a time: the first one's number, their text, and each."""
+def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
+    """Yield whole lines a block at a time: the first one's number, and their text."""
     head = source.read(0, 256)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8")
     if encoding == "utf-8" and head.count(0) > len(head) / 3:
@@ -36,22 +36,22 @@ def blocks_of(source: Source) -> Iterator[tuple[int, str, list[str]]]:
         while text := file.read(size):
             rest = "" if text.endswith("\n") else file.readline(_MAX_LINE)
             text = (text + rest).removesuffix("\n")
-            lines = text.split("\n")
+            last = number + text.count("\n")
             if "\0" in text:
                 number += text.count("\n", 0, text.index("\0"))
                 raise RecordingError(f"line {number} is not text: give the file's --format")
             if len(rest) == _MAX_LINE:
                 raise RecordingError(
-                    f"line {number + len(lines) - 1} has over {_MAX_LINE:,} characters: "
+                    f"line {last} has over {_MAX_LINE:,} characters: "
                     "save one sample a line"
                 )
-            yield number, text, lines
-            number, size = number + len(lines), min(4 * size, _BLOCK)
+            yield number, text
+            number, size = last + 1, min(4 * size, _BLOCK)
 
 
-def tidied(first: int, lines: list[str]) -> Iterator[tuple[int, str]]:
+def tidied(first: int, text: str) -> Iterator[tuple[int, str]]:
     """Yield the lines that are not blank, with their numbers."""
-    for number, line in enumerate(lines, first):
+    for number, line in enumerate(text.split("\n"), first):
         if not line.isascii() or "\x1a" in line:
             line = unicodedata.normalize("NFKC", line).translate(_PLAIN)
         if line := line.rstrip():

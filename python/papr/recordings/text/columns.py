@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..iq import pairs_among
 from ..recording import MAX_CHANNELS, RecordingError, Scale, listed, rate_of
+from ..time_axis import SECONDS
 from .layout import Layout
 from .table import Table
 
@@ -13,13 +14,14 @@ _I = {"i", "re", "real", "inphase"}
 _Q = {"q", "im", "imag", "imaginary", "quadrature"}
 _TIME = {"t", "time", "second", "seconds"}
 _INDEX = {"sequence"}
-_SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-_POLAR = {"mag", "magnitude", "phase", "angle", "db", "dbm", "dbfs"}
-_VOLTS = {"volt", "volts", "voltage"}
+_FREQUENCY = {"freq", "frequency", "hz", "khz", "mhz", "ghz"}
+_POLAR = {"mag", "magnitude", "phase", "angle", "phi", "theta", "db", "dbm", "dbfs"}
+_VOLTS = {"volt", "volts", "voltage", "ampl"}
 _SCOPE_CHANNEL = re.compile(
-    r"(?<![a-z])((ch|chan|channel|c|ref|math|ai)[ _]?\d|channel [a-h]\b|math\b)", re.IGNORECASE
+    r"(?<![a-z])((ch|chan|channel|c|ref|math|ai)[ _]?\d|channel [a-h]\b|math\b|v_?(in|out)\b|v\(.)",
+    re.IGNORECASE,
 )
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_UNIT = re.compile(r"(?<!^V)\s*[(\[][^()\[\]]*[)\]]$| in m?V$|(?<=CH\d)V$")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Pick:
 
 def _words(name: str) -> set[str]:
     plain = name.lower().replace("in-phase", "inphase").replace("\xb5", "u").replace("\u03bc", "u")
+    plain = re.sub(r"^in (?=[mun]?s$)", "time ", plain)  # Rohde & Schwarz's oscilloscopes.
     return set(re.findall("[a-z\ufffd]+", plain))
 
 
@@ -51,22 +54,26 @@ class Columns:
         return f"{self._table.width} columns of numbers{names}"
 
     def scale(self, pick: Pick) -> Scale | None:
-        """Return the unit that the header gives."""
+        """Return the unit that the header gives. An oscilloscope's channel has no full scale."""
+        is_channel = len(pick.columns) == 1 and self._is_scope_channel(pick.columns[0])
+        return self._unit(pick.columns[0]) or (Scale.NONE if is_channel else None)
+
+    def _unit(self, index: int) -> Scale | None:
         if not self._layout.header:
             return Scale.VOLTS if self._layout.is_of_scope else None
-        text = self._layout.header[pick.columns[0]]
+        text = self._layout.header[index]
         if re.search(r"(?<=[ (\[/_])mV\b", text):
             return Scale.MILLIVOLTS
         if re.search(r"(?<=[(\[/ ])([uk\u03bc]V|m?A|Amps?|Ampere)([)\]]|$)(?<!hannel A)", text):
             return Scale.NONE
-        is_volts = re.search(r"(^|[ (\[/_])V([)\]]|$)", text) or _words(text) & _VOLTS
+        is_volts = re.search(r"(^|[ (\[/_]|CH\d)V([)\]]|$)|^V\(", text) or _words(text) & _VOLTS
         return Scale.VOLTS if is_volts else None
 
     def _is_scope_channel(self, index: int) -> bool:
         if not self._layout.names:
             return self._layout.is_of_scope
         is_named = _SCOPE_CHANNEL.search(self._layout.names[index])
-        return bool(is_named or self.scale(Pick((index,))))
+        return bool(is_named or self._unit(index))
 
     def asked_for(self, names: Sequence[str]) -> Pick:
         layout = self._layout
@@ -81,6 +88,8 @@ class Columns:
         return Pick(tuple(known[name.lower()] for name in names))
 
     def found(self) -> list[Pick]:
+        if 0 in self._named(_FREQUENCY) and not self._named(_POLAR) and self._table.step(0):
+            raise RecordingError(f"it holds a spectrum, and not samples: it has {self._listing()}")
         picks = self._named_pairs() or self._by_position()
         if len(picks) > MAX_CHANNELS:
             raise RecordingError(f"it has {self._listing()}: pick the samples with --columns I,Q")
@@ -108,6 +117,8 @@ class Columns:
             raise RecordingError(f"it must hold I and Q, not dB or phase: it has {self._listing()}")
         axes = self._named(_TIME | _INDEX)
         left = [n for n in range(table.width) if n not in axes]
+        if axes and len(left) == 1 and left[0] < axes[0] and table.step(left[0]):
+            left = []  # The names cannot be trusted, since all that they leave is a time.
         may_be_axis = len(left) > 1 and not (layout.names and self._is_scope_channel(left[0]))
         if may_be_axis and table.step(left[0]):
             axes.append(left.pop(0))
@@ -146,7 +157,7 @@ class Columns:
         """Return that of the rows, from a column of times."""
         for index in self._named(_TIME):
             words = _words(self._layout.header[index])
-            units = [_SECONDS[word] for word in words if word in _SECONDS]
+            units = [SECONDS[word] for word in words if word in SECONDS]
             if (units or words <= _TIME) and (step := self._table.step(index)):
                 return rate_of(step * min(units, default=1.0))
         if self._has_scope_axis() and (step := self._table.step(0)) and step < 1:

@@ -17,7 +17,10 @@ _SAMPLE_CHARACTERS = 2000
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NUMBERED_HEADERS = ("sequence", "x-axis")
 """Rigol's and Keysight's oscilloscopes have numbers in the rows of names that start so."""
-_UNITS = re.compile(r"[(\[]?(|[mun\u03bc]?(s|v|a)|sec(ond)?s?|volts?|ampere|sequence)[)\]]?", re.I)
+_UNITS = re.compile(
+    r"[(\[]?(|[mun\u03bc]?(s|v|a)|sec(ond)?s?|volts?|ampere|sequence|value)[)\]]?", re.I
+)
+_SETTING_UNIT = r"(?i:[kmg]?(?:hz|sa?/s|sps))|[mun\u03bcp]?s"
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -39,14 +42,16 @@ class Layout:
     is_of_pairs: bool
     """Whether it has the mark of Analog Devices' waveforms, whose columns are I,Q pairs."""
     is_of_scope: bool
-    """Whether it is named as by a Rohde & Schwarz oscilloscope, which writes no header."""
+    """Whether its preamble is an oscilloscope's, or its name: Rohde & Schwarz's write no header."""
+    row_labels: list[str]
+    """The words that the first rows of numbers start with."""
     warnings: list[str]
 
 
 def _head(source: Source) -> list[tuple[int, str]]:
     head, size = list[tuple[int, str]](), 0
-    for first, text, lines in blocks_of(source):
-        head += tidied(first, lines)
+    for first, text in blocks_of(source):
+        head += tidied(first, text)
         size += len(text)
         if len(head) >= _MAX_PREAMBLE or (head and size > _MAX_HEAD_CHARACTERS):
             break
@@ -80,6 +85,9 @@ def _header_rows(above: list[Row], used: tuple[int, ...]) -> tuple[list[list[str
     rows: list[list[str]] = []
     preamble = None
     for number, cells in reversed(above):
+        if cells and cells[0].endswith(":") and len(cells) > used[-1]:
+            preamble = preamble or (number if numeric(cells) else None)
+            continue  # A setting, with a value for each channel.
         if (found := numeric(cells)) and cells[0].lower() not in _NUMBERED_HEADERS:
             if found[0] == used[0] and len(cells) > 1:
                 raise RecordingError(f"line {number} lacks a number: {', '.join(cells)[:40]!r}")
@@ -94,8 +102,8 @@ def _header_rows(above: list[Row], used: tuple[int, ...]) -> tuple[list[list[str
 
 
 def _setting(name: str, text: str) -> tuple[str, Value]:
-    if with_unit := re.fullmatch(r"([\d.,eE+-]+) ?([kMG]?)(?:Hz|S/s|Sa/s|sps)", text):
-        name, text = f"{re.sub('(?i)hz', '', name)} {with_unit[2]}Hz", with_unit[1]
+    if with_unit := re.fullmatch(rf"([\d.,eE+-]+) ?({_SETTING_UNIT})", text):
+        name, text = f"{re.sub('(?i)hz', '', name)} {with_unit[2]}", with_unit[1]
     # A thousands separator would pass for a decimal comma.
     value = None if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) else value_of(text)
     return name, value if isinstance(value, float) else text
@@ -109,7 +117,10 @@ def _settings(rows: list[Row], start: int) -> Iterator[tuple[str, Value]]:
         if stated := re.fullmatch(r"([^=:]{1,80})[=:] *(\S.{0,80})", " ".join(cells[:5])):
             yield _setting(stated[1], stated[2])
         if len(cells) > 1:
-            yield _setting(cells[0][:80], cells[1][:80])
+            has_unit = len(cells) > 2 and re.fullmatch(_SETTING_UNIT, cells[2])
+            yield _setting(cells[0][:80], " ".join(cells[1 : 3 if has_unit else 2])[:80])
+        if step := re.fullmatch(r"tInc *= *(\S{1,80})", cells[-1]):  # After a Rigol's names.
+            yield _setting("tInc", step[1])
         if index and cells[0].lower() == "sequence":  # Rigol's stand under their names.
             yield from map(_setting, rows[index - 1][1][-2:], cells[-2:])
 
@@ -139,6 +150,13 @@ def _refuse_split_decimals(rows: list[Row], header: list[str]) -> None:
         )
 
 
+def _may_be_numbered(rows: list[Row]) -> bool:
+    """Whether they start as pandas writes columns that have no names: "0,1", then fractions."""
+    first, *rest = (cells for _, cells in rows)
+    is_count = all(cell == str(n) for n, cell in enumerate(first)) and len(first) > 1
+    return is_count and len(rest) > 8 and all("." in cell for cells in rest for cell in cells)
+
+
 def read_layout(source: Source) -> Layout:
     head = _head(source)
     delimiter = _delimiter([line[:_SAMPLE_CHARACTERS] for _, line in head[-_SAMPLE_LINES:]])
@@ -165,12 +183,21 @@ def read_layout(source: Source) -> Layout:
     warnings = []
     if preamble and not settings.sample_rate():
         warnings.append(f"line {preamble} and any above it are taken for a preamble, not samples")
+    if _may_be_numbered(rows[start : start + 20]) and not header:
+        warnings.append(
+            f"line {rows[start][0]} is taken for a sample: if it numbers the columns, remove it"
+        )
     known = set(used)
     if worded := [i + 1 for i, cell in enumerate(rows[start][1]) if cell and i not in known]:
         warnings.append(f"column {worded[0]} is not numbers, and is left out")
     names = _names(header_rows, rows[:start], used)
     is_of_pairs = head[0][1].split()[0] in ("TEXT", "TEXTU")
-    is_of_scope = ".wfm.csv" in source.path.name.lower()
+    is_of_scope = ".wfm.csv" in source.path.name.lower() or settings.is_oscilloscope
+    row_labels = [
+        cells[0]
+        for (_, cells), found in zip(rows[start:], patterns[start:], strict=True)
+        if found and found[0]
+    ]
     return Layout(
         delimiter,
         rows[start][0],
@@ -181,5 +208,6 @@ def read_layout(source: Source) -> Layout:
         settings,
         is_of_pairs,
         is_of_scope,
+        row_labels,
         warnings,
     )

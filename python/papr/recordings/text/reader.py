@@ -8,6 +8,7 @@ import numpy as np
 
 from ...inputs.samples import as_samples
 from ...kernels.constants import Samples
+from ..content import CLEAR_MARGIN, alternates
 from ..iq import joined
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
@@ -70,6 +71,11 @@ def _signal(layout: Layout, table: Table, pick: Pick, row_rate: float | None) ->
     return replace(recording, format=format, name=pick.name, sample_rate=row_rate)
 
 
+def _alternates(column: Recording) -> bool:
+    start = next(column.read(0, 0, 1 << 15))
+    return bool(alternates(start.tobytes(), start.dtype, CLEAR_MARGIN))
+
+
 def _check_lengths(layout: Layout, rows: int | None = None) -> None:
     """Hold the preamble's counts against each other and, once they are known, against the rows."""
     settings = layout.settings
@@ -93,6 +99,9 @@ def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
     if _runs_along_rows(layout, table, bool(names)):
         table = table.transposed()
         layout.used = tuple(range(table.width))
+        if len(layout.row_labels) == table.width:
+            layout.header = layout.names = layout.row_labels
+            layout.warnings = [w for w in layout.warnings if not w.startswith("column 1 ")]
     _check_lengths(layout, table.length)
 
     columns = Columns(layout, table)
@@ -105,6 +114,10 @@ def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
         plain = _signal(layout, table, pick, row_rate)
         plain.scale = columns.scale(pick) or (Scale.NONE if is_unscaled else Scale.NOMINAL)
         plain.warnings = layout.warnings + plain.warnings
+        if table.width == 1 and not (plain.is_complex or layout.header) and _alternates(plain):
+            plain.warnings.append(
+                "it is read as real, but looks like I and Q by turns: if so, save two columns"
+            )
         recording = layout.settings.applied_to(plain, pick.columns[0] // (1 + plain.is_complex) + 1)
         # A preamble has the rate to more digits, but is stale once rows have been thinned out.
         timed, stated = plain.sample_rate, recording.sample_rate

@@ -18,6 +18,19 @@ from .layout import Layout
 
 _MAY_START_A_NUMBER = list(b"0123456789+-.,nNiI(\"' \t")
 _MAY_START_A_COMMENT = list(b"#%/\"' \t")
+_IN_NUMBERS = b"0123456789+-.eE "
+
+
+def _parsed(
+    lines: list[str], dtype: np.dtype[Any], delimiter: str, **options: Any
+) -> NDArray[Any] | None:
+    parting = None if delimiter == " " else delimiter
+    try:
+        with catch_warnings():
+            simplefilter("error")
+            return np.loadtxt(lines, dtype, comments=None, delimiter=parting, **options)
+    except (ValueError, TypeError, Warning):
+        return None
 
 
 class RowParser:
@@ -29,18 +42,18 @@ class RowParser:
 
     def blocks(self, source: Source) -> Iterator[NDArray[Any]]:
         """Yield arrays of float64 or complex128, with a row for each row of the text."""
-        for first, text, lines in blocks_of(source):
-            block = self._quickly(text, lines) if self._is_begun else None
+        for first, text in blocks_of(source):
+            block = self._quickly(text) if self._is_begun else None
             if block is None:
-                block = self._carefully(first, lines)
+                block = self._carefully(first, text)
             if len(block):
                 self._is_begun = True
                 yield block
         self._separators.check()
 
-    def _carefully(self, first: int, lines: list[str]) -> NDArray[Any]:
+    def _carefully(self, first: int, text: str) -> NDArray[Any]:
         layout, used, values = self._layout, self._layout.used, []
-        for number, line in tidied(first, lines):
+        for number, line in tidied(first, text):
             cells = cells_of(line, layout.delimiter)
             if number < layout.first_line or not cells or is_comment(cells):
                 continue
@@ -58,7 +71,7 @@ class RowParser:
         self._has_complex_cells |= block.dtype.kind == "c"
         return block
 
-    def _quickly(self, text: str, lines: list[str]) -> NDArray[Any] | None:
+    def _quickly(self, text: str) -> NDArray[Any] | None:
         """Return None for whatever `_carefully` might judge otherwise."""
         delimiter, used = self._layout.delimiter, self._layout.used
         marks = {mark for mark in ".," if mark != delimiter and mark in text}
@@ -67,9 +80,27 @@ class RowParser:
         plain = text.replace(",", ".") if "," in marks else text
         if self._has_complex_cells:
             plain = plain.replace("i", "j")
-        if plain is not text:
-            lines = plain.split("\n")
+        table = self._as_one_line(plain)
+        table = self._line_by_line(plain) if table is None else table
+        if table is not None and not marks:
+            for column in used:
+                self._separators.see(0, column, "0")
+        return table
 
+    def _as_one_line(self, text: str) -> NDArray[Any] | None:
+        """The quickest way, for rows of numbers alone: it makes no object for each line."""
+        delimiter, width = self._layout.delimiter, len(self._layout.used)
+        if delimiter == " " or self._layout.used[-1] >= width or self._has_complex_cells:
+            return None
+        skeleton = text.encode().translate(None, _IN_NUMBERS) + b"\n"
+        row = (delimiter * (width - 1) + "\n").encode()
+        if skeleton != row * (len(skeleton) // width):
+            return None
+        table = _parsed([text.replace("\n", delimiter)], np.dtype(float), delimiter, ndmin=1)
+        return None if table is None else table.reshape(-1, width)
+
+    def _line_by_line(self, text: str) -> NDArray[Any] | None:
+        delimiter, used, lines = self._layout.delimiter, self._layout.used, text.split("\n")
         # Columns that are not numbers are read too, so that each row's count of cells is checked.
         width = len(lines[0].split(None if delimiter == " " else delimiter))
         others = sorted(set(range(width)) - set(used))
@@ -77,24 +108,10 @@ class RowParser:
             return None
         number = np.dtype(complex if self._has_complex_cells else float)
         fields = [(str(i), "S2" if i in others else number) for i in range(width)] if others else []
-        try:
-            with catch_warnings():
-                simplefilter("error")
-                table = np.loadtxt(
-                    lines,
-                    np.dtype(fields) if others else number,
-                    comments=None,
-                    delimiter=None if delimiter == " " else delimiter,
-                    quotechar='"' if '"' in text else None,
-                    ndmin=1 if others else 2,
-                )
-        except (ValueError, TypeError, Warning):
+        dtype, quote = np.dtype(fields) if others else number, '"' if '"' in text else None
+        table = _parsed(lines, dtype, delimiter, quotechar=quote, ndmin=1 if others else 2)
+        if table is None or (quote and len(table) != len(lines)) or not self._are_words(table, others):
             return None
-        if ('"' in text and len(table) != len(lines)) or not self._are_words(table, others):
-            return None
-        if not marks:
-            for column in used:
-                self._separators.see(0, column, "0")
         return np.column_stack([table[str(i)] for i in used]) if others else table
 
     def _are_words(self, table: NDArray[Any], columns: list[int]) -> bool:

@@ -43,7 +43,9 @@ class Table:
             self._add_page(waiting)
 
     def _add_page(self, blocks: list[NDArray[Any]]) -> None:
-        page = np.ascontiguousarray(np.concatenate(blocks).T)
+        dtype = complex if any(block.dtype.kind == "c" for block in blocks) else float
+        page = np.empty((self.width, sum(map(len, blocks))), dtype)
+        np.concatenate(blocks, out=page.T)
         self.length += page.shape[1]
         self.lack_full_scale |= lack_full_scale(page.view(float))
         if page.dtype.kind == "c":
