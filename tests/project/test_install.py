@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, signals
+from support import ROOT, formats, signals
 from support.commands import checked, json_lines
+from support.files import sigmf_pair, write
 from support.reference import assert_db, db
 
 pytestmark = [pytest.mark.install, pytest.mark.timeout(1200)]
@@ -142,6 +143,14 @@ def test_pip_without_gnu_radio(wheel, tmp_path):
         checked(command, "analyze", "a.cf32", "--json", "--plot", "a.png", env=env, cwd=tmp_path)
     )
     assert (report["samples"], report["papr_db"]) == (640, 0)
+
+    x = signals.tone(640)
+    files = [formats.write_mat(tmp_path / f"{v}.mat", v, {"x": x}) for v in ("7", "7.3")]
+    files.append(write(tmp_path, "a.cf32.zst", formats.PACKERS["zst"](x.tobytes())))
+    files.append(write(tmp_path, "a.wav", formats.wav_bytes(x.view("f4").reshape(-1, 2), "FLOAT")))
+    files.append(sigmf_pair(tmp_path, x)[0])
+    reports = json_lines(checked(command, "analyze", *files, "--json", env=env, cwd=tmp_path))
+    assert [report["samples"] for report in reports] == [640] * len(files)
 
     shutil.copytree(ROOT / "tests", tmp_path / "tests")
     tests = ["tests/measurements"]

@@ -252,7 +252,9 @@ LONG_FORMS = {
 @pytest.mark.parametrize("form", LONG_FORMS)
 def test_the_fast_path_takes_clean_rows(tmp_path, monkeypatch, form):
     careful, lines = rows.RowParser._carefully, []
-    monkeypatch.setattr(rows.RowParser, "_carefully", lambda *a: lines.extend(a[2].split("\n")) or careful(*a))
+    monkeypatch.setattr(
+        rows.RowParser, "_carefully", lambda *a: lines.extend(a[2].split("\n")) or careful(*a)
+    )
     assert opened(saved(tmp_path, LONG_FORMS[form])).length == 4000
     assert 0 < len(lines) < 1000
 

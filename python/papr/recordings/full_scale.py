@@ -17,11 +17,14 @@ _MAX_VALID = 1e15
 
 def lack_full_scale(numbers: NDArray[Any]) -> NDArray[np.bool_]:
     """Whether each row goes past 1, or sits at 1 as symbols do. No capture scaled to 1 does."""
+    if numbers.max(initial=0) < _AT_ONE and numbers.min(initial=0) > -_AT_ONE:
+        return np.zeros(numbers.shape[:-1], bool)
     sizes = np.abs(numbers)
-    if not np.fmax.reduce(sizes, axis=None, initial=0) >= _AT_ONE:
-        return np.zeros(sizes.shape[:-1], bool)
-    are_symbols = ((sizes >= _AT_ONE) & (sizes < _MAX_VALID)).mean(axis=-1) > _SYMBOL_SHARE
-    return np.asarray(are_symbols | ((sizes > _PAST_ONE) & (sizes < _MAX_VALID)).any(axis=-1))
+    is_valid = sizes < _MAX_VALID
+    if (go_past := ((sizes > _PAST_ONE) & is_valid).any(axis=-1)).all():
+        return np.asarray(go_past)
+    at_one = np.count_nonzero((sizes >= _AT_ONE) & is_valid, axis=-1)
+    return np.asarray(go_past | (at_one > _SYMBOL_SHARE * sizes.shape[-1]))
 
 
 def sampled_numbers(recording: Recording, is_packed: bool) -> NDArray[np.float32]:

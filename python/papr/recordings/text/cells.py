@@ -7,11 +7,16 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..recording import RecordingError
 from ..storage.source import Source
 
+NEWLINE = ord("\n")
+
 _MAX_LINE = 1 << 24
-_FIRST_BLOCK, _BLOCK = 1 << 11, 1 << 16
+_FIRST_BLOCK, _BLOCK = 1 << 11, 1 << 17
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,6 +27,11 @@ _PLAIN = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None})
 _COMMENT = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])")
 """Not a spreadsheet's error, such as #DIV/0!."""
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def octets_of(text: str) -> NDArray[np.uint8]:
+    """NumPy counts and finds characters many times as fast as `str` does."""
+    return np.frombuffer(text.encode(errors="replace"), np.uint8)
 
 
 def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
@@ -36,14 +46,13 @@ def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
         while text := file.read(size):
             rest = "" if text.endswith("\n") else file.readline(_MAX_LINE)
             text = (text + rest).removesuffix("\n")
-            last = number + text.count("\n")
+            last = number + int(np.count_nonzero(octets_of(text) == NEWLINE))
             if "\0" in text:
                 number += text.count("\n", 0, text.index("\0"))
                 raise RecordingError(f"line {number} is not text: give the file's --format")
             if len(rest) == _MAX_LINE:
                 raise RecordingError(
-                    f"line {last} has over {_MAX_LINE:,} characters: "
-                    "save one sample a line"
+                    f"line {last} has over {_MAX_LINE:,} characters: save one sample a line"
                 )
             yield number, text
             number, size = last + 1, min(4 * size, _BLOCK)

@@ -114,7 +114,8 @@ def _settings(rows: list[Row], start: int) -> Iterator[tuple[str, Value]]:
     for index, (_, cells) in enumerate(rows[: start + 20]):
         if not cells or value_of(cells[0]) is not None:
             continue
-        if stated := re.fullmatch(r"([^=:]{1,80})[=:] *(\S.{0,80})", " ".join(cells[:5])):
+        stated = re.fullmatch(r"([^=:]{1,80})[=:] *(\S.{0,80})", " ".join(cells[:5]))
+        if stated and not cells[0].endswith(":"):
             yield _setting(stated[1], stated[2])
         if len(cells) > 1:
             has_unit = len(cells) > 2 and re.fullmatch(_SETTING_UNIT, cells[2])

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from ..recording import RecordingError
 from ..storage.source import Source
-from .cells import Separators, blocks_of, cells_of, is_comment, numeric, tidied, value_of
+from .cells import NEWLINE, Separators, blocks_of, cells_of, is_comment, numeric, octets_of, tidied, value_of
 from .layout import Layout
 
 _MAY_START_A_NUMBER = list(b"0123456789+-.,nNiI(\"' \t")
 _MAY_START_A_COMMENT = list(b"#%/\"' \t")
-_IN_NUMBERS = b"0123456789+-.eE "
 
 
 def _parsed(
@@ -92,9 +91,10 @@ class RowParser:
         delimiter, width = self._layout.delimiter, len(self._layout.used)
         if delimiter == " " or self._layout.used[-1] >= width or self._has_complex_cells:
             return None
-        skeleton = text.encode().translate(None, _IN_NUMBERS) + b"\n"
-        row = (delimiter * (width - 1) + "\n").encode()
-        if skeleton != row * (len(skeleton) // width):
+        octets = octets_of(text + "\n")
+        is_end = octets == NEWLINE
+        ends_row = is_end[np.flatnonzero(is_end | (octets == ord(delimiter)))]
+        if len(ends_row) != width * np.count_nonzero(is_end) or not ends_row[width - 1 :: width].all():
             return None
         table = _parsed([text.replace("\n", delimiter)], np.dtype(float), delimiter, ndmin=1)
         return None if table is None else table.reshape(-1, width)
@@ -110,7 +110,11 @@ class RowParser:
         fields = [(str(i), "S2" if i in others else number) for i in range(width)] if others else []
         dtype, quote = np.dtype(fields) if others else number, '"' if '"' in text else None
         table = _parsed(lines, dtype, delimiter, quotechar=quote, ndmin=1 if others else 2)
-        if table is None or (quote and len(table) != len(lines)) or not self._are_words(table, others):
+        if (
+            table is None
+            or (quote and len(table) != len(lines))
+            or not self._are_words(table, others)
+        ):
             return None
         return np.column_stack([table[str(i)] for i in used]) if others else table
 
