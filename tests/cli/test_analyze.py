@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from gnuradio.papr.cli.main import main
 
-from support import commands, recording, reference, signals
+from support import commands, formats, recording, reference, signals
 from support.commands import json_lines
 from support.files import sigmf_pair
 from support.reference import assert_db, db
@@ -158,6 +158,35 @@ def test_new_csv_columns_come_after_the_first_releases(analyze):
     assert (float(row["band_center"]), float(row["band_width"])) == (1e5, 2e5)
     assert (row["unit"], row["signal"]) == ("dBm", "tx")
     assert_db(float(row["raw_cubic_metric_db"]), db(6), 0.3)  # That of Gaussian noise.
+
+
+def test_each_signal_has_its_report_and_a_flag_picks_one(analyze, reports, tmp_path):
+    formats.write_mat(tmp_path / "a.mat", "7", {"tx": X, "rx": 100 * X[:999], "fs": 2e6})
+    tx, rx = reports("a.mat")
+    assert [(r["signal"], r["unit"], r["clipped"]) for r in (tx, rx)] == [
+        ("tx", "dB", 0),
+        ("rx", "dB", 0),
+    ]
+    assert_db(figures(rx), reference.whole(100 * X[:999])[:3])
+    assert reports("a.mat", "--signal", "rx") == [rx]
+    assert reports("a.mat", "--signal", "rx", "--clip-level", 1)[0]["clipped"] > 900
+    table = analyze("a.mat").stdout
+    assert ("a.mat, rx (MATLAB, 2 MS/s" in table, "dBFS" in table) == (True, False)
+    assert "it has tx, rx" in analyze("a.mat", "--signal", "y").stderr
+
+
+def test_volts_as_each_instrument_shows_them(analyze, reports, tmp_path):
+    """Each is a carrier of 1 V peak, which is 10 dBm into 50 ohms."""
+    tone = signals.tone(640)
+    (tmp_path / "rs.iq.tar").write_bytes(formats.iq_tar_bytes((tone * 0.5**0.5).view("f4")))
+    formats.write_mat(tmp_path / "vsa.mat", "7", {"Y": tone, "XDelta": 1e-6, "InputZoom": 1})
+    np.savetxt("scope.csv", 1000 * tone.real, header="CH1 (mV)\t", comments="")
+    found = reports("rs.iq.tar", "vsa.mat", "scope.csv", "--ohms", 50)
+    assert_db([report["average_db"] for report in found], [10, 10, 10])
+    assert {(r["unit"], r["clipped"], len(r["warnings"])) for r in found} == {("dBm", 0, 0)}
+    assert [report["unit"] for report in reports("vsa.mat", "scope.csv")] == ["dBV", "dBmV"]
+    np.arange(99, dtype="i2").tofile("a.s16")
+    assert "--offset-db" in analyze("a.s16", "--ohms", 50).stderr
 
 
 def test_channels_and_annotations(reports, tmp_path):

@@ -13,7 +13,17 @@ from numpy.typing import NDArray
 
 from ..recording import RecordingError
 from ..storage.source import Source
-from .cells import NEWLINE, Separators, blocks_of, cells_of, is_comment, numeric, octets_of, tidied, value_of
+from .cells import (
+    NEWLINE,
+    Separators,
+    blocks_of,
+    cells_of,
+    is_comment,
+    numeric,
+    octets_of,
+    tidied,
+    value_of,
+)
 from .layout import Layout
 
 _MAY_START_A_NUMBER = list(b"0123456789+-.,nNiI(\"' \t")
@@ -94,7 +104,10 @@ class RowParser:
         octets = octets_of(text + "\n")
         is_end = octets == NEWLINE
         ends_row = is_end[np.flatnonzero(is_end | (octets == ord(delimiter)))]
-        if len(ends_row) != width * np.count_nonzero(is_end) or not ends_row[width - 1 :: width].all():
+        if (
+            len(ends_row) != width * np.count_nonzero(is_end)
+            or not ends_row[width - 1 :: width].all()
+        ):
             return None
         table = _parsed([text.replace("\n", delimiter)], np.dtype(float), delimiter, ndmin=1)
         return None if table is None else table.reshape(-1, width)
