@@ -61,6 +61,8 @@ CASES = {
         *keyed(9, 2000, 3000, -75, -35),
     ],
     "a step up past the last burst": keyed(9, 4000, 700, -87, -70) + keyed(5, 4000, 700, -58, -41),
+    "long bursts at the old floor's level": keyed(5, 3000, 20_000, -40, -20)
+    + keyed(5, 3000, 20_000, -60, -40),
     "dropouts": 5
     * [
         (3000, -40, False),

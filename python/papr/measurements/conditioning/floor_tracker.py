@@ -157,7 +157,7 @@ class FloorTracker:
             stretch = levels[away.starts[index] : away.stops[index]]
             earlier = self._forgotten if starts[index] < base else _NO_COUNTS
             needed = self._edges_needed(away.lengths[index], longest, at_an_end[index])
-            found, edges, inside = self._own_floor(floor, stretch, earlier, needed)
+            found, edges, inside = self._own_floor(floor, stretch, earlier, needed, is_open[index])
             if found and edges >= needed:
                 # The level rises before the floor does, unless that would cut a weaker burst short.
                 before = stretch[max(0, inside - GATE_CELLS - 1)]
@@ -199,18 +199,19 @@ class FloorTracker:
         return _MANY_EDGES if is_new else np.inf
 
     def _own_floor(
-        self, floor: Floor, stretch: Levels, earlier: Counts, needed: float
+        self, floor: Floor, stretch: Levels, earlier: Counts, needed: float, is_open: bool = False
     ) -> tuple[Floor | None, float, int]:
         """Return an absence's first floor, its edges (endless for a sure step) and its start."""
         counts = earlier + histogram(stretch)
         if not (found := lowest_population(counts, SURE)) or found.median <= floor.top:
             return None, 0, 0
-        before = self._before_drop
+        has_bursts = found.has_bursts(counts)
+        before = self._before_drop if has_bursts or is_open else None
         is_back = before and before.bottom <= found.median <= before.top and found.size >= _LONG
         edges = 0.0
         if is_back or found.median < floor.clear:
             edges = np.inf
-        elif found.has_bursts(counts):
+        elif has_bursts:
             is_up = stretch[0] > found.gate
             other_side = earlier[: found.top + 1] if is_up else earlier[found.gate + 1 :]
             edges = edges_over(found, stretch) + (other_side.sum() >= ONE_GAP)
@@ -223,7 +224,7 @@ class FloorTracker:
         for start, part, its_earlier in parts:
             if len(part) >= _SHORT:
                 other, its_edges, inside = self._own_floor(floor, part, its_earlier, needed)
-                if other and its_edges >= max(needed, _MANY_EDGES - 2):
+                if other and its_edges >= needed:
                     return other, its_edges, start + inside
         return found, edges, first
 
