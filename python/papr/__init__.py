@@ -2,6 +2,7 @@
 
 On arrays, with NumPy alone:
     spectrum              band power, occupied band and ACLR
+    compare               an amplifier's output against its input
     back_off_db           the back-off that meets a limit on EVM or ACLR
     reduce_peaks          the samples with a lower PAPR
     measure, Statistics   a Report with peak, average, PAPR and the CCDF
@@ -38,6 +39,7 @@ __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "
 
 # These load on first use, so that the array functions start fast and need no GNU Radio or Qt.
 _LAZY = {
+    "measurements.comparison": ["compare"],
     "measurements.spectra": ["spectrum"],
     "signals.amplifier": ["back_off_db"],
     "signals.peak_reduction": ["reduce_peaks"],
@@ -65,13 +67,14 @@ if _typing.TYPE_CHECKING:
     from .blocks.peak_reducer import peak_reducer_cc
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
+    from .measurements.comparison import compare
     from .measurements.spectra import spectrum
     from .recordings.loading import load
     from .signals.amplifier import back_off_db
     from .signals.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
-    __all__ += ["back_off_db", "peak_reducer_cc", "reduce_peaks", "spectrum"]
+    __all__ += ["back_off_db", "compare", "peak_reducer_cc", "reduce_peaks", "spectrum"]
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]
