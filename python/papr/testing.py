@@ -1,24 +1,30 @@
 """Assertions on a signal's power, for flowgraph unit tests under pytest or `gr_unittest`.
 
 Each takes a `Report`, or an array of samples, and raises `AssertionError` with the whole report.
+That on the ACLR takes a spectrum in place of a report.
 """
 
 import threading
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .inputs import options
+from .measurements import spectra
 from .measurements.reports.report import Report, percent
 from .measurements.statistics import arrays
 
 __all__ = [
+    "assert_aclr_above",
     "assert_level",
     "assert_level_below",
     "assert_no_clipping",
     "assert_papr",
     "assert_papr_below",
     "measure",
+    "spectrum",
 ]
 
 __unittest = True  # With __tracebackhide__ below: a failure points at the user's line.
@@ -37,24 +43,69 @@ def measure(
         samples: how many to measure. None takes a finite stream to its end.
         skip: samples to leave out first, such as a filter's start-up.
         timeout: seconds after which a graph that has not finished fails the test.
-        settings: any of `papr.measure`'s gate_db, remove_dc, oversample, clip_level, offset_db
-            and backend; or is_complex=False for vectors of floats.
+        settings: any of `papr.measure`'s gate_db, remove_dc, oversample, band, sample_rate,
+            clip_level, offset_db and backend; or is_complex=False for vectors of floats.
     """
-    from .blocks.capture import Capture
+    from .blocks.analyzer import analyzer_c, analyzer_f
 
-    if not chain:
-        raise ValueError("chain must have at least a source block")
-    wanted = None if samples is None else options.whole("samples", samples, 1)
-    timeout = options.number("timeout", timeout, 1e-3, threading.TIMEOUT_MAX)
-    capture = Capture(chain, wanted, options.whole("skip", skip, 0), settings)
-    finished = capture.run(timeout, _STOP_SECONDS)
-    report = capture.report()
-    if not finished:
-        hint = "" if wanted else " (an endless source needs samples=...)"
-        raise _failure(f"the flowgraph did not finish in {timeout:g} s{hint}", report)
-    if wanted and report.total_samples < wanted:
-        raise _failure(f"the stream ended after {report.total_samples} of {wanted} samples", report)
+    def make(is_complex: bool) -> Any:
+        return (analyzer_c if is_complex else analyzer_f)(interval=0, **settings)
+
+    run = _Run(chain, samples, skip, timeout, settings.pop("is_complex", None), make)
+    report: Report = run.sink.report()
+    if fault := run.fault(report.total_samples):
+        raise _failure(fault, report)
     return report
+
+
+def spectrum(
+    *chain: Any,
+    sample_rate: float,
+    samples: int | None = None,
+    skip: int = 0,
+    timeout: float = 10.0,
+    is_complex: bool | None = None,
+) -> spectra.Spectrum:
+    """Run a chain of blocks as `measure` does, and return what `papr.spectrum` would."""
+    from .blocks.capture import SpectrumSink
+
+    make = partial(SpectrumSink, spectra.RunningSpectrum(sample_rate))
+    run = _Run(chain, samples, skip, timeout, is_complex, make)
+    found: spectra.Spectrum | None = run.sink.spectrum()
+    if (fault := run.fault(found.samples + found.invalid if found else 0)) or not found:
+        raise AssertionError(fault or "there were no valid samples to judge")
+    return found
+
+
+class _Run:
+    def __init__(
+        self,
+        chain: Sequence[Any],
+        samples: int | None,
+        skip: int,
+        timeout: float,
+        is_complex: bool | None,
+        make_sink: Callable[[bool], Any],
+    ) -> None:
+        from .blocks.capture import Capture
+
+        if not chain:
+            raise ValueError("chain must have at least a source block")
+        self._wanted = None if samples is None else options.whole("samples", samples, 1)
+        self._timeout = options.number("timeout", timeout, 1e-3, threading.TIMEOUT_MAX)
+        capture = Capture(
+            chain, self._wanted, options.whole("skip", skip, 0), is_complex, make_sink
+        )
+        self._finished = capture.run(self._timeout, _STOP_SECONDS)
+        self.sink = capture.sink()
+
+    def fault(self, arrived: int) -> str | None:
+        if not self._finished:
+            hint = "" if self._wanted else " (an endless source needs samples=...)"
+            return f"the flowgraph did not finish in {self._timeout:g} s{hint}"
+        if self._wanted and arrived < self._wanted:
+            return f"the stream ended after {arrived} of {self._wanted} samples"
+        return None
 
 
 def assert_papr(signal: Report | ArrayLike, expected_db: float, tolerance_db: float = 0.01) -> None:
@@ -88,6 +139,39 @@ def assert_no_clipping(signal: Report | ArrayLike) -> None:
     report = _measured(signal)
     if report.clipped:
         raise _failure(f"{report.clipped} of {report.total_samples} samples clipped", report)
+
+
+def assert_aclr_above(
+    signal: spectra.Spectrum | ArrayLike,
+    band: tuple[float, float],
+    spacing: float,
+    limit_db: float,
+    *,
+    sample_rate: float | None = None,
+) -> None:
+    """Assert that the ACLR on both sides of a band (center, width) is at least `limit_db`.
+
+    `signal` is a spectrum, or an array of samples with its `sample_rate`.
+    """
+    limit = options.number("limit_db", limit_db)
+    if isinstance(signal, Report):
+        raise TypeError("a report has no ACLR: use testing.spectrum in place of testing.measure")
+    if isinstance(signal, spectra.Spectrum):
+        found: spectra.Spectrum | None = signal
+    else:
+        running = spectra.RunningSpectrum(options.positive("sample_rate", sample_rate))
+        running.push(signal)
+        found = running.spectrum()
+    if not found:
+        raise AssertionError("there were no valid samples to judge")
+    if found.invalid:
+        raise AssertionError(f"{found.invalid} samples are NaN, infinite or too large")
+    lower, upper = found.aclr_db(band, spacing)
+    if min(lower, upper) < limit:
+        raise AssertionError(
+            f"the ACLR is {lower:.2f} dB below the band and {upper:.2f} dB above it, "
+            f"and must be at least {limit:g} dB on both sides"
+        )
 
 
 def _failure(claim: str, report: Report) -> AssertionError:

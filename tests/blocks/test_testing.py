@@ -5,6 +5,7 @@ import pytest
 from gnuradio import analog, blocks, papr
 
 from support import graphs, signals
+from support import transmitters as tx
 from support.reference import assert_db, db
 
 testing = papr.testing
@@ -79,3 +80,41 @@ def test_nothing_passes_on_no_samples_or_on_nan():
         testing.assert_papr_below([0.5, np.nan], 99)
     with pytest.raises(ValueError, match="expected_db"):
         testing.assert_papr(signals.noise(9), np.nan)
+
+
+def test_a_band(backend):
+    wanted = tx.shifted(np.full(20_000, 0.01), 0.1) + tx.shifted(np.full(20_000, 0.01), 0.11)
+    source = graphs.source(wanted + tx.noise_in(20_000, -0.2, 0.1) + 0.5)
+    report = testing.measure(source, band=(105, 50), sample_rate=1000, backend=backend)
+    assert_db([report.papr_db, report.average_db], db(np.array([2, 2e-4])), 0.05)
+    assert (report.band_center, report.band_width, report.total_samples) == (105, 50, 20_000)
+
+
+LEAKY = sum(
+    10 ** (-down_db / 20) * tx.noise_in(40_000, center, 0.1, seed)
+    for seed, (center, down_db) in enumerate([(-0.125, 60), (0, 0), (0.125, 50)])
+)
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_the_aclr_of_an_array_and_of_a_chain(mirrored):
+    x = LEAKY.conj() if mirrored else LEAKY
+    found = testing.spectrum(graphs.source(x), blocks.multiply_const_cc(0.1), sample_rate=1000)
+    assert_db(found.band_power_db((0, 110)), -20, 0.05)
+    for signal, rate in ((found, None), (x, 1000)):
+        testing.assert_aclr_above(signal, (0, 110), 125, 49.9, sample_rate=rate)
+        with pytest.raises(AssertionError, match=r"dB below the band .* at least 50\.1 dB"):
+            testing.assert_aclr_above(signal, (0, 110), 125, 50.1, sample_rate=rate)
+
+
+def test_no_aclr_passes_without_whole_valid_samples():
+    with pytest.raises(AssertionError, match="after 100 of 200 samples"):
+        testing.spectrum(graphs.source(SPIKE), sample_rate=1, samples=200)
+    with pytest.raises(AssertionError, match="no valid samples"):
+        testing.spectrum(graphs.source(SPIKE), sample_rate=1, skip=100)
+    with pytest.raises(AssertionError, match="1 samples are NaN"):
+        testing.assert_aclr_above(np.append(LEAKY, np.nan), (0, 0.1), 0.1, 0, sample_rate=1)
+    with pytest.raises(TypeError, match="sample_rate must be"):
+        testing.assert_aclr_above(LEAKY, (0, 0.1), 0.1, 0)
+    with pytest.raises(TypeError, match=r"use testing\.spectrum"):
+        testing.assert_aclr_above(papr.measure(LEAKY), (0, 0.1), 0.1, 0)

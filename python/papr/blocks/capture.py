@@ -1,35 +1,55 @@
-"""A flowgraph that feeds a chain of blocks to an analyzer, under a time limit."""
+"""A flowgraph that feeds a chain of blocks to a sink of ours, under a time limit."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..measurements.reports.report import Report
-from .analyzer import analyzer_c, analyzer_f
-from .runtime.base import failure_of
+from ..measurements.spectra import RunningSpectrum, Spectrum
+from .runtime.base import BATCH, Block, Buffers, failure_of, sample_type
 
 _stuck: list["Capture"] = []
 """Flowgraphs that would not stop. Collecting one would wait for it for ever."""
 
 
+class SpectrumSink(Block):
+    def __init__(self, running: RunningSpectrum, is_complex: bool) -> None:
+        super().__init__("spectrum_sink", [sample_type(is_complex)], None, BATCH)
+        self._running = running
+
+    def spectrum(self) -> Spectrum | None:
+        with self._lock:
+            return self._running.spectrum()
+
+    def _work(self, inputs: Buffers, outputs: Buffers) -> int:
+        self._running.push(inputs[0])
+        self.consume_each(len(inputs[0]))
+        return 0
+
+
 class Capture:
     def __init__(
-        self, chain: Sequence[Any], samples: int | None, skip: int, settings: dict[str, Any]
+        self,
+        chain: Sequence[Any],
+        samples: int | None,
+        skip: int,
+        is_complex: bool | None,
+        make_sink: Callable[[bool], Any],
     ) -> None:
+        """`make_sink` is told whether the samples are complex."""
         last, port = chain[-1] if isinstance(chain[-1], tuple) else (chain[-1], 0)
         if not hasattr(last, "output_signature"):
             raise TypeError(f"chain must hold GNU Radio blocks, not {type(last).__name__}")
         signature = last.output_signature()
         item_size = signature.sizeof_stream_item(port) if signature.max_streams() else 0
-        settings = dict(settings)
-        is_complex = settings.pop("is_complex", item_size != gr.sizeof_float)
+        if is_complex is None:
+            is_complex = item_size != gr.sizeof_float
         size = gr.sizeof_gr_complex if is_complex else gr.sizeof_float
         if not item_size or item_size % size:
             raise ValueError(f"chain must end in complex or float items, not of {item_size} bytes")
 
-        self._analyzer = (analyzer_c if is_complex else analyzer_f)(interval=0, **settings)
+        self._sink = make_sink(is_complex)
         self._blocks = list(chain)
         if item_size > size:
             self._blocks.append(blocks.vector_to_stream(size, item_size // size))
@@ -38,7 +58,7 @@ class Capture:
         if samples:
             self._blocks.append(blocks.head(size, samples))
         self._graph = gr.top_block()
-        self._graph.connect(*self._blocks, self._analyzer)
+        self._graph.connect(*self._blocks, self._sink)
 
     def run(self, timeout: float, stop_timeout: float) -> bool:
         """Return whether the graph finished by itself."""
@@ -54,7 +74,8 @@ class Capture:
             if waiter.is_alive():
                 _stuck.append(self)
 
-    def report(self) -> Report:
-        if failure := failure_of(self._analyzer):
+    def sink(self) -> Any:
+        """Return it, or raise what it failed with."""
+        if failure := failure_of(self._sink):
             raise failure
-        return self._analyzer.report()
+        return self._sink

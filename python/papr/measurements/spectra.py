@@ -77,6 +77,7 @@ class Spectrum:
         self.sample_rate = sample_rate
         self.is_complex = record.tail.dtype.kind == "c"
         self.samples = record.valid
+        self.invalid = record.length - record.valid
         self._record = record
         self._fade = min(record.length // 32, _MAX_STEADY_FADE, record.size // 4)
         self._last: tuple[int, Values] | None = None
