@@ -13,6 +13,8 @@ from .console import INTERRUPTED, CommandError, Status, cause, complain
 
 _COMMANDS = {
     "analyze": "print the power statistics of recordings",
+    "compare": "compare an amplifier's output with its input",
+    "reduce": "lower the peaks of a recording",
     "monitor": "watch a live radio or stream",
     "doctor": "check the installation, and say how to mend it",
     "grc": "open GNU Radio Companion with the PAPR blocks",
@@ -25,11 +27,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"gr-papr {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    chosen = next((word for word in words if word in _COMMANDS), None)
     for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if name != chosen:  # Importing it would only delay the start.
+            continue
         module = import_module(f".{name}", __package__)
-        command = commands.add_parser(
-            name, help=summary, description=module.__doc__, allow_abbrev=False
-        )
+        command.description = module.__doc__
         # Left alone, argparse takes "-1.5M" and "-300k:200k" for flags.
         command._negative_number_matcher = re.compile(r"-\.?\d")
         command.set_defaults(run=module.run)

@@ -164,9 +164,9 @@ def _is_one_tone(x: Signal) -> bool:
 
 def _agree(x: Signal, y: Signal, is_whole: bool) -> bool:
     """A few tones give no evidence, however long they last. They must agree well throughout."""
-    share = abs(np.vdot(x, y)) ** 2 / (energy(x) or 1) / (energy(y) or 1)
+    share = abs(complex(np.vdot(x, y))) ** 2 / (energy(x) or 1) / (energy(y) or 1)
     if share < _LEAST_SHARE or (is_whole and share >= _SURE_SHARE):
-        return bool(share >= _LEAST_SHARE)
+        return share >= _LEAST_SHARE
     return -math.log(max(1 - share, 1e-6)) * (_independent_values(x) - 1) >= _EVIDENCE
 
 
@@ -188,10 +188,10 @@ def align(x: Signal, y: Signal, valid: Masks) -> Alignment:
     found = Alignment(delay, has_delay, fit.overlap, fit.delayed(delay), fit.output)
 
     is_whole = 2 * len(found.output) >= min(map(np.count_nonzero, valid))
-    pair = found.reference, found.output
+    x, y = found.reference, found.output
     # A strong DC in both would make any two signals seem alike.
-    if not _agree(*pair, is_whole) or (
-        has_delay and not _agree(*(signal - signal.mean() for signal in pair), is_whole)
+    if not _agree(x, y, is_whole) or (
+        has_delay and not _agree(x - x.mean(), y - y.mean(), is_whole)
     ):
         raise ValueError(
             "the signals do not match at any delay. Check that they are the same signal, at the "

@@ -104,7 +104,7 @@ def _prepared(
         invalid = np.zeros(len(x), bool)
     if len(x) - np.count_nonzero(invalid) < _LEAST_LENGTH:
         raise ValueError(f"the {name} must have at least {_LEAST_LENGTH} valid samples")
-    signal = np.where(invalid, 0, x).astype(np.complex128 if is_complex else np.float64)
+    signal: Signal = np.where(invalid, 0, x).astype(np.complex128 if is_complex else np.float64)
     if options.remove_dc is not False:
         dc = np.mean(signal[~invalid]) if options.remove_dc is True else options.remove_dc
         signal[~invalid] -= dc if is_complex else dc.real
@@ -125,7 +125,7 @@ def _prepared(
 def _report(x: Samples, start: int, options: StatisticsOptions) -> Report:
     foresight = foresee(options, lambda: chunks(x))
     statistics = StreamStatistics(options, Timeline(options.sample_rate), start, foresight)
-    statistics.push(x)
+    statistics.push_array(x)
     statistics.finish()
     return statistics.report()
 
@@ -140,9 +140,15 @@ def _drifts(found: Alignment, evm: float) -> bool:
 
 
 def match(
-    reference: NDArray[Any], output: NDArray[Any], setups: tuple[StatisticsOptions, ...]
+    reference: NDArray[Any],
+    output: NDArray[Any],
+    setups: tuple[StatisticsOptions, ...],
+    first: int = 0,
 ) -> Match:
-    """`compare`, with options for each report. Their band and rate must be the same."""
+    """`compare`, with options for each report. Their band and rate must be the same.
+
+    `first` is the number that the reports give to the first sample of each.
+    """
     if (longer := max(len(reference), len(output))) > MAX_LENGTH:
         raise ValueError(
             f"a signal may have at most {MAX_LENGTH:,} samples, not {longer:,}: compare a part"
@@ -162,8 +168,8 @@ def match(
         gain_db=20 * math.log10(abs(found.gain)) + setups[1].offset_db - setups[0].offset_db,
         phase=cmath.phase(found.gain),
         evm=math.sqrt(energy(found.error) / energy(found.reference)) / abs(found.gain),
-        reference=_report(shared[0], start, setups[0]),
-        output=_report(shared[1], late, setups[1]),
+        reference=_report(shared[0], first + start, setups[0]),
+        output=_report(shared[1], first + late, setups[1]),
     )
     doubts = {
         INVALID_IN_STATISTICS: comparison.reference.invalid or comparison.output.invalid,

@@ -19,7 +19,7 @@ from .reduction_plan import plan_for
 Bands = tuple[float, float] | Sequence[tuple[float, float]]
 
 MAX_BANDS = 64
-INVALID_BECOME_ZERO = "invalid samples (NaN, infinite, or a power over 1e30) become zero"
+INVALID_BECOME_ZERO = "invalid samples (NaN, infinite, masked, or a power over 1e30) become zero"
 
 _SLACK_DB = 0.05
 """How far a peak may end over the kernels' threshold, which is that far under a ceiling."""

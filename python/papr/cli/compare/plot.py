@@ -1,0 +1,122 @@
+"""The figure of `gr_papr compare --plot`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import theory
+from ...measurements.comparison import Match
+from ...measurements.reports.report import Report
+from ...measurements.spectra import RunningSpectrum
+
+ENDINGS = (".png", ".svg", ".pdf")
+
+_GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
+_DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
+_DOTS_IN_A_BIN = 500
+_BINS = 40
+_SPECTRUM_POINTS = 400
+_SPECTRUM_RANGE_DB = 110
+
+
+def _reports(found: Match) -> dict[str, Report]:
+    return {"reference": found.comparison.reference, "output": found.comparison.output}
+
+
+def _draw_ccdfs(axes: Any, found: Match) -> None:
+    reports = {name: report for name, report in _reports(found).items() if report.samples}
+    levels = np.linspace(0, max([12, *((r.papr_db or 0) + 1 for r in reports.values())]), 600)
+    for name, report in reports.items():
+        fractions = np.maximum(np.asarray(report.ccdf(levels)), 1e-20)
+        axes.semilogy(levels, fractions, label=f"{name}: PAPR {report.papr_db:.2f} dB")
+    gaussian = theory.gaussian_ccdf(levels, real=not found.comparison.reference.is_complex)
+    axes.semilogy(levels, gaussian, label="Gaussian noise", **_GUIDE)
+    axes.set(xlim=(0, levels[-1]), ylim=(min(0.01, 0.5 / len(found.shared[0])), 1), title="CCDF")
+    axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")
+    axes.legend(loc="lower left", fontsize=8)
+
+
+def _draw_spectra(axes: Any, found: Match) -> None:
+    """The output's is moved by the gain, so that what the amplifier added stands out."""
+    report = found.comparison.reference
+    rate = report.sample_rate or 1.0
+    power = min(3, max(0, int(np.log10(rate / 2) // 3)))
+    scale, top = 1000**power, None
+    names = {"reference": 0.0, "output, less the gain": 20 * np.log10(abs(found.alignment.gain))}
+    for (name, gain_db), x in zip(names.items(), found.shared, strict=True):
+        running = RunningSpectrum(rate, rate / (16 * _SPECTRUM_POINTS))
+        running.push(x)
+        spectrum = running.spectrum()
+        assert spectrum
+        points = min(_SPECTRUM_POINTS, max(8, len(x) // 16))
+        frequencies, density = spectrum.density_db(
+            -rate / 2 * spectrum.is_complex, rate / 2, points
+        )
+        top = density.max() if top is None else top
+        axes.plot(frequencies / scale, density - gain_db - top, linewidth=1, label=name)
+    if report.band_center is not None and report.band_width:
+        edges = (report.band_center + np.array([-0.5, 0.5]) * report.band_width) / scale
+        axes.axvspan(*edges, color="0.5", alpha=0.15, linewidth=0, label="band")
+    if axes.dataLim.y0 < -_SPECTRUM_RANGE_DB:
+        axes.set_ylim(-_SPECTRUM_RANGE_DB, axes.dataLim.y1 + 5)
+    unit = f"{' kMG'[power].strip()}Hz" if report.sample_rate else "cycles a sample"
+    axes.set(xlabel=f"frequency ({unit})", ylabel="power density (dB from the reference's top)")
+    axes.set(title="Spectrum", xmargin=0)
+    axes.legend(loc="best", fontsize=8)
+
+
+def _envelope(x: NDArray[Any]) -> NDArray[np.complex128]:
+    """Of real samples, that is the analytic signal."""
+    if x.dtype.kind == "c":
+        return x
+    return np.fft.ifft(np.fft.fft(x) * (1 + np.sign(np.fft.fftfreq(len(x), 1.0))))
+
+
+def _draw_points(axes: Any, drive: NDArray[Any], values: NDArray[Any]) -> None:
+    """The rare strong samples tell the most, so only the common ones are thinned out."""
+    places = drive * (_BINS / drive.max())
+    counts = np.bincount(bins := places.astype(np.intp))
+    crowding = np.interp(places, np.arange(len(counts)) + 0.5, counts)
+    shown = np.random.default_rng(0).random(len(drive)) * crowding < _DOTS_IN_A_BIN
+    axes.plot(drive[shown], values[shown], alpha=0.3, **_DOTS)
+    used = counts >= 3
+    means = (np.bincount(bins, what)[used] / counts[used] for what in (drive, values))
+    axes.plot(*means, color="C3", label="mean")
+    axes.set(xlim=(0, 1.05 * drive.max()), xlabel="input amplitude over its RMS")
+
+
+def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
+    x = _envelope(found.alignment.reference)
+    y = _envelope(found.alignment.output) / found.alignment.gain
+    rms = np.sqrt(np.mean(np.abs(x) ** 2))
+    drive, degrees = np.abs(x) / rms, np.angle(y * x.conj(), deg=True)
+
+    _draw_points(am, drive, np.abs(y) / rms)
+    am.axline((0, 0), slope=1, label="linear", **_GUIDE)
+    am.set(ylim=(0, None), title="AM/AM", ylabel="output amplitude, less the gain")
+    am.legend(loc="upper left", fontsize=8)
+
+    _draw_points(pm, drive, degrees)
+    pm.axhline(0, label="linear", **_GUIDE)
+    # The phase of the weakest samples is that of the noise.
+    reach = max(1.0, 1.5 * float(np.quantile(np.abs(degrees[drive > 0.5]), 0.999)))
+    pm.set(ylim=(-reach, reach), title="AM/PM", ylabel="phase, less the gain's (degrees)")
+    pm.legend(loc="upper right", fontsize=8)
+
+
+def save_plot(found: Match, path: str) -> None:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    result = found.comparison
+    with rc_context({"svg.fonttype": "none", "text.usetex": False}):
+        figure = Figure(figsize=(11, 8), dpi=120, constrained_layout=True)
+        (ccdf, spectrum), (am, pm) = figure.subplots(2, 2)
+        _draw_ccdfs(ccdf, found)
+        _draw_spectra(spectrum, found)
+        _draw_conversions(am, pm, found)
+        for axes in figure.axes:
+            axes.grid(alpha=0.3)
+        figure.suptitle(f"Gain {result.gain_db:.2f} dB, EVM {100 * result.evm:.2f} %")
+        figure.savefig(path)

@@ -1,0 +1,64 @@
+"""One channel of one signal of a file, for the commands that take no more."""
+
+import argparse
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..kernels.constants import Samples
+from ..recordings.recording import RecordingError
+from .console import CommandError, cause
+from .input_files import open_input
+
+PICKING_FLAGS = ("format", "columns", "signal", "channel")
+
+
+class OneInput:
+    """Errors and warnings name the file."""
+
+    def __init__(self, file: str, arguments: argparse.Namespace, prefix: str = "") -> None:
+        """With a prefix such as "output-", flags of that name take the place of `PICKING_FLAGS`."""
+        own = {name: vars(arguments)[prefix.replace("-", "_") + name] for name in PICKING_FLAGS}
+        given = {name: value for name, value in own.items() if value is not None}
+        arguments = argparse.Namespace(**vars(arguments) | given)
+        self._prefix = prefix
+        self.file = file
+        self.name = "standard input" if file == "-" else file
+        with self._naming_errors():
+            self.recording = recording = open_input(file, arguments)
+        self._channel = arguments.channel or 0
+        if arguments.channel is None and recording.channels > 1:
+            recording.warnings.append(
+                f"it has {recording.channels} channels, and the first is taken: "
+                "--channel picks another"
+            )
+        if recording.name is not None:
+            self.name += f", {recording.name}"
+        if recording.channels > 1:
+            self.name += f", channel {self._channel}"
+
+    @property
+    def paths(self) -> list[str | Path]:
+        return [self.file, *self.recording.other_files]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(self._named, self.recording.warnings))
+
+    def read(self, start: int = 0, count: int | None = None) -> Iterator[Samples]:
+        with self._naming_errors():
+            if (length := self.recording.length) is not None and start >= length:
+                raise RecordingError(f"--start is at sample {start:,}, but it has only {length:,}")
+            yield from self.recording.read(self._channel, start, count)
+
+    @contextmanager
+    def _naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (RecordingError, OSError) as error:
+            raise CommandError(self._named(cause(error))) from None
+
+    def _named(self, text: str) -> str:
+        flag = rf"--(?={'|'.join(PICKING_FLAGS)})"
+        return f"{self.name}: {re.sub(flag, f'--{self._prefix}', text)}"
