@@ -4,7 +4,6 @@ Signals are complex envelopes unless `real=True`.
 """
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -74,7 +73,11 @@ def gaussian_ccdf(levels_db: ArrayLike, *, real: bool = False) -> NDArray[np.flo
 def gaussian_level_db(p: float, *, real: bool = False) -> float:
     """The level that a fraction p of Gaussian noise exceeds: the inverse of `gaussian_ccdf`."""
     p = options.probability("p", p)
-    return 10 * math.log10(NormalDist().inv_cdf(p / 2) ** 2 if real else -math.log(p))
+    if not real:
+        return 10 * math.log10(-math.log(p))
+    from statistics import NormalDist  # Slow to load.
+
+    return 20 * math.log10(-NormalDist().inv_cdf(p / 2))
 
 
 def gaussian_mean_papr_db(samples: int) -> float:

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from . import options
@@ -57,6 +56,8 @@ def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
 
 def ahead(items: Iterable[T]) -> Iterator[T]:
     """Yield the items, which a thread of their own makes a few ahead."""
+    from queue import SimpleQueue
+
     made: SimpleQueue[tuple[T] | BaseException | None] = SimpleQueue()
     go_on: SimpleQueue[bool] = SimpleQueue()
 

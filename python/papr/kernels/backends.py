@@ -6,7 +6,6 @@ from pathlib import Path
 from types import ModuleType
 from typing import cast
 
-from . import python
 from .interface import Backend
 
 BACKENDS = ("auto", "python", "native")
@@ -42,10 +41,17 @@ def native_extension(name: str, backend: str) -> ModuleType | None:
     return None
 
 
+@cache
+def _numpy_backend() -> Backend:
+    from . import python
+
+    return python
+
+
 def kernels(backend: str) -> Backend:
-    return cast(Backend, native_extension("_kernels", backend) or python)
+    return cast("Backend | None", native_extension("_kernels", backend)) or _numpy_backend()
 
 
 def backend_name(backend: str) -> str:
     """Return "python" or "native", whichever serves."""
-    return "python" if kernels(backend) is cast(Backend, python) else "native"
+    return "native" if native_extension("_kernels", backend) else "python"

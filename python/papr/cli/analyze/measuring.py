@@ -10,7 +10,6 @@ from ...inputs.threads import LEAST_SHARE, ahead
 from ...kernels.constants import Samples
 from ...measurements.conditioning.chain import foresee
 from ...measurements.reports.report import Report
-from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.options import StatisticsOptions
 from ...measurements.statistics.power_over_time import PowerOverTime
@@ -112,6 +111,8 @@ def measure_subject(
     else:
         pieces = read(overview.push)
     if on_burst:
+        from ...measurements.statistics.bursts import GatedBursts
+
         bursts = GatedBursts(statistics)
         for ended in itertools.chain(map(bursts.push, pieces), map(GatedBursts.finish, [bursts])):
             for burst in ended:

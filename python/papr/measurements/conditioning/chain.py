@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,14 +11,14 @@ from ...inputs.band import Band
 from ...inputs.options import GateLevel
 from ...inputs.threads import ahead
 from ...kernels.constants import Samples
-from .band import BandFilter
 from .dc import RunningMean
-from .floor_tracker import Changes, FloorTracker
-from .gate import Gate
-from .noise_floor import levels_of
+from .noise_floor import Changes, levels_of
 from .piece import Piece
-from .smoothing import Smoother
 from .spans import whole_span
+
+if TYPE_CHECKING:  # Loaded when they are used, which a short `analyze` would feel.
+    from .band import BandFilter
+    from .gate import Gate
 
 CELL = 16
 """Samples in a cell of the gate. In a band, as many times more as the band is narrower."""
@@ -55,6 +56,32 @@ class Foresight:
     gate_levels: Changes
 
 
+def _band_filter(options: ConditioningOptions) -> "BandFilter | None":
+    if not (options.band and options.sample_rate):
+        return None
+    from .band import BandFilter
+
+    return BandFilter(options.band, options.sample_rate, options.backend)
+
+
+def _gate(
+    options: ConditioningOptions, foresight: Foresight | None, is_eager: bool, ringing: int
+) -> "Gate | None":
+    if options.gate_db is None:
+        return None
+    from .floor_tracker import FloorTracker
+    from .gate import Gate
+
+    levels: Changes | FloorTracker
+    if isinstance(options.gate_db, float):
+        levels = [(0, options.gate_db)]
+    elif foresight:
+        levels = list(foresight.gate_levels)
+    else:
+        levels = FloorTracker(min(_PATIENCE // CELL, _MAX_PATIENCE // options.cell), is_eager)
+    return Gate(levels, options.cell, ringing, options.backend, not foresight) if levels else None
+
+
 class Conditioning:
     """Turns samples into pieces.
 
@@ -72,27 +99,17 @@ class Conditioning:
         """`is_eager` keeps the blocks short, for reports that should not wait."""
         self._mean = None
         self._dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
-        levels: Changes | FloorTracker = []
         if foresight:
-            self._dc, levels = foresight.dc, list(foresight.gate_levels)
-        else:
-            self._mean = RunningMean(options.backend) if options.remove_dc is True else None
-            patience = min(_PATIENCE // CELL, _MAX_PATIENCE // options.cell)
-            levels = FloorTracker(patience, is_eager) if options.gate_db == "auto" else []
-        if isinstance(options.gate_db, float):
-            levels = [(0, options.gate_db)]
-        self._band = None
-        if options.band and options.sample_rate:
-            self._band = BandFilter(options.band, options.sample_rate, options.backend)
+            self._dc = foresight.dc
+        elif options.remove_dc is True:
+            self._mean = RunningMean(options.backend)
+        self._band = _band_filter(options)
         self.delay = self._band.delay if self._band else 0
         """The samples that even a flush holds back."""
-        ringing = -(-self.delay // options.cell)
-        self._gate = None
-        if levels:
-            self._gate = Gate(levels, options.cell, ringing, options.backend, not foresight)
+        self._gate = _gate(options, foresight, is_eager, -(-self.delay // options.cell))
 
         self._block = 0
-        if self._mean or isinstance(levels, FloorTracker):
+        if self._mean or (self._gate and self._gate.tracker):
             self._block = _EAGER_BLOCK if is_eager else _BLOCK
         self._wanted = _PATIENCE if self._mean and not is_eager else self._block
         self._waiting: list[Samples] = []
@@ -195,6 +212,9 @@ def foresee(
         dc = mean.mean
     if options.gate_db != "auto":
         return Foresight(dc, [])
+
+    from .floor_tracker import FloorTracker
+    from .smoothing import Smoother
 
     ungated = Conditioning(replace(options, gate_db=None), Foresight(dc, []))
     smoother = Smoother(options.cell, options.backend)

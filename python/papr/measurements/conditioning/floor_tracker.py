@@ -24,10 +24,7 @@ from .floor_search import (
     lasting,
     places_at,
 )
-from .noise_floor import ONE_GAP, SILENCE_DB, Floor, Levels, histogram, lowest_population
-
-Changes = list[tuple[int, float]]
-"""In order, each cell from which a level in dBFS holds. Before the first, all is kept."""
+from .noise_floor import ONE_GAP, SILENCE_DB, Changes, Floor, Levels, histogram, lowest_population
 
 _NO_LEVELS: Levels = np.empty(0, np.int16)
 _NO_COUNTS = histogram(_NO_LEVELS)

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...kernels.backends import kernels
 from ...kernels.constants import GATE_CELLS, Counts, Floats
-from .floor_tracker import Changes, FloorTracker
-from .noise_floor import levels_of
+from .floor_tracker import FloorTracker
+from .noise_floor import Changes, levels_of
 from .piece import Piece, joined
 from .smoothing import Smoother, gated_signal
 from .spans import NO_SPANS

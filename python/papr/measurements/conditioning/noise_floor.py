@@ -11,6 +11,9 @@ from ...kernels.constants import SILENCE, Counts, Floats
 Levels = NDArray[np.int16]
 """Smoothed powers in whole dB over silence, which is 0. One that is partly silence is negated."""
 
+Changes = list[tuple[int, float]]
+"""In order, each cell from which a gate's level in dBFS holds. Before the first, all is kept."""
+
 SILENCE_DB = -300
 ONE_GAP = 3
 """The levels that lie wholly in a gap of about 100 samples."""
