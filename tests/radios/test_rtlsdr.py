@@ -140,6 +140,14 @@ def test_the_correction_reaches_the_dongle_and_leaves_the_frequency(radio, watch
     assert "the correction is -12 ppm, not -12.4" in done.stderr
 
 
+def test_the_drivers_own_arguments_that_change_the_gain(radio):
+    direct = total_of(monitor("--rtlsdr", "direct_samp=2", "--freq", "7M", env=radio().env))
+    assert direct["radio_gain_mode"] == "unknown"
+    assert "--freq" not in " ".join(direct["warnings"])
+    digital = total_of(monitor("--rtlsdr", "digital_agc=true", "--gain", 28, env=radio().env))
+    assert (digital["radio_gain_mode"], digital["radio_gain_db"]) == ("automatic", None)
+
+
 def test_the_bandwidth_and_the_bias_tee(radio):
     dongle = radio()
     total_of(monitor("--rtlsdr", "biastee=true", "--bandwidth", "1M", env=dongle.env))
@@ -183,6 +191,8 @@ def test_an_unplugged_dongle(radio, watch):
 
 def test_a_missing_dongle(radio):
     assert_refused(monitor("--rtlsdr", env=radio(tuner="none").env), "open RTL-SDR", "plugged in")
+    assert_refused(monitor("--rtlsdr", "serial=99", env=radio().env), "plugged in")
+    assert_refused(monitor("--soapy", "driver=hackrf", env=radio().env), "module installed")
 
 
 def test_a_device_must_name_its_driver(radio):

@@ -61,7 +61,10 @@ class Pace:
         if seconds <= 0 or abs(behind) <= slack:
             return None
         measured = (last.total - first.total) / seconds
-        found = f"samples arrive at {measured / 1e6:.3g} MS/s, not {self.rate / 1e6:.7g} MS/s"
+        found = (
+            f"over {seconds:.1f} s, samples arrive at {measured / 1e6:.3g} MS/s, "
+            f"not {self.rate / 1e6:.7g} MS/s"
+        )
         if behind > 0:
             return f"{found}: some are lost or held up on the way, or the source runs slower"
         if self._lag(self._origin) - self._lag(last) <= slack:

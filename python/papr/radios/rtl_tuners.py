@@ -7,6 +7,8 @@ from .settings import SettingError
 
 RATES = ((225_001, 300_000), (900_001, 3_200_000))
 DEFAULT_RATE = 2.4e6
+DIRECT_FREQUENCIES = (0, 28.8e6)
+"""With direct sampling, which bypasses the tuner."""
 _MAX_PPM = 488
 """The demodulator's register overflows beyond it."""
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from ..measurements.reports.log_file import RadioGain
 from . import limits, rtl_tuners
 from .settings import DEFAULT_FREQUENCY, DEFAULT_RATE, SettingError, Settings
 from .soapy_gain import set_gain
@@ -30,7 +31,8 @@ def open_soapy(device: str, settings: Settings) -> Source:
     notes += _set_rate(block, settings.sample_rate, is_rtl)
     notes += _set_bandwidth(block, settings.bandwidth)
     wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
-    doubts = _tune(block, wanted)
+    is_direct = is_rtl and arguments.get("direct_samp", "0") != "0"
+    doubts = _tune(block, wanted, is_direct)
     # After tuning, which clears the correction of a driver that lists it among its frequencies.
     notes += _set_ppm(block, settings.ppm, is_rtl)
     chain, frequency = [block], block.get_frequency(0)
@@ -40,7 +42,12 @@ def open_soapy(device: str, settings: Settings) -> Source:
         chain.append(blocks.tag_gate(gr.sizeof_gr_complex, False))
         chain[-1].set_single_key("rx_freq")
     notes += limits.tuning_notes("frequency", "Hz", wanted, frequency)
-    gain, gain_notes = set_gain(block, settings.gain, driver, arguments)
+    if is_direct:
+        gain, gain_notes = RadioGain("unknown"), ["direct sampling bypasses the tuner's gain"]
+    else:
+        gain, gain_notes = set_gain(block, settings.gain, driver)
+    if is_rtl and arguments.get("digital_agc") == "true":
+        gain, gain_notes = RadioGain("automatic"), ["digital_agc makes the gain automatic"]
 
     return Source(
         blocks=chain,
@@ -92,11 +99,13 @@ def _set_bandwidth(block: Any, wanted: float | None) -> list[str]:
     return limits.tuning_notes("bandwidth", "Hz", wanted, block.get_bandwidth(0))
 
 
-def _tune(block: Any, frequency: float) -> list[str]:
+def _tune(block: Any, frequency: float, is_direct: bool) -> list[str]:
     """Return the doubts. Some drivers read back whatever they were told."""
     names = block.list_frequencies(0)
     # SoapySDR would widen the range by the correction's, or by the bandwidth.
     ranges = _ranges(block.get_frequency_range(0, *(["RF"] if "CORR" in names else [])))
+    if is_direct:
+        ranges = [rtl_tuners.DIRECT_FREQUENCIES]
     doubts = limits.frequency_doubts(frequency, ranges)
     try:
         block.set_frequency(0, frequency)

@@ -1,6 +1,5 @@
 """The gain of a SoapySDR device. Most drivers read back what they were told, not what they did."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from ..measurements.reports.log_file import RadioGain
@@ -10,19 +9,8 @@ from .settings import Gain
 _AIRSPY_STEPS = "its driver counts the gain in steps of its stages, which are not true decibels"
 
 
-def set_gain(
-    block: Any, wanted: Gain, driver: str, arguments: Mapping[str, str]
-) -> tuple[RadioGain, list[str]]:
-    """Return the gain and the notes. `arguments` are the device's."""
-    if arguments.get("direct_samp", "0") != "0":
-        return RadioGain("unknown"), ["direct sampling bypasses the tuner, and so its gain"]
-    gain, notes = _set_tuner_gain(block, wanted, driver)
-    if arguments.get("digital_agc") == "true":
-        return RadioGain("automatic"), ["digital_agc makes the gain automatic"]
-    return gain, notes
-
-
-def _set_tuner_gain(block: Any, wanted: Gain, driver: str) -> tuple[RadioGain, list[str]]:
+def set_gain(block: Any, wanted: Gain, driver: str) -> tuple[RadioGain, list[str]]:
+    """Return the gain and the notes."""
     has_automatic = block.has_gain_mode(0)
     if has_automatic and wanted != "keep":
         block.set_gain_mode(0, wanted is None)

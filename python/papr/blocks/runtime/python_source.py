@@ -10,6 +10,8 @@ from ...kernels.constants import Samples
 from .base import Block, Buffers, sample_type
 
 _PACE_SECONDS = 0.02
+_ROOM = 1 << 18
+"""Samples of output buffer. With the default, a fast stream's calls cost more than its work."""
 
 
 class Tagged(NamedTuple):
@@ -39,6 +41,7 @@ class IteratorSource(Block):
         super().__init__("source", None, [sample_type(is_complex)])
         # Or the scheduler would sleep for a quarter of a second after each empty piece.
         self.set_blkd_input_timer_value(1)  # type: ignore[attr-defined]
+        self.set_min_output_buffer(0, _ROOM)  # Without the port, it logs.
         self.error: Exception | None = None
         self._pieces = pieces
         self._waiting: Samples = np.empty(0, np.float32)

@@ -21,7 +21,6 @@ from ..console import CommandError, cause, complain, refuse_to_overwrite
 from ..input_files import open_input, options_for
 
 _RADIO_SETTLE = 0.5
-_RTLSDR_HINT = "is it plugged in, and soapysdr-module-rtlsdr installed?"
 
 _REFUSED = ("ppm", "antenna", "bandwidth", "zmq_key", "signal", "ohms")
 _IGNORED = ("gain", "channel")
@@ -33,6 +32,8 @@ class _Choice(NamedTuple):
     open: Callable[[Settings], Source]
     takes: tuple[str, ...]
     is_radio: bool = False
+    module: str = ""
+    """What must be installed for it."""
 
 
 def _replay(arguments: argparse.Namespace, settings: Settings) -> Source:
@@ -46,9 +47,13 @@ def _choice(arguments: argparse.Namespace) -> _Choice:
     soapy_takes = ("gain", "ppm", "antenna", "bandwidth")
     if arguments.rtlsdr is not None:
         device = ",".join(filter(None, ("driver=rtlsdr", arguments.rtlsdr)))
-        return _Choice("RTL-SDR", partial(open_soapy, device), soapy_takes, True)
+        return _Choice(
+            "RTL-SDR", partial(open_soapy, device), soapy_takes, True, "soapysdr-module-rtlsdr"
+        )
     if device := arguments.soapy:
-        return _Choice(f"Soapy {device}", partial(open_soapy, device), soapy_takes, True)
+        return _Choice(
+            f"Soapy {device}", partial(open_soapy, device), soapy_takes, True, "its Soapy module"
+        )
     if (device := arguments.uhd) is not None:
         takes = ("gain", "antenna", "bandwidth", "channel")
         return _Choice(f"USRP {device}".strip(), partial(open_usrp, device), takes, True)
@@ -92,8 +97,8 @@ def open_source(arguments: argparse.Namespace) -> tuple[str, Settings, Source]:
         source = choice.open(settings)
     except (RecordingError, OSError, RuntimeError, ValueError, LookupError) as error:
         text = " ".join(cause(error).split())
-        if arguments.rtlsdr is not None and re.search("no match|found", text):
-            text += f" ({_RTLSDR_HINT})"
+        if choice.module and re.search("no match|found|by_serial|device matches", text):
+            text += f" (is it plugged in, and {choice.module} installed?)"
         raise CommandError(f"cannot open {choice.name}: {text}") from None
     return choice.name, replace(settings, settle=settings.settle * source.settle_factor), source
 
