@@ -9,6 +9,7 @@ import zlib
 import h5py
 import numpy as np
 import pytest
+from gnuradio.papr.recordings.arrays import mat_checks
 from gnuradio.papr.recordings.recording import RecordingError
 
 from support import formats
@@ -187,6 +188,14 @@ def test_hdf5_that_is_not_all_there(tmp_path, options, cause):
         file.create_dataset("x", dtype="f4", **options)
     with pytest.raises(RecordingError, match=cause):
         opened(path)
+
+
+def test_complex_numbers_count_at_the_size_that_they_are_loaded_in(tmp_path, monkeypatch):
+    monkeypatch.setattr(mat_checks, "MAX_BYTES", 1 << 20)
+    part = element(2, bytes(100_000))
+    assert opened(write(tmp_path, "a.mat", MAT + matrix(6, (1, 100_000), part))).length == 100_000
+    with pytest.raises(RecordingError, match="over 1 MiB"):
+        opened(write(tmp_path, "a.mat", MAT + matrix(0x806, (1, 100_000), part, part)))
 
 
 def test_hdf5_links_and_loops_are_not_followed(tmp_path):

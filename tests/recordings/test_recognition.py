@@ -155,14 +155,26 @@ def test_a_real_signal_is_not_taken_for_i_and_q(tmp_path, band, shift):
     )
 
 
+def test_metadata_that_names_a_file_is_never_passed_over(tmp_path):
+    text = '{"global": {"core:datatype": "ci16_be", "core:dataset": "a.cs16"}}'
+    codes, rails = encoded(">i2")
+    path = write(tmp_path, "a.cs16", codes)
+    write(tmp_path, "a.sigmf-meta", text.encode("utf-16"))
+    assert_holds(opened(path), rails)
+    write(tmp_path, "a.sigmf-meta", text.replace("}}", ",}}").encode())
+    with pytest.raises(RecordingError, match="metadata is not valid"):
+        opened(path)
+
+
 def test_bladerf(tmp_path):
     codes = np.rint(RAILS * 2048).astype("<i2")
     assert_holds(opened(write(tmp_path, "a.sc16q11", codes)), codes / 2048)
 
 
 @pytest.mark.parametrize("notes", ["A.TXT", "A.txt"])
-def test_portapacks_notes(tmp_path, notes):
-    write(tmp_path, notes, b"center_frequency=433920000\r\nsample_rate=500000\r\n")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_portapacks_notes(tmp_path, notes, encoding):
+    write(tmp_path, notes, "center_frequency=433920000\r\nsample_rate=500000\r\n".encode(encoding))
     recording = opened(write(tmp_path, "A.C16", CODES))
     assert (recording.sample_rate, recording.frequency) == (5e5, 433.92e6)
 

@@ -77,6 +77,7 @@ class TestText:
             ("0,5;1\n0.5;1\n", "one decimal mark"),
             (text_of("{i},{q}", "Magnitude (dB),Phase\n"), "not dB or phase"),
             (text_of("{n},{i},{q}", "Freq,Re,Im\n"), "a spectrum"),
+            ("n/a" + ",0.5" * 30 + "\n0.5" + ",0.5" * 30, "line 1 lacks a number"),
             ("I,Q\n", "no row of numbers"),
         ],
     )
@@ -166,6 +167,7 @@ def test_preambles_of_what_cannot_be_read(tmp_path, header, cause):
     [
         ("I_in,Q_in,I_out,Q_out\n", ["in", "out"], None),
         ("CH1 I (V),CH1 Q (V),CH2 I (V),CH2 Q (V)\n", ["CH1", "CH2"], None),
+        ("I_in,Q_in,I_out,Q_out\n-,-,-,-\n", ["in", "out"], None),
         ("txReal,txImag,rxReal,rxImag\n", ["tx", "rx"], None),
         ("I,Q,I,Q\n", ["1,2", "3,4"], None),
         ("TEXT\n", ["1,2", "3,4"], None),
@@ -234,6 +236,44 @@ def test_rows_with_labels(tmp_path):
 def test_i_and_q_in_two_rows(tmp_path, count):
     np.savetxt(tmp_path / "a.csv", [X.real[:count], X.imag[:count]], delimiter=",")
     assert_holds(opened(tmp_path / "a.csv"), RAILS[: 2 * count])
+
+
+def long_rows(delimiter=",", labels=("", ""), end="\n"):
+    parts = zip(labels, (X.real.tolist(), X.imag.tolist()), strict=True)
+    return "".join(label + delimiter.join(map(str, part)) + end for label, part in parts)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lambda: "% a note\n\n" + long_rows("  ", (" ", " "), " \r\n"),
+        lambda: "\ufeff" + long_rows(", ", ("I,", "Q,"), ",\n")[:-2],
+        lambda: long_rows(";").replace(".", ","),
+        lambda: long_rows("\t", ('"real"\t', '"imag"\t')),
+        lambda: ",".join(f"{x.real}{x.imag:+}i" for x in X.tolist()),
+    ],
+)
+@pytest.mark.parametrize("piece", [1 << 17, 2003])
+def test_very_long_rows_are_read_in_pieces(tmp_path, monkeypatch, text, piece):
+    monkeypatch.setattr("gnuradio.papr.recordings.text.long_rows._PIECE", piece)
+    assert_holds(opened(saved(tmp_path, text())), RAILS)
+
+
+@pytest.mark.parametrize(
+    ("tail", "cause"),
+    [
+        (",n/a", "line 2: cell 70001: 'n/a' is not a number"),
+        (",,0.5", "line 2: a cell is empty"),
+        (",#5", "line 2: a cell is empty, or not a number"),
+        (',"0,5"', "line 2: it is not a row of plain numbers"),
+        (",0.5", "rows of one length"),
+        ("1" * 300_000, "line 2: it is not a row of numbers"),
+    ],
+    ids=range(6),
+)
+def test_very_long_rows_are_checked_too(tmp_path, tail, cause):
+    with pytest.raises(RecordingError, match=cause):
+        opened(saved(tmp_path, long_rows()[:-1] + tail))
 
 
 LONG_FORMS = {

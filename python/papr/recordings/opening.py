@@ -12,7 +12,7 @@ from .full_scale import doubt_nominal_scale
 from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
 from .raw import FORMAT_HELP, RawFormat, raw_recording
-from .recording import Recording, RecordingError, Scale, listed
+from .recording import OUT_OF_MEMORY, Recording, RecordingError, Scale, listed
 from .signatures import COMPRESSIONS, HEAD_BYTES, container_of, foreign_format_of
 from .storage.source import Source
 
@@ -46,7 +46,7 @@ def open_signals(
         try:
             recordings = _open_file(path, format, columns)
         except MemoryError:
-            raise RecordingError("reading it needs more memory than there is") from None
+            raise RecordingError(OUT_OF_MEMORY) from None
     else:
         format = format or names.format_by_name(path)
         if not isinstance(format, RawFormat):

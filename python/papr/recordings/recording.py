@@ -9,6 +9,7 @@ from pathlib import Path
 from ..kernels.constants import Samples
 
 MAX_CHANNELS = 256
+OUT_OF_MEMORY = "reading it needs more memory than there is"
 
 
 class RecordingError(Exception):
@@ -23,7 +24,7 @@ def failing_as(text: str) -> Iterator[None]:
     except RecordingError:
         raise
     except MemoryError:
-        raise RecordingError(f"{text}: it needs more memory than there is") from None
+        raise RecordingError(OUT_OF_MEMORY) from None
     except Exception as error:
         cause = (str(error).splitlines() or [type(error).__name__])[0].rstrip(":")
         raise RecordingError(f"{text}: {cause[:200]}") from None

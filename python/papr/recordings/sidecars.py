@@ -34,14 +34,27 @@ def _metas_in(folder: Path, changed: int) -> list[Path]:
     return [folder / name for name in names] if len(names) <= _MAX_OTHER_METAS else []
 
 
-def _data_set_of(meta: Path) -> object:
-    import json
+def _text_of(path: Path, limit: int) -> str:
+    """Return nothing for a file that cannot be opened: it may well belong to another recording."""
+    from json import detect_encoding
 
     try:
-        text = Source.of(meta).read(0, MAX_METADATA_BYTES) if meta.is_file() else b""
-        return json.loads(text)["global"]["core:dataset"] if b"core:dataset" in text else None
-    except (OSError, ValueError, LookupError, TypeError, RecursionError):
-        return None  # It may well belong to another recording.
+        data = Source.of(path).read(0, limit) if path.is_file() else b""
+    except OSError:
+        return ""
+    return data.decode(detect_encoding(data), "replace")
+
+
+def _data_set_of(meta: Path) -> str | None:
+    """It is found even in metadata that is not valid, which is then an error."""
+    import json
+
+    text = _text_of(meta, MAX_METADATA_BYTES)
+    match = re.search(r'"core:dataset"\s*:\s*("(?:[^"\\]|\\.){1,2000}")', text)
+    try:
+        return json.loads(match[1]) if match else None
+    except ValueError:
+        return None
 
 
 def sigmf_meta_naming(path: Path) -> Path | None:
@@ -55,11 +68,9 @@ def sigmf_meta_naming(path: Path) -> Path | None:
 def read_portapack_notes(path: Path, recording: Recording) -> None:
     if not (notes := beside(path, unpacked_name(path).stem + ".txt")):
         return
-    if not os.access(notes, os.R_OK):
-        return
-    text = Source.of(notes).read(0, HEAD_BYTES)
-    values = {k: float(v) for k, v in re.findall(rb"^(\w+)=(\d+(?:\.\d*)?)\s*$", text, re.M)}
-    recording.sample_rate = number_or_none(values.get(b"sample_rate"), 0)
-    recording.frequency = number_or_none(values.get(b"center_frequency"), 0)
+    entry = r"""(?:^|\r)[ \t]*(\w+) *= *["']?(\d+(?:\.\d*)?)["']?[ \t]*(?=$|[\r#;])"""
+    values = {k: float(v) for k, v in re.findall(entry, _text_of(notes, HEAD_BYTES), re.M)}
+    recording.sample_rate = number_or_none(values.get("sample_rate"), 0)
+    recording.frequency = number_or_none(values.get("center_frequency"), 0)
     if recording.sample_rate or recording.frequency:
         recording.other_files.append(notes)

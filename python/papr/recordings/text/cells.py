@@ -6,6 +6,8 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +16,8 @@ from ..recording import RecordingError
 from ..storage.source import Source
 
 NEWLINE = ord("\n")
+MAX_LINE = 1 << 19
 
-_MAX_LINE = 1 << 24
 _FIRST_BLOCK, _BLOCK = 1 << 11, 1 << 17
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,25 +36,35 @@ def octets_of(text: str) -> NDArray[np.uint8]:
     return np.frombuffer(text.encode(errors="replace"), np.uint8)
 
 
-def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
-    """Yield whole lines a block at a time: the first one's number, and their text."""
+class LongLineError(RecordingError):
+    """A line is too long to be taken whole."""
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[TextIO]:
     head = source.read(0, 256)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8")
     if encoding == "utf-8" and head.count(0) > len(head) / 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # Numbers are the same in every code page, so a legacy one can only blur the header.
     with source.open() as raw, io.TextIOWrapper(raw, encoding, errors="replace") as file:
+        yield file
+
+
+def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
+    """Yield whole lines a block at a time: the first one's number, and their text."""
+    with opened(source) as file:
         number, size = 1, _FIRST_BLOCK
         while text := file.read(size):
-            rest = "" if text.endswith("\n") else file.readline(_MAX_LINE)
+            rest = "" if text.endswith("\n") else file.readline(MAX_LINE)
             text = (text + rest).removesuffix("\n")
             last = number + int(np.count_nonzero(octets_of(text) == NEWLINE))
             if "\0" in text:
                 number += text.count("\n", 0, text.index("\0"))
                 raise RecordingError(f"line {number} is not text: give the file's --format")
-            if len(rest) == _MAX_LINE:
-                raise RecordingError(
-                    f"line {last} has over {_MAX_LINE:,} characters: save one sample a line"
+            if len(rest) == MAX_LINE:
+                raise LongLineError(
+                    f"line {last} has over {MAX_LINE:,} characters: save one sample a line"
                 )
             yield number, text
             number, size = last + 1, min(4 * size, _BLOCK)

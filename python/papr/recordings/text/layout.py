@@ -10,6 +10,9 @@ from ..settings import Settings, Value
 from ..storage.source import Source
 from .cells import blocks_of, cells_of, is_comment, numeric, tidied, value_of
 
+LONG_ROW = 16
+"""More numbers than this in a line may be a signal, and are no setting."""
+
 _MAX_PREAMBLE = 1000
 _MAX_HEAD_CHARACTERS = 1 << 22
 _SAMPLE_LINES = 200
@@ -18,7 +21,7 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NUMBERED_HEADERS = ("sequence", "x-axis")
 """Rigol's and Keysight's oscilloscopes have numbers in the rows of names that start so."""
 _UNITS = re.compile(
-    r"[(\[]?(|[mun\u03bc]?(s|v|a)|sec(ond)?s?|volts?|ampere|sequence|value)[)\]]?", re.I
+    r"[(\[]?(|[mun\u03bc]?(s|v|a)|sec(ond)?s?|volts?|ampere|sequence|value|-|a\.u\.)[)\]]?", re.I
 )
 _SETTING_UNIT = r"(?i:[kmg]?(?:hz|sa?/s|sps))|[mun\u03bcp]?s"
 
@@ -58,7 +61,7 @@ def _head(source: Source) -> list[tuple[int, str]]:
     return head[:_MAX_PREAMBLE]
 
 
-def _delimiter(lines: list[str]) -> str:
+def delimiter_of(lines: list[str]) -> str:
     """Choose the one under which most lines are rows of numbers.
 
     A comma beside another delimiter is a decimal comma, so on a tie that one comes first.
@@ -89,7 +92,8 @@ def _header_rows(above: list[Row], used: tuple[int, ...]) -> tuple[list[list[str
             preamble = preamble or (number if numeric(cells) else None)
             continue  # A setting, with a value for each channel.
         if (found := numeric(cells)) and cells[0].lower() not in _NUMBERED_HEADERS:
-            if found[0] == used[0] and len(cells) > 1:
+            is_long_row = len(found) > max(LONG_ROW, len(used) / 2)
+            if (found[0] == used[0] and len(cells) > 1) or is_long_row:
                 raise RecordingError(f"line {number} lacks a number: {', '.join(cells)[:40]!r}")
             preamble = preamble or number
             # A scope may start with times at which it has no values yet.
@@ -123,7 +127,7 @@ def _settings(rows: list[Row], start: int) -> Iterator[tuple[str, Value]]:
         if step := re.fullmatch(r"tInc *= *(\S{1,80})", cells[-1]):  # After a Rigol's names.
             yield _setting("tInc", step[1])
         if index and cells[0].lower() == "sequence":  # Rigol's stand under their names.
-            yield from map(_setting, rows[index - 1][1][-2:], cells[-2:])
+            yield from map(_setting, rows[index - 1][1][:20], cells[:20])
 
 
 def _names(header_rows: list[list[str]], above: list[Row], used: tuple[int, ...]) -> list[str]:
@@ -134,7 +138,7 @@ def _names(header_rows: list[list[str]], above: list[Row], used: tuple[int, ...]
     return (named or header_rows or [[]])[-1]
 
 
-def _refuse_split_decimals(rows: list[Row], header: list[str]) -> None:
+def refuse_split_decimals(rows: list[Row], header: list[str]) -> None:
     """Catch decimal commas among comma delimiters: "-0,25" would pass for two whole numbers."""
     cells = [row for _, row in rows]
     if len(header) == len(cells[0]) or any(len(row) % 2 for row in cells):
@@ -160,7 +164,7 @@ def _may_be_numbered(rows: list[Row]) -> bool:
 
 def read_layout(source: Source) -> Layout:
     head = _head(source)
-    delimiter = _delimiter([line[:_SAMPLE_CHARACTERS] for _, line in head[-_SAMPLE_LINES:]])
+    delimiter = delimiter_of([line[:_SAMPLE_CHARACTERS] for _, line in head[-_SAMPLE_LINES:]])
     rows = [(n, cells_of(line, delimiter)) for n, line in head]
     patterns = [numeric(cells) for _, cells in rows]
     last = [pattern for pattern in patterns[-_SAMPLE_LINES:] if pattern]
@@ -178,7 +182,7 @@ def read_layout(source: Source) -> Layout:
         header_rows = []
     header = [" ".join(cells) for cells in zip(*header_rows, strict=True)]
     if delimiter == ",":
-        _refuse_split_decimals(
+        refuse_split_decimals(
             [row for row, p in zip(rows, patterns, strict=True) if p == used], header
         )
     warnings = []

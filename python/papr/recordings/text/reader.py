@@ -12,20 +12,19 @@ from ..content import CLEAR_MARGIN, alternates
 from ..iq import joined
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
+from .cells import LongLineError, blocks_of
 from .columns import Columns, Pick
-from .layout import Layout, read_layout
+from .layout import LONG_ROW, Layout, read_layout
+from .long_rows import MAX_SIGNAL_ROWS, read_long_rows
 from .rows import RowParser
 from .table import Table
-
-_MAX_SIGNAL_ROWS = 8
-_LONG_ROW = 16
 
 
 def _runs_along_rows(layout: Layout, table: Table, has_columns: bool) -> bool:
     """MATLAB writes a row vector, or [I; Q], so."""
     if layout.header:
         return False
-    if table.length <= _MAX_SIGNAL_ROWS and table.width > max(_LONG_ROW, 4 * table.length):
+    if table.length <= MAX_SIGNAL_ROWS and table.width > max(LONG_ROW, 4 * table.length):
         return True
     is_wide = table.width > 2 or table.has_complex_cells
     return table.length == 1 and is_wide and not has_columns
@@ -91,19 +90,26 @@ def _check_lengths(layout: Layout, rows: int | None = None) -> None:
         layout.warnings.append(f"the preamble announces {stated:,.0f} rows, but there are {rows:,}")
 
 
-def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
-    layout = read_layout(source)
+def _read(source: Source, has_columns: bool) -> tuple[Layout, Table]:
+    try:
+        layout = read_layout(source)
+    except LongLineError:
+        return read_long_rows(source)
     layout.settings.refuse_spectra()
     _check_lengths(layout)
-    table = Table(RowParser(layout).blocks(source), len(layout.used))
-    if _runs_along_rows(layout, table, bool(names)):
+    table = Table(RowParser(layout).blocks(blocks_of(source)), len(layout.used))
+    if _runs_along_rows(layout, table, has_columns):
         table = table.transposed()
         layout.used = tuple(range(table.width))
         if len(layout.row_labels) == table.width:
             layout.header = layout.names = layout.row_labels
             layout.warnings = [w for w in layout.warnings if not w.startswith("column 1 ")]
     _check_lengths(layout, table.length)
+    return layout, table
 
+
+def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
+    layout, table = _read(source, bool(names))
     columns = Columns(layout, table)
     picks = [columns.asked_for(names)] if names else columns.found()
     row_rate = columns.sample_rate()

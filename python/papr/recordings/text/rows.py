@@ -4,7 +4,7 @@ NumPy's parser takes each block that is plainly like those before it. Any other 
 through cell by cell, which finds the line to name in an error.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 from warnings import catch_warnings, simplefilter
 
@@ -12,11 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import RecordingError
-from ..storage.source import Source
 from .cells import (
     NEWLINE,
     Separators,
-    blocks_of,
     cells_of,
     is_comment,
     numeric,
@@ -49,9 +47,9 @@ class RowParser:
         self._has_complex_cells = False
         self._is_begun = False
 
-    def blocks(self, source: Source) -> Iterator[NDArray[Any]]:
+    def blocks(self, texts: Iterable[tuple[int, str]]) -> Iterator[NDArray[Any]]:
         """Yield arrays of float64 or complex128, with a row for each row of the text."""
-        for first, text in blocks_of(source):
+        for first, text in texts:
             block = self._quickly(text) if self._is_begun else None
             if block is None:
                 block = self._carefully(first, text)
