@@ -135,7 +135,7 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
         "--clip-level",
         type=positive,
         metavar="LEVEL",
-        help="|I| or |Q| that counts as clipped (0.99)",
+        help="|I| or |Q| that counts as clipped (0.99, or the radio's own)",
     )
     add("--backend", choices=BACKENDS, default="auto", help="NumPy, C++, or C++ where it loads")
     return group

@@ -40,7 +40,7 @@ class IteratorSource(Block):
     ) -> None:
         super().__init__("source", None, [sample_type(is_complex)])
         # Or the scheduler would sleep for a quarter of a second after each empty piece.
-        self.set_blkd_input_timer_value(1)  # type: ignore[attr-defined]
+        self.set_blkd_input_timer_value(1)
         self.set_min_output_buffer(0, _ROOM)  # Without the port, it logs.
         self.error: Exception | None = None
         self._pieces = pieces

@@ -124,7 +124,8 @@ class Report:
                 f"{theory.gaussian_level_db(p, real=not self.is_complex):>9.2f} dB"
                 f"{'-' if gain is None else f'{round(gain, 2) + 0:+.2f} dB':>15}"
             )
-        if not self._has_full_scale:
+        # A converter clips the whole signal, of which a band says nothing.
+        if not self._has_full_scale or self.band_width is not None:
             table = [line[:-15] for line in table]
         return "\n".join([*summary, "", *table])
 
