@@ -14,7 +14,7 @@ parameters:
     default: None
     hide: ${ 'part' if ceiling_db is None else 'none' }
   - id: band
-    label: Band (center, width)
+    label: Band (Hz)
     dtype: raw
     default: (0, samp_rate / 2)
   - id: sample_rate
@@ -51,6 +51,9 @@ outputs:
     dtype: complex
   - domain: message
     id: report
+    optional: true
+  - domain: message
+    id: value
     optional: true
 
 asserts:
@@ -100,6 +103,7 @@ documentation: >-
 
   Output: the same samples with lower peaks, and their tags. The report port gives a dictionary
   with evm (a fraction) and excess_db (0 if the target was met) at each interval and burst's end.
+  The value port gives the EVM in percent, for the stock gauges or Message Pair to Var.
 
 
   cmd: takes a pair or dictionary with the keys papr_db and ceiling_db.

@@ -46,6 +46,16 @@ def test_the_whole_stream_comes_out_as_from_the_function(backend, count, max_ite
     assert block.backend() == backend
 
 
+def test_the_input_can_be_subtracted_from_the_output(backend):
+    x, band = tx.noise_in(300_000, 0, 0.1), (0, 0.1)
+    graph, source, difference = gr.top_block(), graphs.source(x), blocks.sub_cc()
+    graph.connect(source, papr.peak_reducer_cc(7, band, 1, backend), difference)
+    graph.connect(source, (difference, 1))
+    graph.connect(difference, sink := blocks.vector_sink_c())
+    graphs.run(graph)
+    assert np.array_equal(sink.data(), papr.reduce_peaks(x, 7, band, 1) - x)
+
+
 def test_the_delay_is_bounded(backend):
     feeder, block = graphs.Feeder(), papr.peak_reducer_cc(7, BAND, 1, backend)
     graph, sink, _ = connected(feeder, block)
@@ -83,7 +93,9 @@ def test_reports_give_the_evm_of_their_own_samples(backend):
     block = papr.peak_reducer_cc(6, BAND, 1, backend, interval=30_000)
     assert block.evm() is None
     graph, sink, reports = connected(graphs.source(X), block)
+    values = graphs.collect(graph, block, "value")
     graphs.run(graph)
+    assert values() == [("evm_percent", round(100 * r["evm"], 2)) for r in reports()]
     y, start = np.array(sink.data()), 0
     assert len(reports()) == 4
     for report in reports():

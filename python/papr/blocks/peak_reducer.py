@@ -21,6 +21,7 @@ else:
     _Outer = WithEndSensor
 
 _END_OF_BURST = pmt.intern("tx_eob")
+_VALUE_PORT, _EVM_PERCENT = pmt.intern("value"), pmt.intern("evm_percent")
 _BATCH_SECONDS = 0.002
 _MAX_BATCH = 1 << 16
 
@@ -31,10 +32,9 @@ class _ReducerBlock(Block):
     def __init__(
         self, reducer: PeakReducer, sensor: EndSensor, batch: int, interval: int, length_tag: str
     ) -> None:
-        super().__init__("peak_reducer_cc", [np.complex64], [np.complex64], batch)
         self._reducer = reducer
         self._sensor = sensor
-        sensor.copy.set_relative_rate(1, batch)  # Asks for room, as `_ask_for_room` explains.
+        super().__init__("peak_reducer_cc", [np.complex64], [np.complex64], batch)
         self._interval = interval
         self._length_key = pmt.intern(length_tag) if length_tag else None
         self._cost = Cost(0, 0, None, 0.0)
@@ -43,12 +43,20 @@ class _ReducerBlock(Block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_min_output_buffer(0, 2 * batch)  # The form for all ports prints.
         self.message_port_register_out(REPORT_PORT)
+        self.message_port_register_out(_VALUE_PORT)
         self._accept_commands(papr_db=self._set_papr_db, ceiling_db=self._set_ceiling_db)
 
     def start(self) -> bool:
         self._sensor.copy.set_relative_rate(1, 1)  # No block works until all have started.
         self.set_max_output_buffer(0, -1)  # Or the next run would get a small buffer, and say so.
         return super().start()
+
+    def _ask_for_room(self) -> None:
+        """Before the sensor too, and for the delay: a block that takes both our input and our
+        output would otherwise stall the graph.
+        """
+        super()._ask_for_room()
+        self._sensor.copy.set_relative_rate(1, max(self._batch, self._reducer.delay))
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         has_tail = self._taken > self._written and self._sensor.has_ended()
@@ -170,6 +178,8 @@ class _ReducerBlock(Block):
                 "samples": cost.samples,
             }
             self._send(REPORT_PORT, to_pmt(message))
+            percent = round(100.0 * (cost.evm or 0), 2)
+            self._send(_VALUE_PORT, pmt.cons(_EVM_PERCENT, pmt.from_double(percent)))
         self._reported += cost.samples
 
 
@@ -190,6 +200,7 @@ class peak_reducer_cc(_Outer):
         """
         Args:
             interval: samples between messages on the `report` port. A burst's end sends one too.
+                With each, `value` sends the EVM in percent, as a pair for the stock gauges.
             length_tag: the key of a tag that gives a burst's length, such as "packet_len". Such
                 a burst comes out without waiting for more, as one that ends with `tx_eob` does.
 
