@@ -30,6 +30,7 @@ SEEDS = {
     "rigol.csv": text_of("{n},{i:.2},", "X,CH1,Start,Increment,\nSequence,Volt,0,4e-8,\n").encode(),
     "tek.csv": text_of("{t},{i:.2}", "Sample Interval,1e-3\nIQ_span,1\nTIME,REF1\n").encode(),
     "rs.csv": text_of("{i:.2};{q:.2}", "Format;polar\nCh1_Samples;20\nA_I;A_Q\n").encode(),
+    "rows.csv": (text_of("{i:.5f}", "I\n", 300).replace("\n", ",") + "\n").encode() * 2,
     **{f"cs16.{ending}": pack(CODES.tobytes()) for ending, pack in PACKERS.items()},
 }
 
@@ -83,8 +84,10 @@ def _seed_file(folder, kind):
         *("mat4", "mat6", "mat7", "mat7.3", *SEEDS),
     ],
 )
-def test_damaged_files_give_samples_or_a_clear_error(tmp_path, kind):
-
+def test_damaged_files_give_samples_or_a_clear_error(tmp_path, monkeypatch, kind):
+    if kind == "rows.csv":
+        monkeypatch.setattr("gnuradio.papr.recordings.text.cells.MAX_LINE", 100)
+        monkeypatch.setattr("gnuradio.papr.recordings.text.long_rows._PIECE", 500)
     path = _seed_file(tmp_path, kind)
     whole, rng, outcomes = path.read_bytes(), np.random.default_rng(1), set()
     inserts = [

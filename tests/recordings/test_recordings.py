@@ -196,6 +196,13 @@ class TestSigmf:
         info = {"core:trailing_bytes": 3, "core:dataset": "other.dat"}
         assert_holds(opened(sigmf_pair(tmp_path, b"", info=info, captures=captures)[0]), RAILS)
 
+    def test_sdrangels_captures_have_their_own_rates(self, tmp_path):
+        captures = [{"core:sample_start": n, "sdrangel:sample_rate": n + 1e6} for n in (0, 9)]
+        assert opened(sigmf_pair(tmp_path, X, captures=captures[:1])[0]).sample_rate == 1e6
+        mixed = opened(sigmf_pair(tmp_path, X, captures=captures)[0])
+        assert_holds(mixed, RAILS, warning="differ in sample rate")
+        assert mixed.sample_rate is None
+
     def test_sdrangels_24_bits(self, tmp_path):
         codes = np.rint(RAILS * 2.0**23).astype("<i4")
         meta, _ = sigmf_pair(tmp_path, codes, "ci32_le", {"sdrangel:rx_bits": 24})

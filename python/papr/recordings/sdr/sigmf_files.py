@@ -97,6 +97,11 @@ def _recording(metadata: Any, data: Source) -> Recording:
 
     recording = raw_recording(data.open, lambda: stretches, format, channels, "SigMF")
     recording.sample_rate = number_or_none(info.get("core:sample_rate"), 0)
+    rates = {number_or_none(c.get("sdrangel:sample_rate"), 0) for c in captures} - {None}
+    if len(rates) > 1:
+        recording.warnings.append("its captures differ in sample rate, so it has none")
+    if rates:
+        recording.sample_rate = rates.pop() if len(rates) == 1 else None
     tunings = [(position(c), number_or_none(c.get("core:frequency"))) for c in captures]
     tunings.sort(key=lambda tuning: tuning[0])
     starts = [start for start, _ in tunings]
