@@ -57,7 +57,7 @@ auto take_totals(Reducer& reducer)
 {
     const papr::ReducerTotals totals = reducer.take_totals();
     return std::tuple(totals.energy, totals.error_energy, totals.error_along_input, totals.peak,
-                      totals.limit, totals.highest_limit, totals.invalid);
+                      totals.limit, totals.highest_limit, totals.most_kept, totals.invalid);
 }
 
 } // namespace

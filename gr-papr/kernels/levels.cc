@@ -10,6 +10,8 @@ namespace {
 constexpr double kLeast = 1e-30; // kSilence, as Python rounds it.
 constexpr double kSlack = 0.12;
 constexpr double kEvidence = 8;
+constexpr double kLeastWeight = 0.01;
+constexpr double kFading = 0.8;
 constexpr double kMemory = 4096;
 constexpr double kPartFilled = 0.6;
 constexpr double kLeastBurst = 100;
@@ -20,6 +22,13 @@ constexpr double kDoubt = 0.27;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 } // namespace
+
+double Levels::Stretch::weight() const
+{
+    const double rest = std::max(0.0, 1 - coherent / power);
+    // The sum is then over 1, and a signal that fills its bands is spared the root.
+    return rest > 0.9 ? 1 : std::clamp(0.3 * std::sqrt(rest) + rest * rest, kLeastWeight, 1.0);
+}
 
 double Levels::Stretch::level(double signal) const
 {
@@ -34,7 +43,7 @@ double Levels::Stretch::level(double signal) const
     }
     if (surprise > power && sum < kIdle * std::abs(signal) * count)
         return -std::abs(signal);
-    return sum / count * std::max(1.0, kAllowance - kDoubt / std::sqrt(count));
+    return sum / count * std::max(1.0, kAllowance - kDoubt / std::sqrt(count * weight()));
 }
 
 void Levels::push(CellPower cell)
@@ -42,13 +51,14 @@ void Levels::push(CellPower cell)
     const double power = cell.power = std::max(cell.power, kLeast);
     waiting_.push_back(cell);
     if (stretches_.empty()) {
-        stretches_.push_back({1, 1, power, cell.surprise, power, power});
+        stretches_.push_back({1, 1, power, cell.surprise, cell.coherent, power, power});
         return;
     }
     Stretch& now = stretches_.back();
-    const double ratio = power * now.cells / now.power;
-    rise_ = std::max(0.0, rise_ + ratio - 1 - kSlack);
-    fall_ = std::max(0.0, fall_ - std::log(ratio) - kSlack);
+    const double ratio = power * now.cells / now.power, weight = now.weight();
+    const double fading = kFading * (1 - weight) * (1 - weight);
+    rise_ = std::max(0.0, rise_ + weight * (ratio - 1 - kSlack));
+    fall_ = std::max(0.0, fall_ - weight * (std::log(ratio) + kSlack + fading));
     if (rise_ > kEvidence || fall_ > kEvidence) {
         split(now);
         return;
@@ -57,9 +67,13 @@ void Levels::push(CellPower cell)
     now.cells += 1;
     now.power += power;
     now.surprise += cell.surprise;
+    now.coherent += cell.coherent;
     now.last = power;
-    if (now.cells >= kMemory)
-        now = {now.waiting, now.cells / 2, now.power / 2, now.surprise / 2, kInfinity, now.last};
+    if (now.cells >= kMemory) {
+        for (double* sum : {&now.cells, &now.power, &now.surprise, &now.coherent})
+            *sum /= 2;
+        now.first = kInfinity;
+    }
 }
 
 void Levels::take(size_t count, std::vector<double>& levels)
@@ -98,7 +112,7 @@ void Levels::split(Stretch& old)
     double least = kInfinity;
     for (size_t n = 0; n <= most; ++n) {
         if (n)
-            sum = {sum.power + back[n].power, sum.surprise + back[n].surprise};
+            sum = sum + back[n];
         const double kept = old.cells - n;
         const double cost = kept * std::log(std::max(kLeast, (old.power - sum.power) / kept)) +
                             (n + 1) * std::log((back->power + sum.power) / (n + 1));
@@ -112,10 +126,12 @@ void Levels::split(Stretch& old)
     old.cells -= count;
     old.power = std::max(kLeast, old.power - moved.power);
     old.surprise -= moved.surprise;
+    old.coherent -= moved.coherent;
     if (old.waiting)
         old.last = back[count + 1].power;
-    stretches_.push_back({count + 1, count + 1.0, back->power + moved.power,
-                          back->surprise + moved.surprise, back[count].power, back->power});
+    sum = *back + moved;
+    stretches_.push_back({count + 1, count + 1.0, sum.power, sum.surprise, sum.coherent,
+                          back[count].power, back->power});
     rise_ = fall_ = 0;
 }
 

@@ -10,6 +10,13 @@ namespace papr {
 struct CellPower {
     double power = 0;
     double surprise = 0;
+    double coherent = 0;
+
+    CellPower operator+(CellPower other) const
+    {
+        return {power + other.power, surprise + other.surprise, coherent + other.coherent};
+    }
+    CellPower operator/(double n) const { return {power / n, surprise / n, coherent / n}; }
 };
 
 class Levels {
@@ -23,8 +30,9 @@ public:
 private:
     struct Stretch {
         size_t waiting;
-        double cells, power, surprise, first, last;
+        double cells, power, surprise, coherent, first, last;
 
+        double weight() const;
         double level(double signal) const;
     };
 

@@ -61,17 +61,6 @@ float power_at(Parts x, ptrdiff_t i)
     return x.real[i] * x.real[i] + x.imag[i] * x.imag[i];
 }
 
-float power_half_way(Parts x, const std::array<std::complex<float>, 3>& taps)
-{
-    float real = 0, imag = 0;
-    for (int early = 0, late = 1; late <= 3; --early, ++late) {
-        const float cosine = taps[-early].real(), sine = taps[-early].imag();
-        real += (x.real[early] + x.real[late]) * cosine - (x.imag[early] - x.imag[late]) * sine;
-        imag += (x.imag[early] + x.imag[late]) * cosine + (x.real[early] - x.real[late]) * sine;
-    }
-    return real * real + imag * imag;
-}
-
 } // namespace
 
 Reducer::Store::Store(size_t size) : size(size), floats(aligned(2 * size)) {}
@@ -179,7 +168,7 @@ void Reducer::measure_cells(size_t stop)
         const CellPower sums = ops_.measure(input(measured_ * cell), cell, plan_.correlation);
         const size_t filled = std::min(cell, length_ - measured_ * cell);
         const size_t count = 2 * filled >= cell || !measured_ ? filled : cell;
-        tracker_.push({sums.power / count, sums.surprise / count});
+        tracker_.push(sums / count);
     }
 }
 
@@ -212,7 +201,8 @@ void Reducer::cancel(size_t again, size_t count)
     const Parts searched = fine((done_ - again) * plan_.cell);
     double before = 0, after = 0, kept = 1;
     float highest = 0;
-    for (int done = 0;; ++done) {
+    int done = 0;
+    for (;; ++done) {
         after = find_powers(searched, again);
         before = done ? before : after;
         kept = before_ + before > 0 ? std::min(1.0, (after_ + after) / (before_ + before)) : 1;
@@ -244,6 +234,8 @@ void Reducer::cancel(size_t again, size_t count)
         totals_.peak = peak;
         totals_.limit = limit;
     }
+    if (done)
+        totals_.most_kept = std::max(totals_.most_kept, kept);
     totals_.highest_limit = std::max(totals_.highest_limit, limit);
 }
 
@@ -271,20 +263,6 @@ double Reducer::find_powers(Parts searched, size_t again)
     return energy / width_;
 }
 
-Reducer::Peak Reducer::peak_at(Parts searched, uint32_t index, uint32_t cell) const
-{
-    const float* at = powers_.get() + kGroup + index;
-    const float early = power_half_way(searched + index + -1, plan_.half_way);
-    const float late = power_half_way(searched + index, plan_.half_way);
-    const float five[] = {at[-1], early, at[0], late, at[1]};
-    const int step = (std::max(early, late) > at[0]) * (2 * (late > early) - 1);
-    const float here = std::sqrt(five[step + 2]);
-    const float up = here - std::sqrt(five[step + 1]), down = here - std::sqrt(five[step + 3]);
-    const bool is_top = std::min(up, down) >= 0 && up + down > 0;
-    const float offset = is_top ? (up - down) / ((up + down) * 2) : 0;
-    return {index, cell, (offset + step) / 2, here + offset * (up - down) / 4, {}};
-}
-
 // Keeps those over their trigger, and returns the highest amplitude of all that are near it.
 float Reducer::find_peaks(Parts searched, size_t count)
 {
@@ -297,15 +275,22 @@ float Reducer::find_peaks(Parts searched, size_t count)
         const float trigger = thresholds_[cell] * kTrigger, limit = trigger * trigger;
         const Marks* end = ops_.mark(powers, cell * width_, (stop - cell) * width_, limit * kNear,
                                      limit, marks_.data());
+        candidates_.clear();
         for (const Marks* marks = marks_.data(); marks != end; ++marks) {
-            for (uint32_t bits = marks->bits; bits; bits &= bits - 1) {
-                const uint32_t index = marks->first + hwy::Num0BitsBelowLS1Bit_Nonzero32(bits);
-                if (index >= count)
-                    return highest;
-                const Peak peak = peak_at(searched, index, cell);
-                highest = std::max(highest, peak.height);
-                if (peak.height > trigger)
-                    peaks_.push_back(peak);
+            for (uint32_t bits = marks->bits; bits; bits &= bits - 1)
+                candidates_.push_back(marks->first + hwy::Num0BitsBelowLS1Bit_Nonzero32(bits));
+        }
+        const size_t found =
+            std::lower_bound(candidates_.begin(), candidates_.end(), count) - candidates_.begin();
+        candidates_.resize(found + kGroup);
+        for (size_t first = 0; first < found; first += kGroup) {
+            const uint32_t* points = &candidates_[first];
+            float offsets[kGroup], heights[kGroup];
+            ops_.refine(searched, points, plan_.half_way.data(), offsets, heights);
+            for (size_t i = 0; i < std::min(kGroup, found - first); ++i) {
+                highest = std::max(highest, heights[i]);
+                if (heights[i] > trigger)
+                    peaks_.push_back({points[i], uint32_t(cell), offsets[i], heights[i], {}});
             }
         }
     }

@@ -19,7 +19,7 @@ struct ReducerPlan {
     std::complex<float> correlation;
     size_t points, places;
     std::vector<float> taps;
-    std::array<std::complex<float>, 3> half_way;
+    std::array<std::complex<float>, kMargin> half_way;
     std::vector<float> pulses;
 };
 
@@ -27,6 +27,7 @@ struct ReducerTotals : ErrorSums {
     double peak = 0;
     double limit = 0;
     double highest_limit = 0;
+    double most_kept = 0;
     size_t invalid = 0;
 };
 
@@ -70,7 +71,6 @@ private:
     void cancel(size_t again, size_t count);
     float threshold(double level, double kept) const;
     double find_powers(Parts searched, size_t again);
-    Peak peak_at(Parts searched, uint32_t index, uint32_t cell) const;
     float find_peaks(Parts searched, size_t count);
     void space_peaks();
     void subtract_pulses(Parts searched);
@@ -93,6 +93,7 @@ private:
     std::vector<float> thresholds_;
     hwy::AlignedFreeUniquePtr<float[]> powers_; // With a group of room at each end.
     std::vector<Marks> marks_;
+    std::vector<uint32_t> candidates_;
     std::vector<Peak> peaks_;
 };
 

@@ -54,7 +54,7 @@ namespace {
 const bool kIsListed =
     ops_by_target()
         .emplace(hwy::TargetName(HWY_TARGET),
-                 ReducerOps{split, measure, interpolate, power, mark, subtract, join})
+                 ReducerOps{split, measure, interpolate, power, mark, refine, subtract, join})
         .second;
 
 } // namespace

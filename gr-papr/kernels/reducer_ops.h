@@ -13,6 +13,7 @@
 namespace papr {
 
 inline constexpr size_t kGroup = 16;
+inline constexpr size_t kMargin = 3; // Points on either side of a peak that are read.
 
 // A complex signal as two arrays.
 struct Parts {
@@ -38,7 +39,8 @@ struct ErrorSums {
 struct ReducerOps {
     // Writes zero for invalid samples, and returns how many those are. Any count.
     size_t (*split)(const float* x, size_t n, Parts out);
-    // Adds up the powers, and those left when `turn` times the sample before is taken away.
+    // Adds up the powers of a cell, those left when `turn` times the sample before is taken away,
+    // and those that the samples an eighth of it before explain.
     CellPower (*measure)(Parts x, size_t n, std::complex<float> turn);
     // Writes each value and, for each row of taps, a point after it. Reads half a row around x.
     void (*interpolate)(const float* x, size_t n, const float* taps, size_t rows, size_t length,
@@ -48,6 +50,9 @@ struct ReducerOps {
     // Marks the powers over `limit`, and the local maxima over `near`. Returns the marks' end.
     Marks* (*mark)(const float* powers, uint32_t first, size_t n, float near, float limit,
                    Marks* out);
+    // Finds the peak near each of kGroup points: its offset in points, and its amplitude.
+    void (*refine)(Parts x, const uint32_t* points, const std::complex<float>* half_way,
+                   float* offsets, float* heights);
     // The pulse's n imaginary parts follow its real ones.
     void (*subtract)(Parts x, const float* pulse, size_t n, std::complex<float> weight);
     // Writes every `points`th of `fine` as complex samples, and compares them with x. Any count.

@@ -68,6 +68,13 @@ def test_other_signals_meet_the_target_within_their_band(backend, make, band, pa
     assert share_outside_db(y - x, [band]) < -70
 
 
+@pytest.mark.parametrize("bands", [[(0, 0.4)], [(0.1, 0.02), (-0.2, 0.2)]], ids=str)
+def test_the_fades_of_a_narrow_signal_are_not_taken_for_changes_of_level(backend, bands):
+    x = tx.noise_in(300_000, 0.1, 0.02) + 0.1 * tx.noise_in(300_000, -0.15, 0.1, 1)
+    # At the start, the level rests on a twentieth as many independent values as the bands hold.
+    assert abs(tx.true_papr_db(papr.reduce_peaks(x, 7, bands, 1, backend)[30_000:]) - 7.1) < 0.2
+
+
 def test_real_samples_stay_real(backend):
     x = tx.noise_in(100_000, 0.2, 0.1).real
     y = papr.reduce_peaks(x, 10, (0.2, 0.1), 1, backend)
@@ -93,10 +100,10 @@ def test_a_signal_under_the_target_passes_unchanged(backend, x):
     assert np.array_equal(papr.reduce_peaks(x, papr_db, BAND, 1, backend), x)
 
 
-@pytest.mark.parametrize(("papr_db", "band"), [(0, BAND), (2, BAND), (7, (-0.3, 0.1))])
+@pytest.mark.parametrize(("papr_db", "band"), [(0, BAND), (2, BAND), (3, BAND), (7, (-0.3, 0.1))])
 def test_a_target_out_of_reach_is_said(backend, papr_db, band):
     with pytest.warns(RuntimeWarning, match="out of reach"):
-        y = papr.reduce_peaks(noise(20_000), papr_db, band, 1, backend)
+        y = papr.reduce_peaks(noise(60_000), papr_db, band, 1, backend)
     assert MET_DB < tx.true_papr_db(y) - papr_db < 20
 
 

@@ -57,15 +57,21 @@ size_t split(const float* x, size_t n, Parts out)
 CellPower measure(Parts x, size_t n, std::complex<float> turn)
 {
     const Vector cosine = hn::Set(df, turn.real()), sine = hn::Set(df, turn.imag());
-    Total powers, surprises;
+    const Parts early = x + -static_cast<ptrdiff_t>(n / 8);
+    Total powers, surprises, before, along, across;
     for (size_t i = 0; i < n; i += kLanes) {
         const Vector real = hn::LoadU(df, x.real + i), imag = hn::LoadU(df, x.imag + i);
         const Vector a = hn::LoadU(df, x.real + i - 1), b = hn::LoadU(df, x.imag + i - 1);
         powers.add(power_of(real, imag));
         surprises.add(power_of(hn::Sub(real, hn::Sub(hn::Mul(a, cosine), hn::Mul(b, sine))),
                                hn::Sub(imag, hn::Add(hn::Mul(b, cosine), hn::Mul(a, sine)))));
+        const Vector c = hn::LoadU(df, early.real + i), d = hn::LoadU(df, early.imag + i);
+        before.add(power_of(c, d));
+        along.add(hn::Add(hn::Mul(real, c), hn::Mul(imag, d)));
+        across.add(hn::Sub(hn::Mul(imag, c), hn::Mul(real, d)));
     }
-    return {powers.sum(), surprises.sum()};
+    const double a = along.sum(), b = across.sum(), energy = before.sum();
+    return {powers.sum(), surprises.sum(), energy > 0 ? (a * a + b * b) / energy : 0};
 }
 
 // The taps are paired from the outside in. Those for the point half way are equal in each pair.
@@ -143,6 +149,57 @@ Marks* mark(const float* powers, uint32_t first, size_t n, float near, float lim
         out += bits != 0;
     }
     return out;
+}
+
+// Points are counted from kMargin before the candidates, one of which is in each lane.
+using Around = float[2 * kMargin + 1][kLanes];
+
+HWY_INLINE Vector power_half_way(const Around& real, const Around& imag, size_t from,
+                                 const std::complex<float>* taps)
+{
+    Vector x = hn::Zero(df), y = hn::Zero(df);
+    for (size_t k = 0; k < kMargin; ++k) {
+        const Vector cosine = hn::Set(df, taps[k].real()), sine = hn::Set(df, taps[k].imag());
+        const Vector a = hn::Load(df, real[from - k]), b = hn::Load(df, real[from + 1 + k]);
+        const Vector c = hn::Load(df, imag[from - k]), d = hn::Load(df, imag[from + 1 + k]);
+        x = hn::Add(x, hn::Sub(hn::Mul(hn::Add(a, b), cosine), hn::Mul(hn::Sub(c, d), sine)));
+        y = hn::Add(y, hn::Add(hn::Mul(hn::Add(c, d), cosine), hn::Mul(hn::Sub(a, b), sine)));
+    }
+    return power_of(x, y);
+}
+
+void refine(Parts x, const uint32_t* points, const std::complex<float>* taps, float* offsets,
+            float* heights)
+{
+    const Vector zero = hn::Zero(df), one = hn::Set(df, 1);
+    for (size_t i = 0; i < kGroup; i += kLanes) {
+        HWY_ALIGN Around real, imag;
+        for (size_t lane = 0; lane < kLanes; ++lane) {
+            const Parts first = x + (ptrdiff_t{points[i + lane]} - ptrdiff_t{kMargin});
+            for (size_t k = 0; k <= 2 * kMargin; ++k) {
+                real[k][lane] = first.real[k];
+                imag[k][lane] = first.imag[k];
+            }
+        }
+        Vector own[3];
+        for (size_t k = 0, at = kMargin - 1; k < 3; ++k, ++at)
+            own[k] = power_of(hn::Load(df, real[at]), hn::Load(df, imag[at]));
+        const Vector early = power_half_way(real, imag, kMargin - 1, taps);
+        const Vector late = power_half_way(real, imag, kMargin, taps);
+
+        const auto moves = hn::Gt(hn::Max(early, late), own[1]), is_late = hn::Gt(late, early);
+        const Vector step = hn::IfThenElseZero(moves, hn::IfThenElse(is_late, one, hn::Neg(one)));
+        const Vector here = hn::Sqrt(hn::Max(hn::Max(early, late), own[1]));
+        const Vector before = hn::IfThenElse(moves, hn::IfThenElse(is_late, own[1], own[0]), early);
+        const Vector after = hn::IfThenElse(moves, hn::IfThenElse(is_late, own[2], own[1]), late);
+        const Vector up = hn::Sub(here, hn::Sqrt(before)), down = hn::Sub(here, hn::Sqrt(after));
+        const Vector bend = hn::Add(up, down), tilt = hn::Sub(up, down);
+        const auto is_top = hn::And(hn::Ge(hn::Min(up, down), zero), hn::Gt(bend, zero));
+        const Vector offset = hn::IfThenElseZero(is_top, hn::Div(tilt, hn::Add(bend, bend)));
+        hn::StoreU(hn::Mul(hn::Add(offset, step), hn::Set(df, 0.5f)), df, offsets + i);
+        const Vector rise = hn::Mul(hn::Mul(offset, tilt), hn::Set(df, 0.25f));
+        hn::StoreU(hn::Add(here, rise), df, heights + i);
+    }
 }
 
 void subtract(Parts x, const float* pulse, size_t n, std::complex<float> weight)

@@ -49,6 +49,8 @@ class Totals(NamedTuple):
     limit: float
     """The power that was left furthest over its frame's limit, and that limit. Both may be 0."""
     highest_limit: float
+    most_kept: float
+    """The largest share of the power that a threshold reckoned would be left. It may be 0."""
     invalid: int
     """Of the samples that have come in. They become zero."""
 
@@ -66,7 +68,7 @@ class Reducer(Protocol):
     def finish(self, out: Samples) -> int:
         """Write all that is held, and return as `process`. The next sample starts a new burst."""
 
-    def take_totals(self) -> tuple[float, float, complex, float, float, float, int]:
+    def take_totals(self) -> tuple[float, float, complex, float, float, float, float, int]:
         """Return the `Totals` since the last call."""
 
 

@@ -24,6 +24,10 @@ INVALID_BECOME_ZERO = "invalid samples (NaN, infinite, masked, or a power over 1
 _SLACK_DB = 0.05
 """How far a peak may end over the kernels' threshold, which is that far under a ceiling."""
 
+_HEAVY_LOSS = 0.85
+_KEPT_SLACK = 1.02
+"""Where less of the power is kept than the first, the average may fall short by the second."""
+
 _MATTERS = 0.25
 """A peak left under this share of the highest limit is in idle time, or is no matter."""
 
@@ -116,8 +120,11 @@ class PeakReducer:
             gain = abs(1 + change) ** 2
             distortion = max(0, totals.error_energy / totals.energy - abs(change) ** 2)
             evm = math.sqrt(distortion / max(gain, SILENCE))
-            if self.ceiling_db is None:  # Where the peaks are the signal, its average goes too.
-                excess = max(excess, LEAST_KEPT / max(gain + distortion, SILENCE))
+            # Where the peaks are the signal, its average goes too, and by more than was reckoned.
+            if self.ceiling_db is None and (kept := gain + distortion) < _HEAVY_LOSS:
+                reckoned = max(LEAST_KEPT, totals.most_kept if samples >= self.delay else 0)
+                if reckoned > kept * _KEPT_SLACK:
+                    excess = max(excess, reckoned / max(kept, SILENCE))
         excess_db = 10 * math.log10(excess)
         return Cost(samples, totals.invalid, evm, excess_db if excess_db > _SLACK_DB else 0.0)
 

@@ -18,6 +18,9 @@ from ..constants import SILENCE
 _SLACK = 0.12
 """The relative change of power that the tests ignore."""
 _EVIDENCE = 8.0
+_LEAST_WEIGHT = 0.01
+_FADING = 0.8
+"""More slack for a fall where cells hold few independent values, as their logarithms run low."""
 _MEMORY = 4096
 """Cells, at which the past's weight is halved."""
 _PART_FILLED = 0.6
@@ -39,8 +42,15 @@ class _Stretch:
     cells: float
     power: float
     surprise: float
+    coherent: float
     first: float
     last: float
+
+    @property
+    def weight(self) -> float:
+        """Of a cell as evidence. A signal far narrower than its bands fades from cell to cell."""
+        rest = max(0.0, 1 - self.coherent / self.power)
+        return min(1.0, max(_LEAST_WEIGHT, 0.3 * math.sqrt(rest) + rest * rest))
 
 
 def _level(stretch: _Stretch, signal: float) -> float:
@@ -56,29 +66,32 @@ def _level(stretch: _Stretch, signal: float) -> float:
             power, cells = power - edge, cells - 1
     if stretch.surprise > stretch.power and power < _IDLE * abs(signal) * cells:
         return -abs(signal)
-    return power / cells * max(1.0, _ALLOWANCE - _DOUBT / math.sqrt(cells))
+    return power / cells * max(1.0, _ALLOWANCE - _DOUBT / math.sqrt(cells * stretch.weight))
 
 
 class Levels:
-    """Takes each cell's power, and its surprise: the power that the bands do not predict."""
+    """Takes each cell's power, and two parts of it: the surprise, which the bands do not predict,
+    and the coherent power, which the samples an eighth of a cell before do.
+    """
 
     def __init__(self, reach: int) -> None:
         self._behind = np.zeros(reach + 1)
-        self._waiting: deque[tuple[float, float]] = deque()
+        self._waiting: deque[tuple[float, float, float]] = deque()
         self._stretches: deque[_Stretch] = deque()
         self._rise = self._fall = 0.0
         self._signal = 0.0
 
-    def push(self, power: float, surprise: float) -> None:
+    def push(self, power: float, surprise: float, coherent: float) -> None:
         power = max(power, SILENCE)
-        self._waiting.append((power, surprise))
+        self._waiting.append((power, surprise, coherent))
         if not self._stretches:
-            self._stretches.append(_Stretch(1, 1, power, surprise, power, power))
+            self._stretches.append(_Stretch(1, 1, power, surprise, coherent, power, power))
             return
         now = self._stretches[-1]
-        ratio = power * now.cells / now.power
-        self._rise = max(0.0, self._rise + ratio - 1 - _SLACK)
-        self._fall = max(0.0, self._fall - math.log(ratio) - _SLACK)
+        ratio, weight = power * now.cells / now.power, now.weight
+        fading = _FADING * (1 - weight) * (1 - weight)
+        self._rise = max(0.0, self._rise + weight * (ratio - 1 - _SLACK))
+        self._fall = max(0.0, self._fall - weight * (math.log(ratio) + _SLACK + fading))
         if self._rise > _EVIDENCE or self._fall > _EVIDENCE:
             self._split(now)
             return
@@ -86,10 +99,11 @@ class Levels:
         now.cells += 1
         now.power += power
         now.surprise += surprise
+        now.coherent += coherent
         now.last = power
         if now.cells >= _MEMORY:
             now.cells, now.power, now.surprise = now.cells / 2, now.power / 2, now.surprise / 2
-            now.first = math.inf
+            now.coherent, now.first = now.coherent / 2, math.inf
 
     def take(self, count: int) -> NDArray[np.float64]:
         """Return the levels of the next cells.
@@ -121,25 +135,24 @@ class Levels:
     def _split(self, old: _Stretch) -> None:
         """Start a stretch with the newest cell, and those of the old one that are more like it."""
         newest, *earlier = islice(reversed(self._waiting), old.waiting + 1)
-        moved = moved_surprise = 0.0
-        best = (math.inf, 0, 0.0, 0.0)
+        moved, best = 0.0, (math.inf, 0)
         for count in range(min(old.waiting, int(old.cells) - 1) + 1):
             if count:
                 moved += earlier[count - 1][0]
-                moved_surprise += earlier[count - 1][1]
             kept = old.cells - count
             cost = kept * math.log(max(SILENCE, (old.power - moved) / kept))
             cost += (count + 1) * math.log((newest[0] + moved) / (count + 1))
-            if cost < best[0]:
-                best = (cost, count, moved, moved_surprise)
-        _, count, moved, moved_surprise = best
+            best = min(best, (cost, count))
+        count = best[1]
+        moved, surprise, coherent = (sum(cell[n] for cell in earlier[:count]) for n in range(3))
         old.waiting -= count
         old.cells -= count
         old.power = max(SILENCE, old.power - moved)
-        old.surprise -= moved_surprise
+        old.surprise -= surprise
+        old.coherent -= coherent
         if old.waiting:
             old.last = earlier[count][0]
         first = earlier[count - 1][0] if count else newest[0]
-        power, surprise = newest[0] + moved, newest[1] + moved_surprise
-        self._stretches.append(_Stretch(count + 1, count + 1, power, surprise, first, newest[0]))
+        sums = newest[0] + moved, newest[1] + surprise, newest[2] + coherent
+        self._stretches.append(_Stretch(count + 1, count + 1, *sums, first, newest[0]))
         self._rise = self._fall = 0.0

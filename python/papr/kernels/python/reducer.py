@@ -19,7 +19,7 @@ _KEPT_MEMORY = 1024
 """In cells."""
 _MAX_THRESHOLD = 1e36
 
-_NO_TOTALS = Totals(0.0, 0.0, 0j, 0.0, 0.0, 0.0, 0)
+_NO_TOTALS = Totals(0.0, 0.0, 0j, 0.0, 0.0, 0.0, 0.0, 0)
 
 
 class Reducer:
@@ -101,20 +101,24 @@ class Reducer:
 
     def _measure_cells(self, stop: int) -> None:
         cell, turn = self._plan.cell, np.complex64(self._plan.correlation)
-        parts = self._parts(self._measured * cell - 1, stop * cell)
-        now, (real, imag) = parts[:, 1:], parts[:, :-1]
+        lag = cell // 8
+        parts = self._parts(self._measured * cell - lag, stop * cell)
+        now, (real, imag), early = parts[:, lag:], parts[:, lag - 1 : -1], parts[:, :-lag]
         expected = np.stack(
             (real * turn.real - imag * turn.imag, imag * turn.real + real * turn.imag)
         )
-        sums = (
-            powers_of(y).reshape(-1, cell).sum(axis=1, dtype=np.float64).tolist()
-            for y in (now, now - expected)
+        terms = (
+            *map(powers_of, (now, now - expected, early)),
+            now[0] * early[0] + now[1] * early[1],
+            now[1] * early[0] - now[0] * early[1],
         )
-        for power, surprise in zip(*sums, strict=True):
+        sums = (term.reshape(-1, cell).sum(axis=1, dtype=np.float64).tolist() for term in terms)
+        for power, surprise, before, along, across in zip(*sums, strict=True):
+            coherent = (along * along + across * across) / before if before else 0.0
             # A burst's last cell counts as if it were full, unless it holds too little to tell.
             filled = min(cell, self._length - self._measured * cell)
             count = filled if 2 * filled >= cell or not self._measured else cell
-            self._levels.push(power / count, surprise / count)
+            self._levels.push(power / count, surprise / count, coherent / count)
             self._measured += 1
 
     def _interpolate(self, stop: int) -> None:
@@ -187,6 +191,8 @@ class Reducer:
         totals = self._totals
         if peak - limit > totals.peak - totals.limit:
             totals = totals._replace(peak=peak, limit=limit)
+        if done:
+            totals = totals._replace(most_kept=max(totals.most_kept, kept))
         self._totals = totals._replace(highest_limit=max(totals.highest_limit, limit))
 
     def _thresholds(self, levels: NDArray[np.float64], kept: float) -> Floats:
