@@ -2,6 +2,7 @@
 // It needs no Python, so that a cross build can run under an emulator: see scripts/test-neon.
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
+#include "reduction.h"
 
 #include <algorithm>
 #include <cmath>
@@ -164,6 +165,7 @@ int main()
         }
         std::printf("%-18s worst error %.6f dB\n", vector_ops().target, worst);
         failed += !(worst <= kToleranceDb) || vector_ops().target != target;
+        failed += !reducer_is_sound();
     }
     return failed;
 }
