@@ -97,7 +97,7 @@ documentation: >-
   block after the channel filter. Band and Sample Rate are fixed once the flowgraph runs.
 
 
-  Input: complex samples. The block looks ahead by about 9,400 / width seconds. A burst comes out
+  Input: complex samples. The block looks ahead by about 10,000 / width seconds. A burst comes out
   at once if it ends with a tx_eob tag, or starts with the Length Tag, such as packet_len.
 
 

@@ -29,7 +29,7 @@ from .statistics.stream import StreamStatistics
 from .statistics.timeline import Timeline
 
 MAX_LENGTH = 1 << 24
-"""Of each signal. Both are transformed whole, which then takes about 3 GB."""
+"""Of each signal. Both are transformed whole, which then takes about 3.5 GB."""
 _LEAST_LENGTH = 16
 
 _DRIFT_PARTS = 8
