@@ -29,6 +29,10 @@ else()
   # In a wheel, pip provides the Python files, the command and the means to uninstall.
   install(DIRECTORY python/papr/ DESTINATION "${PACKAGE_DESTINATION}"
           PATTERN __pycache__ EXCLUDE)
+  # Users who may not write there would compile the files at each start.
+  install(CODE "
+    get_filename_component(package [[${PACKAGE_DESTINATION}]] ABSOLUTE BASE_DIR \"\${CMAKE_INSTALL_PREFIX}/\")
+    execute_process(COMMAND [[${Python_EXECUTABLE}]] -m compileall -q -d \"\${package}\" \"\$ENV{DESTDIR}\${package}\")")
   configure_launcher("${PYTHON_PATH_ENTRY}" "${PROJECT_BINARY_DIR}/gr_papr")
   install(PROGRAMS "${PROJECT_BINARY_DIR}/gr_papr" DESTINATION bin)
   add_custom_target(uninstall "${CMAKE_COMMAND}" -P "${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake")

@@ -124,6 +124,14 @@ build_checkout() {
     mv "$build/building" "$build/built"
 }
 
+# Where Python is told to write no bytecode, it would compile the package at each start.
+compile_python() {
+    [ -e "$build/compiled" ] && [ -z "$(find "$root/python" "$build/built" -newer "$build/compiled" \
+        \( -name '*.py' -o -name built \))" ] && return
+    touch "$build/compiled"
+    "$venv/bin/python3" -m compileall -qq "$root/python" "$stage/python" || true
+}
+
 prepare() {
     # A venv and a CMake cache hold absolute paths, so a checkout that has moved starts again.
     if [ "$(cat "$build/root" 2>/dev/null)" != "$root" ]; then
@@ -136,6 +144,7 @@ prepare() {
     install_python_packages run
     [ "$1" = run ] || install_python_packages dev
     build_checkout
+    compile_python
 }
 
 set_up() {

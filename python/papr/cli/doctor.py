@@ -15,7 +15,7 @@ from .. import __version__
 from ..kernels.backends import load_extension
 from ..recordings.libraries import LIBRARIES
 from .console import Status, printable
-from .installation import MARKER_BLOCK, PACKAGE, blocks_folder
+from .installation import MARKER_BLOCK, PACKAGE, blocks_folder, grc_search_path
 
 _BUILD_PACKAGES = "g++ cmake python3-dev gnuradio-dev pybind11-dev libhwy-dev libfftw3-dev"
 _PIP = f"{shlex.quote(sys.executable)} -m pip"
@@ -77,20 +77,13 @@ def _package_copies() -> Iterator[Finding]:
             yield Finding("second copy", f"of the package, in {copy.parent}", remedy)
 
 
-def _grc_search_path() -> list[Path]:
-    from gnuradio import gr
-    from gnuradio.grc.core.Config import Config
-
-    return [Path(path) for path in Config(gr.version(), prefs=gr.prefs()).block_paths]
-
-
 def _grc_blocks() -> Iterator[Finding]:
     import filecmp
 
     if not (ours := blocks_folder()):
         yield Finding("GRC blocks", "are not installed beside this package", _REINSTALL)
         return
-    found = [file.parent for path in _grc_search_path() for file in path.rglob(MARKER_BLOCK)]
+    found = [file.parent for path in grc_search_path() for file in path.rglob(MARKER_BLOCK)]
     if any(folder.samefile(ours) for folder in found):
         yield Finding("GRC blocks", f"found in {ours}")
     else:

@@ -74,7 +74,7 @@ def blocks_of(
     opener: Opener, stretches: Stretches, frame_bytes: int, start: int
 ) -> Iterator[bytes]:
     """Yield whole frames from frame number `start` on, joined across the stretches."""
-    block_bytes = max(1, min(CHUNK, _MAX_BLOCK_BYTES // frame_bytes)) * frame_bytes
+    block_bytes = max(1, min(4 * CHUNK, _MAX_BLOCK_BYTES // frame_bytes)) * frame_bytes
     to_skip = start * frame_bytes
     parts: list[bytes] = []
     room = block_bytes
