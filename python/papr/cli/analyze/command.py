@@ -24,6 +24,7 @@ from ..console import (
     refuse_to_overwrite,
 )
 from ..input_files import add_input_flags, open_inputs, options_for
+from .findings import Findings, Wishes, add_finding_flags
 from .measuring import Result, measure_subject
 from .plot import ENDINGS, save_plot
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
@@ -77,11 +78,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--cyclic", action="store_true", help="oversample each frame as one OFDM symbol")
 
+    add_finding_flags(parser)
+
     group = parser.add_argument_group("output")
     form = group.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="one JSON object a line")
     form.add_argument("--csv", action="store_true", help="one row a report")
-    group.add_argument("--plot", type=_plot_path, metavar="FILE", help="PNG, SVG or PDF")
+    group.add_argument(
+        "--plot",
+        type=_plot_path,
+        metavar="FILE",
+        help="PNG, SVG or PDF; with --band, the spectrum too",
+    )
     group.add_argument(
         "--max-papr", type=flags.quantity, metavar="DB", help="exit with 3 if a PAPR is over this"
     )
@@ -119,12 +127,13 @@ class _Run:
         self._arguments = arguments
         self._setup = setup
         self._interrupt = interrupt
+        self._wishes = Wishes.of(arguments)
         self._printer: JsonPrinter | TablePrinter = (
             JsonPrinter() if arguments.json else TablePrinter()
         )
         if arguments.csv:
-            self._printer = CsvPrinter(bool(arguments.frames))
-        self.to_plot: list[Result] = []
+            self._printer = CsvPrinter(bool(arguments.frames), self._wishes)
+        self.to_plot: list[tuple[Result, Findings]] = []
         self.inputs: list[str | Path] = list(arguments.files)
         self.statuses = {int(Status.OK)}
 
@@ -171,15 +180,27 @@ class _Run:
 
         frames = _frame_statistics(arguments)
         setup = options_for(subject.recording, self._setup, arguments)
-        result = measure_subject(
-            subject, setup, frames, on_burst if arguments.bursts else None, self._interrupt
-        )
+
+        def measure(source: Subject) -> Result:
+            listener = on_burst if arguments.bursts else None
+            return measure_subject(source, setup, frames, listener, self._interrupt)
+
+        if self._wishes.spectrum or self._wishes.back_off:
+            from .survey import Survey
+
+            result, found = Survey(subject, setup, self._wishes).run(measure, self._interrupt)
+        else:
+            result, found = measure(subject), Findings(self._wishes)
         papr_db, limit = result.report.papr_db, arguments.max_papr
         if not result.report.total_samples and subject.annotation is None:
             raise RecordingError("interrupted" if self._interrupt.happened else "no samples came")
-        self._printer.result(result)
+        self._printer.result(result, found)
+        for error in found.errors:
+            self.fail(f"{subject.name}: {error}")
+        if found.was_interrupted:
+            self.statuses.add(INTERRUPTED)
         if arguments.plot and papr_db is not None:
-            self.to_plot.append(result)
+            self.to_plot.append((result, found))
         if limit is not None and papr_db is None:
             self.fail(f"{subject.name}: nothing was measured, so --max-papr cannot be judged")
         elif limit is not None and papr_db > limit:

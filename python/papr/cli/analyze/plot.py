@@ -1,19 +1,25 @@
 """The figure of `gr_papr analyze --plot`."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ... import theory
+from ...inputs.band import Band
+from ...measurements.conditioning.band_taps import reach
 from ...measurements.reports.distribution import decibels
+from .findings import Findings
 from .measuring import Result
 
 ENDINGS = (".png", ".svg", ".pdf")
 
 _THEORY = {"color": "0.45", "linestyle": "--", "linewidth": 1}
 _MAX_NAMED = 12
+_MAX_SPECTRUM_DB = 130
+_SHADES = {"band": "tab:green", "adjacent bands": "tab:gray"}
 
 
 def _legend(axes: Any, entries: list[tuple[Any, str]], place: str) -> None:
@@ -22,6 +28,10 @@ def _legend(axes: Any, entries: list[tuple[Any, str]], place: str) -> None:
     legend = axes.legend([line for line, _ in entries], ["x"] * len(entries), loc=place, fontsize=8)
     for text, (_, name) in zip(legend.get_texts(), entries, strict=True):
         text.set_text((name if len(name) <= 60 else "..." + name[-57:]).replace("$", r"\$"))
+
+
+def _units(results: Sequence[Result], ending: str = "") -> str:
+    return ", ".join(dict.fromkeys(r.report.unit + ending for r in results)).replace("$", r"\$")
 
 
 def _draw_curve(axes: Any, levels: Any, fractions: Any, **style: Any) -> Any:
@@ -61,11 +71,21 @@ def _draw_frames(axes: Any, results: Sequence[Result]) -> None:
     _legend(axes, [(line, f"OFDM, {frames.window} carriers (approximation)")], "lower left")
 
 
+def _measured_trace(result: Result) -> Sequence[Any]:
+    """Leave out the points at the ends, where a band's filter was not full."""
+    trace, report = result.overview.trace(), result.report
+    if not (report.band_width and report.sample_rate):
+        return trace
+    ends = reach(Band(0, report.band_width), report.sample_rate)
+    stops = np.append(trace[0][1:], report.total_samples)
+    return [row[(trace[0] >= ends) & (stops <= report.total_samples - ends)] for row in trace]
+
+
 def _draw_time(axes: Any, results: Sequence[Result]) -> None:
     in_seconds = all(result.report.sample_rate for result in results)
     entries = []
     for index, result in enumerate(results):
-        starts, peaks, averages = result.overview.trace()
+        starts, peaks, averages = _measured_trace(result)
         report = result.report
         x = (starts + report.sample_offset) / ((in_seconds and report.sample_rate) or 1)
         for name, powers, alpha in (("peak", peaks, 0.45), ("average", averages, 1)):
@@ -78,20 +98,56 @@ def _draw_time(axes: Any, results: Sequence[Result]) -> None:
     bottom = min(result.report.average_db or 0 for result in results) - 70
     if axes.dataLim.y0 < bottom:
         axes.set_ylim(bottom, top + 5)
-    unit = ", ".join(dict.fromkeys(r.report.unit for r in results)).replace("$", r"\$")
-    axes.set(xlabel="time (s)" if in_seconds else "sample", ylabel=f"power ({unit})")
+    axes.set(xlabel="time (s)" if in_seconds else "sample", ylabel=f"power ({_units(results)})")
     axes.set(title="Power over time", xmargin=0)
     _legend(axes, entries[:2], "lower right")
 
 
-def save_plot(results: Sequence[Result], path: str) -> None:
+def _draw_spectrum(axes: Any, results: Sequence[Result], findings: Sequence[Findings]) -> None:
+    drawn = [(i, results[i].report, f, f.curve) for i, f in enumerate(findings) if f.curve]
+    is_tuned = all(report.frequency is not None for _, report, _, _ in drawn)
+    origins = [(is_tuned and result.report.frequency) or 0.0 for result in results]
+    furthest = max(np.abs(curve[0] + origins[index]).max() for index, _, _, curve in drawn)
+    power = min(2, max(0, int(np.log10(furthest / 2) // 3)))
+    scale, entries = 1000**power, []
+    spans: dict[tuple[float, float], str] = {}
+    for index, report, found, (frequencies, density_db) in drawn:
+        x = (frequencies + origins[index]) / scale
+        (line,) = axes.plot(x, density_db, f"C{index}", linewidth=0.9)
+        if found.aclr_db:
+            text = "{}: ACLR {:.2f} and {:.2f} dB"
+            entries.append((line, text.format(results[index].subject.name, *found.aclr_db)))
+        center, width = report.band_center or 0.0, report.band_width or 0.0
+        center = origins[index] + (center if report.is_complex else abs(center))
+        spans[center, width] = "band"
+        for side in (-1, 1) if found.aclr_db else ():
+            spans[center + side * (found.wishes.spacing or 0), width] = "adjacent bands"
+    axes.set(xmargin=0)
+    axes.set_xlim(axes.get_xlim())
+    shaded = {}
+    for (center, width), name in spans.items():
+        edges = (center - width / 2) / scale, (center + width / 2) / scale
+        shaded[name] = axes.axvspan(*edges, color=_SHADES[name], alpha=0.15, linewidth=0)
+    top, bottom = axes.dataLim.y1, max(axes.dataLim.y0, axes.dataLim.y1 - _MAX_SPECTRUM_DB)
+    room_for_legend = (top - bottom) / 8 * min(len(shaded) + len(entries), 5)
+    axes.set_ylim(bottom - 3, top + 3 + room_for_legend)
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.set(xlabel=f"frequency ({('Hz', 'kHz', 'MHz')[power]})", title="Spectrum")
+    axes.set(ylabel=f"power density ({_units(results, '/Hz')})")
+    _legend(axes, [*((patch, name) for name, patch in shaded.items()), *entries], "upper left")
+
+
+def save_plot(measured: Sequence[tuple[Result, Findings]], path: str) -> None:
     """Each result must have samples."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    panels = [_draw_ccdf, _draw_time]
+    results, findings = zip(*measured, strict=True)
+    panels: list[Callable[[Any, Sequence[Result]], None]] = [_draw_ccdf, _draw_time]
     if any(result.frames and result.frames.frames for result in results):
         panels.insert(1, _draw_frames)
+    if any(found.curve for found in findings):
+        panels.insert(0, partial(_draw_spectrum, findings=findings))
     with rc_context({"svg.fonttype": "none", "text.usetex": False}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Of letters that the font lacks.
         figure = Figure(figsize=(8, 3.7 * len(panels)), dpi=120, constrained_layout=True)

@@ -10,6 +10,7 @@ from ...measurements.reports.rows import ADDED_FIELDS, FIELDS, csv_line, flatten
 from ...measurements.statistics.frames import FrameStatistics
 from ..arguments import tuning
 from ..console import complain, printable
+from .findings import Findings, Wishes
 from .measuring import Result
 from .subject import Subject
 
@@ -30,10 +31,10 @@ class JsonPrinter:
     def burst(self, subject: Subject, number: int, report: Report) -> None:
         self._write(self._entry(subject, number, report) | {"warnings": []})
 
-    def result(self, result: Result) -> None:
+    def result(self, result: Result, found: Findings) -> None:
         frames = _frame_figures(result.frames) if result.frames else {}
         entry = self._entry(result.subject, None, result.report)
-        self._write(entry | frames | {"warnings": result.warnings})
+        self._write(entry | frames | found.fields() | {"warnings": result.warnings})
         for warning in result.warnings:
             complain(f"{result.subject.name}: warning: {warning}")
 
@@ -53,10 +54,10 @@ class JsonPrinter:
 
 
 class CsvPrinter(JsonPrinter):
-    def __init__(self, with_frames: bool) -> None:
+    def __init__(self, with_frames: bool, wishes: Wishes) -> None:
         frames = flatten(_frame_figures(None)) if with_frames else {}
         first = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames, "warnings")
-        self._columns = (*first, *ADDED_FIELDS, "signal")
+        self._columns = (*first, *ADDED_FIELDS, "signal", *Findings(wishes).fields())
         self._header = csv_line(self._columns)
 
     def _write(self, entry: dict[str, Any]) -> None:
@@ -85,9 +86,11 @@ class TablePrinter:
             f"{papr:>10}{peak:>9}{average:>9}{report.clipped:>9,}"
         )
 
-    def result(self, result: Result) -> None:
+    def result(self, result: Result, found: Findings) -> None:
         self._introduce(result.subject)
         print("\n" * self._has_bursts + str(result.report))
+        if lines := found.lines(result.report):
+            print("", *lines, sep="\n")
         if result.frames:
             self._print_frames(result.frames)
         if result.warnings:

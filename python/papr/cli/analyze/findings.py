@@ -1,0 +1,152 @@
+"""What `gr_papr analyze` finds beyond the report: the spectrum's figures and the back-off."""
+
+import argparse
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...inputs import options
+from ...inputs.band import Band
+from ...measurements.reports.report import Report, with_prefix
+from .. import arguments as flags
+from ..console import CommandError
+
+_SMOOTHNESS = 2.0
+_SPECTRAL_FIELDS = (
+    "band_power_db",
+    "occupied_center",
+    "occupied_width",
+    "aclr_spacing",
+    "aclr_lower_db",
+    "aclr_upper_db",
+)
+
+
+def _evm(text: str) -> float:
+    if not 0 < (value := flags.quantity(text.removesuffix("%"))) < 100:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage above 0 and below 100")
+    return value / 100
+
+
+def add_finding_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("spectrum and back-off").add_argument
+    add(
+        "--aclr",
+        type=flags.positive,
+        metavar="SPACING",
+        help="with --band: band power, occupied band, and ACLR at this channel spacing",
+    )
+    add(
+        "--max-evm",
+        type=_evm,
+        metavar="PERCENT",
+        help="find the back-off that keeps a model amplifier's EVM to this",
+    )
+    add(
+        "--min-aclr",
+        type=flags.checked(lambda value: options.number("it", value, 0, options.MAX_DB)),
+        metavar="DB",
+        help="likewise for its ACLR, with --band and --aclr",
+    )
+    add(
+        "--smoothness",
+        type=flags.checked(lambda value: options.number("it", value, 0.5, 1e6)),
+        metavar="S",
+        help=f"of that model, which is Rapp's ({_SMOOTHNESS:g}); 100 is a hard limiter",
+    )
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the flags ask for."""
+
+    spacing: float | None
+    max_evm: float | None
+    min_aclr_db: float | None
+    smoothness: float
+    curve: bool
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace) -> "Wishes":
+        band, spacing, smoothness = arguments.band, arguments.aclr, arguments.smoothness
+        if arguments.min_aclr is not None and not (band and spacing):
+            raise CommandError("--min-aclr needs --band and --aclr, such as 0:18M and 20M")
+        if spacing and not band:
+            raise CommandError("--aclr needs --band, the channel whose leakage is meant")
+        if spacing and spacing < band.width:
+            raise CommandError(
+                "--aclr is the spacing of the channels, and must be at least the band's width "
+                f"({band.width:.10g} Hz), not {spacing:.10g} Hz"
+            )
+        limits = arguments.max_evm, arguments.min_aclr
+        wishes = cls(spacing, *limits, smoothness or _SMOOTHNESS, bool(band and arguments.plot))
+        if smoothness and not wishes.back_off:
+            raise CommandError("--smoothness needs --max-evm or --min-aclr")
+        return wishes
+
+    @property
+    def spectrum(self) -> bool:
+        return bool(self.spacing or self.curve)
+
+    @property
+    def back_off(self) -> bool:
+        return self.max_evm is not None or self.min_aclr_db is not None
+
+
+@dataclass
+class Findings:
+    """A figure that was not measured is None. Powers are calibrated."""
+
+    wishes: Wishes
+    band_power_db: float | None = None
+    occupied: Band | None = None
+    aclr_db: tuple[float, float] | None = None
+    curve: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    """Frequencies from 0 Hz of the samples, and the power per Hz."""
+    back_off_db: float | None = None
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    was_interrupted: bool = False
+
+    def fields(self) -> dict[str, Any]:
+        """Return those that were asked for, as JSON and CSV name them."""
+        found: dict[str, Any] = {}
+        if spacing := self.wishes.spacing:
+            occupied, aclr = self.occupied or (None, None), self.aclr_db or (None, None)
+            values = (self.band_power_db, *occupied, spacing, *aclr)
+            found |= zip(_SPECTRAL_FIELDS, values, strict=True)
+        return found | ({"back_off_db": self.back_off_db} if self.wishes.back_off else {})
+
+    def lines(self, report: Report) -> list[str]:
+        """Return them in the form of the report's own lines."""
+        wishes, rows = self.wishes, []
+        if self.band_power_db is not None:
+            rows.append(("band power", f"{_figure(self.band_power_db)} {report.unit}"))
+        if self.occupied:
+            rows.append(("occupied band", _occupied_text(self.occupied, report.frequency)))
+        if self.aclr_db and wishes.spacing:
+            away = with_prefix(wishes.spacing, "Hz")
+            for side, sign, aclr_db in zip(("lower", "upper"), "-+", self.aclr_db, strict=True):
+                rows.append((f"ACLR {side}", f"{_figure(aclr_db)} dB  (at {sign}{away})"))
+        if self.back_off_db is not None:
+            limits = [f"EVM {100 * wishes.max_evm:g} %"] if wishes.max_evm else []
+            limits += [] if wishes.min_aclr_db is None else [f"ACLR {wishes.min_aclr_db:g} dB"]
+            model = f"on a Rapp model of smoothness {wishes.smoothness:g}"
+            text = f"{_figure(self.back_off_db)} dB  (for {' and '.join(limits)}, {model})"
+            rows.append(("back-off", text))
+        return [f"{name:<14}{text}" for name, text in rows]
+
+
+def _figure(value: float) -> str:
+    return f"{round(value, 2) + 0:7.2f}"
+
+
+def _occupied_text(band: Band, frequency: float | None) -> str:
+    digits = 3 - int(np.floor(np.log10(band.width)))
+    center, width = (round(value, digits) + 0 for value in band)
+    text = f"{with_prefix(width, 'Hz')} at {with_prefix(center, 'Hz')}  ("
+    if frequency is not None:
+        text += f"{with_prefix(frequency + center, 'Hz')}; "
+    return text + "99 % of all the power)"
