@@ -338,7 +338,7 @@ def test_a_full_disk_under_standard_output(tmp_path):
 
 def test_progress_goes_to_a_terminal_and_never_to_standard_output(tmp_path):
     X.tofile(tmp_path / "a.cf32")
-    at_once = "import gnuradio.papr.cli.analyze.measuring as s; s._PROGRESS_DELAY = 0"
+    at_once = "import gnuradio.papr.cli.progress as s; s._DELAY_SECONDS = 0"
     done, shown = commands.on_terminal(
         "stderr", "analyze", tmp_path / "a.cf32", "--json", before=at_once
     )

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from ...inputs.threads import checked_threads
 from ...kernels.constants import MAX_WINDOW
 from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
@@ -77,6 +78,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="before the first frame; a list repeats, and gives each frame's prefix",
     )
     add("--cyclic", action="store_true", help="oversample each frame as one OFDM symbol")
+    add(
+        "--threads",
+        type=flags.checked(checked_threads),
+        metavar="N",
+        help="1 keeps to one core; else a long file is read in a second thread",
+    )
 
     add_finding_flags(parser)
 
@@ -236,8 +243,9 @@ def run(arguments: argparse.Namespace) -> int:
         refuse_to_overwrite(arguments.plot, arguments.files)
     _frame_statistics(arguments)  # Wrong flags are one error, not one for each file.
 
+    setup = replace(flags.statistics_options(arguments), threads=checked_threads(arguments.threads))
     with Interrupt() as interrupt:
-        job = _Run(arguments, flags.statistics_options(arguments), interrupt)
+        job = _Run(arguments, setup, interrupt)
         for file in interrupt.until(arguments.files):
             job.analyze(file)
     if job.to_plot:

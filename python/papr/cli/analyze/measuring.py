@@ -1,7 +1,6 @@
 """One pass of `gr_papr analyze` over a stretch of a recording."""
 
 import itertools
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -18,11 +17,11 @@ from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
 from ..bands import band_in
 from ..console import Interrupt
+from ..progress import with_progress
 from .subject import Subject
 
 _AFTER_INTERRUPT = 1 << 24
 """The most samples that are measured after Ctrl-C has broken off a first pass."""
-_PROGRESS_DELAY = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,19 +31,6 @@ class Result:
     warnings: list[str]
     overview: PowerOverTime
     frames: FrameStatistics | None
-
-
-def _with_progress(pieces: Iterator[Samples], subject: Subject) -> Iterator[Samples]:
-    if not sys.stderr.isatty():
-        yield from pieces
-        return
-    from tqdm import tqdm
-
-    style = {"unit": "S", "unit_scale": True, "leave": False, "delay": _PROGRESS_DELAY}
-    with tqdm(desc=subject.name[-30:], total=subject.count, file=sys.stderr, **style) as bar:
-        for piece in pieces:
-            yield piece
-            bar.update(len(piece))
 
 
 def _shown_to(look: Callable[[Samples], None], pieces: Iterator[Samples]) -> Iterator[Samples]:
@@ -73,7 +59,7 @@ class _Passes:
         pieces = _shown_to(look, pieces) if look else pieces
         pieces = ahead(pieces) if self.reads_ahead else pieces
         pieces = self._interrupt.until(pieces) if self._interrupt else pieces
-        for piece in _with_progress(pieces, subject):
+        for piece in with_progress(pieces, subject.name, subject.count):
             done += len(piece)
             self.furthest = max(self.furthest, done)
             yield piece
@@ -129,6 +115,6 @@ def measure_subject(
     warnings = recording.warnings + advice(report, options, idle)
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")
-    if interrupt.happened and recording.length is not None:
+    if interrupt.happened and recording.length and report.total_samples != subject.count:
         warnings.append("interrupted: this covers only the start of the file")
     return Result(subject, report, warnings, overview, frames)

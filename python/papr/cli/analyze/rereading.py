@@ -1,6 +1,5 @@
 """Getting at a subject's samples besides the pass that makes its report."""
 
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +10,7 @@ import numpy as np
 from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
 from ..console import CommandError, Interrupt, cause
+from ..progress import with_progress
 from .subject import Subject
 
 
@@ -20,16 +20,7 @@ class Interrupted(Exception):
 
 def whole_pass(pieces: Iterator[Samples], interrupt: Interrupt, purpose: str) -> Iterator[Samples]:
     """Yield all of the pieces, or raise `Interrupted`."""
-    pieces = interrupt.until(pieces)
-    if sys.stderr.isatty():
-        from tqdm import tqdm
-
-        with tqdm(desc=purpose, unit="S", unit_scale=True, leave=False, delay=0.5) as bar:
-            for x in pieces:
-                yield x
-                bar.update(len(x))
-    else:
-        yield from pieces
+    yield from with_progress(interrupt.until(pieces), purpose, None)
     if interrupt.happened:
         raise Interrupted
 

@@ -1,0 +1,21 @@
+"""A progress bar, for passes over samples that take a while."""
+
+import sys
+from collections.abc import Iterator
+
+from ..kernels.constants import Samples
+
+_DELAY_SECONDS = 0.5
+
+
+def with_progress(pieces: Iterator[Samples], label: str, total: int | None) -> Iterator[Samples]:
+    if not sys.stderr.isatty():
+        yield from pieces
+        return
+    from tqdm import tqdm
+
+    style = {"unit": "S", "unit_scale": True, "leave": False, "delay": _DELAY_SECONDS}
+    with tqdm(desc=label[-30:], total=total, file=sys.stderr, **style) as bar:
+        for piece in pieces:
+            yield piece
+            bar.update(len(piece))

@@ -1,0 +1,53 @@
+"""`gr_papr analyze` reads a long file ahead, and more than once."""
+
+import numpy as np
+import pytest
+
+from support import commands, reference, signals
+from support.reference import assert_db
+
+INTERRUPT_IN_READ = """
+import os, signal
+from gnuradio.papr.recordings.recording import Recording
+read, passes = Recording.read, []
+def interrupting(self, channel=0, start=0, count=None):
+    passes.extend([count] * (count == self.length))
+    for number, piece in enumerate(read(self, channel, start, count)):
+        if (len(passes), number, count) == ({}, 2, self.length):
+            os.kill(os.getpid(), signal.SIGINT)
+        yield piece
+Recording.read = interrupting
+"""
+
+
+@pytest.fixture(scope="module")
+def long_file(tmp_path_factory):
+    x, spans = signals.stretches(1000 * [(2000, -70, False), (2000, -20, True)])
+    x.tofile(path := tmp_path_factory.mktemp("long") / "bursts.cf32")
+    return path, x, spans
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("interrupted_pass", [1, 2, 3])
+def test_ctrl_c_in_any_pass_gives_the_report_so_far(long_file, interrupted_pass, threads):
+    path, x, _ = long_file
+    flags = ["--json", "--remove-dc", "--gate", "auto", "--threads", threads]
+    done = commands.gr_papr(
+        "analyze", path, *flags, before=INTERRUPT_IN_READ.format(interrupted_pass)
+    )
+    (report,) = commands.json_lines(done.stdout)
+    is_whole = interrupted_pass == 2  # The first pass got to the end, and the file is short.
+    assert (report["total_samples"] == len(x)) == is_whole
+    assert ("only the start of the file" in done.stderr) != is_whole
+    assert_db(report["peak_db"], reference.whole(x[: report["total_samples"]])[1], 0.02)
+    assert_db(report["average_db"], -20, 0.1)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_threads_change_nothing(long_file, backend, threads):
+    path, x, _ = long_file
+    done = commands.gr_papr("analyze", path, "--json", "--threads", threads, "--backend", backend)
+    (report,) = commands.json_lines(done.stdout)
+    assert_db([report[key] for key in ("papr_db", "peak_db", "average_db")], reference.whole(x))
+    assert report["peak_index"] == np.argmax(reference.power(x))
+    assert "idle 49%" in done.stderr or "idle 50%" in done.stderr
