@@ -18,6 +18,7 @@ constexpr float kTrigger = 1.002f;
 constexpr float kNear = 0.78f;
 constexpr double kLeastKept = 0.5;
 constexpr double kKeptMemory = 1024;
+constexpr double kDoubt = 1.5, kDoubtCells = 32;
 constexpr double kMaxThreshold = 1e36;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
@@ -199,18 +200,20 @@ size_t Reducer::reduce_frame(size_t cells, float* out)
 void Reducer::cancel(size_t again, size_t count)
 {
     const Parts searched = fine((done_ - again) * plan_.cell);
-    double before = 0, after = 0, kept = 1;
+    double before = 0, after = 0, kept = 1, reckoned = 1;
     float highest = 0;
     int done = 0;
     for (;; ++done) {
         after = find_powers(searched, again);
         before = done ? before : after;
         kept = before_ + before > 0 ? std::min(1.0, (after_ + after) / (before_ + before)) : 1;
+        const double doubt = kDoubt / std::sqrt(kDoubtCells + before_ + before);
+        reckoned = std::max(kLeastKept, kept - (1 - kept) * doubt);
         thresholds_.clear();
         for (size_t cell = 0; cell < levels_.size(); ++cell) {
             const bool is_same = cell && levels_[cell] == levels_[cell - 1];
             thresholds_.push_back(is_same ? thresholds_.back()
-                                          : threshold(levels_[cell], std::max(kept, kLeastKept)));
+                                          : threshold(levels_[cell], reckoned));
         }
         highest = find_peaks(searched, count);
         const auto is_over_anyway = [&](const Peak& peak) {
@@ -235,7 +238,7 @@ void Reducer::cancel(size_t again, size_t count)
         totals_.limit = limit;
     }
     if (done)
-        totals_.most_kept = std::max(totals_.most_kept, kept);
+        totals_.most_kept = std::max(totals_.most_kept, reckoned);
     totals_.highest_limit = std::max(totals_.highest_limit, limit);
 }
 

@@ -24,7 +24,7 @@ INVALID_BECOME_ZERO = "invalid samples (NaN, infinite, masked, or a power over 1
 _SLACK_DB = 0.05
 """How far a peak may end over the kernels' threshold, which is that far under a ceiling."""
 
-_HEAVY_LOSS = 0.85
+_HEAVY_LOSS = 0.95
 _KEPT_SLACK = 1.02
 """Where less of the power is kept than the first, the average may fall short by the second."""
 

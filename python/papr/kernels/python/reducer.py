@@ -17,6 +17,8 @@ _TRIGGER = np.float32(1.002)
 
 _KEPT_MEMORY = 1024
 """In cells."""
+_DOUBT, _DOUBT_CELLS = 1.5, 32
+"""More of the power is reckoned lost while that is known from few cells."""
 _MAX_THRESHOLD = 1e36
 
 _NO_TOTALS = Totals(0.0, 0.0, 0j, 0.0, 0.0, 0.0, 0.0, 0)
@@ -169,7 +171,9 @@ class Reducer:
             kept = 1.0
             if self._before + before > 0:
                 kept = min(1.0, (self._after + after) / (self._before + before))
-            thresholds = self._thresholds(levels, max(kept, LEAST_KEPT))
+            doubt = _DOUBT / math.sqrt(_DOUBT_CELLS + self._before + before)
+            reckoned = max(LEAST_KEPT, kept - (1 - kept) * doubt)
+            thresholds = self._thresholds(levels, reckoned)
             triggers = thresholds * _TRIGGER
             near = peaks_near(searched, powers, triggers, count, plan.half_way)
             peaks = near.only(near.height > triggers[near.point // width])
@@ -192,7 +196,7 @@ class Reducer:
         if peak - limit > totals.peak - totals.limit:
             totals = totals._replace(peak=peak, limit=limit)
         if done:
-            totals = totals._replace(most_kept=max(totals.most_kept, kept))
+            totals = totals._replace(most_kept=max(totals.most_kept, reckoned))
         self._totals = totals._replace(highest_limit=max(totals.highest_limit, limit))
 
     def _thresholds(self, levels: NDArray[np.float64], kept: float) -> Floats:
