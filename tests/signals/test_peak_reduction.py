@@ -100,11 +100,17 @@ def test_a_signal_under_the_target_passes_unchanged(backend, x):
     assert np.array_equal(papr.reduce_peaks(x, papr_db, BAND, 1, backend), x)
 
 
-@pytest.mark.parametrize(("papr_db", "band"), [(0, BAND), (2, BAND), (3, BAND), (7, (-0.3, 0.1))])
+@pytest.mark.parametrize(("papr_db", "band"), [(0, BAND), (2, BAND), (7, (-0.3, 0.1))])
 def test_a_target_out_of_reach_is_said(backend, papr_db, band):
     with pytest.warns(RuntimeWarning, match="out of reach"):
-        y = papr.reduce_peaks(noise(60_000), papr_db, band, 1, backend)
+        y = papr.reduce_peaks(noise(20_000), papr_db, band, 1, backend)
     assert MET_DB < tx.true_papr_db(y) - papr_db < 20
+
+
+@pytest.mark.parametrize("papr_db", [2.5, 2.75, 3, 3.25, 3.5, 4, 5])
+def test_a_low_target_is_either_met_or_warned_of(backend, papr_db, recwarn):
+    y = papr.reduce_peaks(noise(60_000), papr_db, BAND, 1, backend)
+    assert bool(recwarn) == (tx.true_papr_db(y) > papr_db + MET_DB)
 
 
 @pytest.mark.parametrize("floor", [0, 1e-3])

@@ -102,7 +102,7 @@ def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
     # The phase of the weakest samples is that of the noise.
     reach = max(1.0, 1.5 * float(np.quantile(np.abs(degrees[drive > 0.5]), 0.999)))
     pm.set(ylim=(-reach, reach), title="AM/PM", ylabel="phase, less the gain's (degrees)")
-    pm.legend(loc="upper right", fontsize=8)
+    pm.legend(loc="best", fontsize=8)
 
 
 def save_plot(found: Match, path: str) -> None:
