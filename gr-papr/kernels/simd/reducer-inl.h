@@ -131,12 +131,21 @@ double power(Parts x, size_t n, float* out)
     return total.sum();
 }
 
+// No branch on the powers, since none could be predicted. Few groups need the closer look.
 Marks* mark(const float* powers, uint32_t first, size_t n, float near, float limit, Marks* out)
 {
+    Marks* end = out;
     for (const uint32_t stop = first + n; first < stop; first += kGroup) {
+        Vector highest = hn::LoadU(df, powers + first);
+        for (size_t lane = kLanes; lane < kGroup; lane += kLanes)
+            highest = hn::Max(highest, hn::LoadU(df, powers + first + lane));
+        end->first = first;
+        end += !hn::AllFalse(df, hn::Gt(highest, hn::Set(df, near)));
+    }
+    for (const Marks* group = out; group != end; ++group) {
         uint32_t bits = 0;
         for (size_t lane = 0; lane < kGroup; lane += kLanes) {
-            const float* at = powers + first + lane;
+            const float* at = powers + group->first + lane;
             const Vector here = hn::LoadU(df, at);
             const Vector beside = hn::Max(hn::LoadU(df, at - 1), hn::LoadU(df, at + 1));
             const auto is_top = hn::And(hn::Gt(here, hn::Set(df, near)), hn::Ge(here, beside));
@@ -144,8 +153,7 @@ Marks* mark(const float* powers, uint32_t first, size_t n, float near, float lim
             hn::StoreMaskBits(df, hn::Or(is_top, hn::Gt(here, hn::Set(df, limit))), bytes);
             bits |= (bytes[0] | bytes[1] << 8) << lane;
         }
-        // No branch, since none could be predicted.
-        *out = {first, bits};
+        *out = {group->first, bits};
         out += bits != 0;
     }
     return out;

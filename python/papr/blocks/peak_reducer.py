@@ -94,10 +94,12 @@ class _ReducerBlock(Block):
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         out = outputs[0]
         if sum(map(len, self._done)) < len(out):
-            x = inputs[0][: len(out)]
+            frame = self._reducer.frame
+            is_in_place = not self._done and len(out) > 2 * frame
+            x = inputs[0][: len(out) - frame * is_in_place]
             is_last = self._sensor.is_last(self.nitems_read(0) + len(x))
             self._collect_tags(len(x))
-            self._take(x)
+            self._take(x, out if is_in_place else None)
             self.consume_each(len(x))
             if is_last:
                 self._end_burst()
@@ -116,13 +118,15 @@ class _ReducerBlock(Block):
                 else:
                     self._warn(f"tag ignored: a burst's length cannot be {tag.value}")
 
-    def _take(self, x: Samples) -> None:
+    def _take(self, x: Samples, room: Samples | None) -> None:
+        """The first part's samples go to `room`, where `_write` finds them and spares a copy."""
         ends = sorted(self._burst_ends, reverse=True)
         while len(x):
             count = min(len(x), self._interval - self._taken % self._interval)
             if ends:
                 count = min(count, ends[-1] - self._taken)
-            self._keep(self._reducer.push(x[:count]))
+            self._keep(self._reducer.push(x[:count], room))
+            room = None
             self._taken += count
             x = x[count:]
             if ends and ends[-1] == self._taken:

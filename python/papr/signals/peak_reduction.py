@@ -79,7 +79,7 @@ class PeakReducer:
         plan = plan_for(bands, float(sample_rate))
         self._kernel = reducer(plan, backend)
         self._is_complex = is_complex
-        self._frame = plan.frame * plan.cell
+        self.frame = plan.frame * plan.cell
         self._held = self._written = 0
         self.delay = (plan.frame + plan.look_ahead + 2 * plan.reach) * plan.cell
         self.set_target(papr_db, ceiling_db)
@@ -97,9 +97,13 @@ class PeakReducer:
         self.papr_db, self.ceiling_db = papr_db, ceiling_db
         self._kernel.set_target(ratio, ceiling)
 
-    def push(self, x: Samples) -> Samples:
-        """Return the samples that are done. Fewer than `delay` are held back."""
-        out = np.empty(len(x) + self._frame, np.complex64)
+    def push(self, x: Samples, out: Samples | None = None) -> Samples:
+        """Return the samples that are done. Fewer than `delay` are held back.
+
+        Complex ones are the start of `out`, if that is given. It must be `frame` longer than x.
+        """
+        if out is None:
+            out = np.empty(len(x) + self.frame, np.complex64)
         self._held += len(x)
         return self._result(out[: self._kernel.process(x.astype(np.complex64, copy=False), out)])
 
