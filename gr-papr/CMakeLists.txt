@@ -80,7 +80,7 @@ add_library(papr_kernels STATIC ${kernel_sources})
 target_include_directories(papr_kernels PUBLIC . PRIVATE "${FFTW_INCLUDE_DIR}")
 target_link_libraries(papr_kernels PRIVATE hwy::hwy "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
 
-add_extension(_kernels bindings/kernels.cc bindings/reducer.cc)
+add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc)
 
 if(NOT SKBUILD)
   add_executable(papr_accuracy checks/accuracy.cc checks/reduction.cc)

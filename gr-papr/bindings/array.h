@@ -25,6 +25,7 @@ public:
     ~Array() { PyBuffer_Release(&view_); }
 
     size_t size() const { return view_.len / view_.itemsize; }
+    size_t row_length() const { return view_.ndim ? view_.shape[view_.ndim - 1] : 1; }
     std::string_view format() const { return view_.format; }
     bool is_complex() const { return format() == "Zf"; }
     bool has_floats() const { return format() == "f"; }
@@ -32,6 +33,8 @@ public:
     const void* bytes() const { return view_.buf; }
     float* samples() const { return as<float>(is_complex() || has_floats()); }
     float* floats() const { return as<float>(has_floats()); }
+    float* pairs() const { return as<float>(is_complex()); }
+    int16_t* shorts() const { return as<int16_t>(format() == "h"); }
     int64_t* integers() const
     {
         return as<int64_t>(view_.itemsize == 8 && (format() == "l" || format() == "q"));

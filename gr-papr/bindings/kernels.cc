@@ -1,7 +1,5 @@
 // The extension module _kernels: python/papr/kernels/interface.py, with no need of GNU Radio.
 #include "bindings/array.h"
-#include "kernels/fft_filter.h"
-#include "kernels/gating.h"
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
 
@@ -115,60 +113,15 @@ void decode(const py::buffer& integers, float centre, const py::buffer& floats)
     papr::vector_ops().decode(codes.bytes(), codes.format()[0], codes.size(), centre, out.floats());
 }
 
-papr::GatedSignal to_signal(const Array& x, std::complex<double> dc, size_t cell)
-{
-    if (!cell)
-        throw py::value_error("a cell must have samples");
-    return {x.samples(), x.is_complex(), x.size(), std::complex<float>(dc), cell};
-}
-
-void cell_powers(const py::buffer& samples, std::complex<double> dc, size_t cell,
-                 const py::buffer& cells)
-{
-    const Array x(samples, false), out(cells, true);
-    const papr::GatedSignal signal = to_signal(x, dc, cell);
-    if (out.size() < (x.size() + cell - 1) / cell)
-        throw py::value_error("an output array is too short");
-    const py::gil_scoped_release unlocked;
-    papr::cell_powers(signal, out.floats());
-}
-
-size_t gate_edges(const py::buffer& samples, std::complex<double> dc, const py::buffer& powers,
-                  int64_t start, size_t cell, double opening, size_t ringing, bool is_open,
-                  const py::buffer& edges)
-{
-    const Array x(samples, false), smoothed(powers, false), out(edges, true);
-    const papr::GatedSignal signal = to_signal(x, dc, cell);
-    if (out.size() < smoothed.size())
-        throw py::value_error("an output array is too short");
-    const py::gil_scoped_release unlocked;
-    return papr::gate_edges(signal, smoothed.floats(), smoothed.size(), start, opening, ringing,
-                            is_open, out.integers());
-}
-
-std::unique_ptr<papr::FftFilter> make_filter(const py::buffer& buffer, size_t taps)
-{
-    const Array response(buffer, false);
-    if (!response.is_complex() || !response.size())
-        throw py::type_error("the response must be complex values");
-    return std::make_unique<papr::FftFilter>(response.samples(), response.size(), taps);
-}
-
-void run_filter(const papr::FftFilter& filter, const py::buffer& samples, const py::buffer& results)
-{
-    const Array x(samples, false), out(results, true);
-    if (x.is_complex() != out.is_complex() || x.size() != out.size() + filter.taps() - 1)
-        throw py::value_error("there must be a result for each run of samples, of their type");
-    const py::gil_scoped_release unlocked;
-    filter.run(x.samples(), x.is_complex(), out.size(), out.samples());
-}
-
 } // namespace
 
-void bind_reducer(py::module_& module); // In reducer.cc.
+// Each is in the file of its name.
+void bind_conditioning(py::module_& module);
+void bind_reducer(py::module_& module);
 
 PYBIND11_MODULE(_kernels, module)
 {
+    bind_conditioning(module);
     bind_reducer(module);
     py::class_<Meter>(module, "Meter", py::module_local())
         .def(py::init([](bool is_complex, const py::buffer& taps, bool cyclic) {
@@ -183,15 +136,10 @@ PYBIND11_MODULE(_kernels, module)
         .def("restart", &Meter::restart)
         .def("process", process)
         .def("flush", flush);
-    py::class_<papr::FftFilter>(module, "Filter", py::module_local())
-        .def(py::init(&make_filter))
-        .def("run", run_filter);
     module.def("inspect", inspect);
     module.def("tally", tally);
     module.def("inspect_and_tally", inspect_and_tally);
     module.def("decode", decode);
-    module.def("cell_powers", cell_powers);
-    module.def("gate_edges", gate_edges);
     module.def("target", [] { return papr::vector_ops().target; });
     module.def("targets", papr::targets);
     module.def("use_target", papr::use_target);

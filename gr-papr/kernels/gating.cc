@@ -72,9 +72,7 @@ size_t gate_edges(const GatedSignal& signal, const float* smoothed, size_t count
     Tile power;
     size_t found = 0;
     for (size_t i = 0; i < count; ++i, is_open = !is_open) {
-        while (i < count &&
-               (is_open ? std::abs(smoothed[i]) >= low : std::abs(smoothed[i]) <= high))
-            ++i;
+        i += ops.first_past(smoothed + i, count - i, is_open ? low : high, is_open);
         if (i == count)
             break;
         // A burst's end lies in the last stretch that was over the level.

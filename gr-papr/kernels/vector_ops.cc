@@ -39,6 +39,7 @@ constexpr size_t kLanes = hn::MaxLanes(df);
 #include "simd/gating-inl.h"
 #include "simd/counting-inl.h"
 #include "simd/decoding-inl.h"
+#include "simd/rate_change-inl.h"
 // clang-format on
 
 template <class Op> constexpr Reduction kReduction = {Op::of_range, pairwise<Op>, sliding<Op>};
@@ -60,7 +61,12 @@ const VectorOps* table()
                                   multiply,
                                   highest_power,
                                   sum_and_count,
-                                  decode};
+                                  decode,
+                                  smooth,
+                                  levels,
+                                  first_past,
+                                  decimate,
+                                  raise_rate};
     return &ops;
 }
 

@@ -117,6 +117,17 @@ struct VectorOps {
                               int64_t* counts);
     // Any number of integers, of a type as Python's struct module names it, to a full scale of 1.
     void (*decode)(const void* codes, char type, size_t n, float centre, float* out);
+
+    // These take any n. python/papr/kernels/interface.py says what the gate's two do.
+    void (*smooth)(const float* cells, size_t n, float* out);
+    void (*levels)(const float* smoothed, size_t n, int16_t* out);
+    // Returns the first index of a magnitude under the limit, or else over it, or n.
+    size_t (*first_past)(const float* values, size_t n, float limit, bool is_under);
+    // n results, or rows of them, of complex taps in rows of `factor`, a multiple of kMaxLanes.
+    void (*decimate)(const float* x, const float* taps, size_t rows, size_t factor, size_t n,
+                     float* out);
+    void (*raise_rate)(const float* x, const float* taps, size_t rows, size_t factor, size_t n,
+                       float* out);
 };
 
 // The best that this processor runs, or those that use_target() chose.

@@ -5,6 +5,10 @@ import pickle
 import numpy as np
 import pytest
 from gnuradio import papr
+from gnuradio.papr.inputs.samples import as_samples
+from gnuradio.papr.measurements.statistics.intervals import IntervalReports
+from gnuradio.papr.measurements.statistics.options import StatisticsOptions
+from gnuradio.papr.measurements.statistics.stream import StreamStatistics
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -36,7 +40,7 @@ def test_it_reads_as_the_wanted_signal_alone(backend, band, count, kind, real):
         assert_db(report.level_db(p), reference.level_db(powers, p), BAND_DB)
     assert (report.band_center, report.band_width, report.sample_rate) == (*band, RATE)
     assert (report.total_samples, report.duty_cycle) == (count, 1)
-    assert count - report.samples < 62 * RATE / band[1]
+    assert count - report.samples < 64 * RATE / band[1]
     assert_db(report.dc_db, db(abs(x.astype(complex).mean()) ** 2))
 
 
@@ -56,6 +60,33 @@ def test_it_is_flat_over_the_width_and_closed_beyond(band, real):
             )
         elif abs(hz) <= RATE / 2 and not (real and abs(hz + center) < 0.6 * width):
             assert report.peak_db < -80
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize("center", [0, 5e3, 75e3, -311e3, 1.19e6])
+def test_a_narrow_band_lets_nothing_fold_into_it(target, center, real):
+    """It is filtered at a sixteenth of the rate, 150 kS/s."""
+    width, options = 18.75e3, {"sample_rate": RATE, "backend": target}
+    for offset in (-0.5, 0.2, 0.5, 0.6, -0.6, 4, -7.5, 7.5, 8, 8.5, 16, -24.3):
+        if abs(hz := center + offset * width) > RATE / 2:
+            continue
+        x = tone_at(hz, 12_000).real if real else tone_at(hz, 12_000)
+        report = papr.measure(x, band=(center, width), **options)
+        if abs(offset) <= 0.5:
+            assert_db(reference.figures(report), reference.whole(inner(x, report)), 0.01)
+        elif not (real and abs(hz + center) < 0.6 * width):
+            assert report.peak_db < -80
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_a_narrow_band_does_not_depend_on_where_intervals_end(backend, real):
+    band = 3e5, 9e3
+    _, x = crowded(100_000, band, real=real)
+    options = StatisticsOptions.checked(backend=backend, band=band, sample_rate=RATE)
+    intervals = IntervalReports(StreamStatistics(options), 7001, cumulative=False)
+    assert len(intervals.push(as_samples(x)) + intervals.finish()) > 10
+    whole = papr.measure(x, band=band, sample_rate=RATE, backend=backend)
+    assert_db(reference.figures(intervals.statistics.report()), reference.figures(whole), 1e-4)
 
 
 def test_indices_and_clipping_are_those_of_the_input(backend):

@@ -33,3 +33,48 @@ void cell_means(float* tile, float* out)
     for (size_t i = 0; i < n; i += kLanes)
         hn::StoreU(hn::Mul(hn::LoadU(df, tile + i), hn::Set(df, 1.0f / kMaxLanes)), df, out + i);
 }
+
+void smooth(const float* cells, size_t n, float* out)
+{
+    static_assert(kGateCells == 4);
+    const auto some = [=](auto d, size_t i) HWY_ATTR {
+        const auto a = hn::LoadU(d, cells + i), b = hn::LoadU(d, cells + i + 1);
+        const auto c = hn::LoadU(d, cells + i + 2), e = hn::LoadU(d, cells + i + 3);
+        const auto mean = hn::Mul(hn::Add(hn::Add(a, b), hn::Add(c, e)), hn::Set(d, 0.25f));
+        const auto has_zero = hn::Eq(hn::Min(hn::Min(a, b), hn::Min(c, e)), hn::Zero(d));
+        hn::StoreU(hn::IfThenElse(has_zero, hn::Neg(mean), mean), d, out + i);
+    };
+    size_t i = 0;
+    for (; i + kLanes <= n; i += kLanes)
+        some(df, i);
+    for (; i < n; ++i)
+        some(hn::CappedTag<float, 1>(), i);
+}
+
+void levels(const float* smoothed, size_t n, int16_t* out)
+{
+    const hn::Rebind<int16_t, Floats> narrow;
+    for_vectors(smoothed, false, n, [&](size_t i, Vector v, Vector, Vector, auto) HWY_ATTR {
+        const Vector size = decibels(hn::Max(hn::Abs(v), hn::Set(df, kSilence)));
+        const Vector level = hn::CopySign(hn::Add(size, hn::Set(df, 300.5f)), v);
+        int16_t lanes[kLanes];
+        hn::StoreU(hn::DemoteTo(narrow, hn::ConvertTo(di, level)), narrow, lanes);
+        if (HWY_LIKELY(i + kLanes <= n))
+            std::memcpy(out + i, lanes, sizeof lanes);
+        else
+            std::copy_n(lanes, n - i, out + i);
+    });
+}
+
+size_t first_past(const float* values, size_t n, float limit, bool is_under)
+{
+    size_t i = 0;
+    for (const Vector edge = hn::Set(df, limit); i + kLanes <= n; i += kLanes) {
+        const Vector size = hn::Abs(hn::LoadU(df, values + i));
+        if (!hn::AllFalse(df, is_under ? hn::Lt(size, edge) : hn::Gt(size, edge)))
+            break;
+    }
+    while (i < n && !(is_under ? std::abs(values[i]) < limit : std::abs(values[i]) > limit))
+        ++i;
+    return i;
+}

@@ -6,6 +6,7 @@ Samples are one-dimensional, contiguous float32 or complex64. Options arrive alr
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .constants import Counts, Floats, Samples, Spans
@@ -61,6 +62,15 @@ class Backend(Protocol):
     def Filter(self, response: Samples, taps: int) -> Filter:
         """Make a filter of so many taps, from their FFT, which is longer."""
 
+    def decimate(self, x: Samples, taps: Samples, out: Samples) -> None:
+        """Write the sum of the products of the taps with the samples from each row's length on.
+
+        All are complex, and the rows of taps are a multiple of RATE_STEP long.
+        """
+
+    def interpolate(self, x: Samples, taps: Samples, out: Samples) -> None:
+        """For each run of as many samples as taps has rows, write those rows' weighted sum."""
+
     def Meter(self, is_complex: bool, taps: Floats, cyclic: bool) -> Meter:
         """Make a meter. With `cyclic`, each frame is interpolated as one period of a signal."""
 
@@ -88,6 +98,12 @@ class Backend(Protocol):
 
         Those count as zero, as do invalid samples and those that came in as zero.
         """
+
+    def smooth(self, cells: Floats, out: Floats) -> None:
+        """Write the mean of each run of GATE_CELLS cells, negated if one of them is zero."""
+
+    def levels(self, smoothed: Floats, out: NDArray[np.int16]) -> None:
+        """Write each magnitude in whole dB over SILENCE, or 0 if under it, and keep its sign."""
 
     def gate_edges(
         self,

@@ -1,8 +1,9 @@
 """The per-sample work of the gate."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..constants import GATE_CELLS, RINGING, Counts, Floats, Samples
+from ..constants import GATE_CELLS, RINGING, SILENCE, Counts, Floats, Samples
 from .power import valid_power
 
 
@@ -25,6 +26,23 @@ def cell_powers(x: Samples, dc: complex, cell: int, out: Floats) -> None:
             np.einsum("ij,j->i", power, weights, out=out[first:stop])
         if len(rest := x[whole * cell :]):
             out[whole] = _power(rest, dc).sum(dtype=np.float64) / cell
+
+
+def smooth(cells: Floats, out: Floats) -> None:
+    pairs = cells[:-1] + cells[1:]
+    np.add(pairs[:-2], pairs[2:], out=out)
+    with np.errstate(under="ignore"):
+        out *= np.float32(1 / GATE_CELLS)
+    if not cells.min():
+        least = np.minimum(cells[:-1], cells[1:])
+        np.negative(out, out=out, where=np.minimum(least[:-2], least[2:]) == 0)
+
+
+def levels(smoothed: Floats, out: NDArray[np.int16]) -> None:
+    decibels = np.log10(np.maximum(np.abs(smoothed), np.float32(SILENCE)))
+    decibels *= np.float32(10)
+    decibels += np.float32(0.5 - 10 * np.log10(SILENCE))
+    out[:] = np.copysign(decibels, smoothed, out=decibels)
 
 
 def gate_edges(

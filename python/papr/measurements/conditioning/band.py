@@ -1,43 +1,34 @@
 """Keeps one band of a stream, at the stream's own rate and with each sample in its place."""
 
 import copy
-from functools import lru_cache
 
 import numpy as np
 
 from ...inputs.band import Band
 from ...kernels.backends import kernels
 from ...kernels.constants import MAX_POWER, Samples
-from ...kernels.interface import Filter
-from .band_taps import band_taps, reach
+from .band_filters import band_filter, fft_size
+from .band_taps import decimation, reach
 from .piece import Piece
 from .spans import NO_SPANS, whole_span
 
 _TRUE_PEAK_EDGE = 0.4
 """Of the sample rate. True peak holds within this of 0 Hz, so a band beyond it is moved there."""
 _TURN = 64
-
-
-def _fft_size(taps: int) -> int:
-    """Several times the taps, while that stays in the cache."""
-    return 1 << ((4 if taps < 1 << 14 else 2) * taps).bit_length()
-
-
-@lru_cache(maxsize=4)
-def _filter(band: Band, sample_rate: float, is_complex: bool, backend: str) -> Filter:
-    taps = band_taps(band, sample_rate, is_complex)
-    response = np.fft.fft(taps, _fft_size(len(taps))).astype(np.complex64)
-    return kernels(backend).Filter(response, len(taps))
+_ROUNDING = 1e-12
+"""Of the strongest power that goes into the filter. The gate would see bursts in less."""
 
 
 class BandFilter:
     """Works in whole blocks of its FFT. The first and last `delay` samples are left out."""
 
-    def __init__(self, band: Band, sample_rate: float, backend: str) -> None:
+    def __init__(self, band: Band, sample_rate: float, backend: str, is_gated: bool) -> None:
+        self._is_gated = is_gated
         self._design = band, sample_rate
         self._backend = backend
         self.delay = reach(band, sample_rate)
-        self._block = _fft_size(2 * self.delay + 1) - 2 * self.delay
+        self._block = fft_size(2 * self.delay + 1) - 2 * self.delay
+        self._block -= self._block % decimation(band, sample_rate)
         is_far_out = abs(band.center) + 0.55 * band.width > _TRUE_PEAK_EDGE * sample_rate
         self._shift = round(_TURN * band.center / sample_rate) * is_far_out
         self._position = 0
@@ -89,8 +80,9 @@ class BandFilter:
             done.append(self._left_out(whole, self._passed, lead))
             self._passed = lead
         if count:
-            filtered = self._filtered(clean[: count + 2 * self.delay])
-            done.append(Piece(raw[self.delay :][:count], whole_span(count), last.dc, filtered))
+            x, spans = clean[: count + 2 * self.delay], whole_span(count)
+            results = self._filtered(x), self._rounding(x)
+            done.append(Piece(raw[self.delay :][:count], spans, last.dc, *results))
         self._length -= count
         rest = raw[count:].copy()
         self._waiting = [Piece(rest, NO_SPANS, last.dc, clean[count:].copy() if last.dc else None)]
@@ -100,6 +92,13 @@ class BandFilter:
         x = piece.samples[start:stop]
         return Piece(x, NO_SPANS, piece.dc, np.full_like(x, np.nan), is_left_out=True)
 
+    def _rounding(self, x: Samples) -> float:
+        if not self._is_gated:
+            return 0.0
+        powers = np.empty(-(-len(x) // self.delay), np.float32)
+        kernels(self._backend).cell_powers(x, 0j, self.delay, powers)
+        return _ROUNDING * float(powers.max())
+
     def _filtered(self, x: Samples) -> Samples:
         is_complex, taps = x.dtype.kind == "c", 2 * self.delay + 1
         out = np.empty(len(x) - taps + 1, x.dtype)
@@ -108,7 +107,7 @@ class BandFilter:
             with np.errstate(all="ignore"):
                 invalid = ~(np.square(x.real) + np.square(x.imag) <= np.float32(MAX_POWER))
             x = np.where(invalid, x.dtype.type(0), x)
-        _filter(*self._design, is_complex, self._backend).run(x, out)
+        band_filter(*self._design, is_complex, self._backend).run(x, out, self._position)
         if self._shift and is_complex:
             turns = self._shift * (self._position + np.arange(_TURN)) % _TURN / _TURN
             out *= np.resize(np.exp(-2j * np.pi * turns).astype(np.complex64), len(out))

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...inputs.options import GateLevel
 from ...inputs.threads import ahead
 from ...kernels.constants import Samples
 from .dc import RunningMean
-from .noise_floor import Changes, levels_of
+from .noise_floor import NO_LEVELS, Changes, levels_of
 from .piece import Piece
 from .spans import whole_span
 
@@ -56,12 +56,12 @@ class Foresight:
     gate_levels: Changes
 
 
-def _band_filter(options: ConditioningOptions) -> "BandFilter | None":
+def _band_filter(options: ConditioningOptions, is_gated: bool) -> "BandFilter | None":
     if not (options.band and options.sample_rate):
         return None
     from .band import BandFilter
 
-    return BandFilter(options.band, options.sample_rate, options.backend)
+    return BandFilter(options.band, options.sample_rate, options.backend, is_gated)
 
 
 def _gate(
@@ -103,7 +103,7 @@ class Conditioning:
             self._dc = foresight.dc
         elif options.remove_dc is True:
             self._mean = RunningMean(options.backend)
-        self._band = _band_filter(options)
+        self._band = _band_filter(options, options.gate_db == "auto")
         self.delay = self._band.delay if self._band else 0
         """The samples that even a flush holds back."""
         self._gate = _gate(options, foresight, is_eager, -(-self.delay // options.cell))
@@ -216,12 +216,13 @@ def foresee(
     from .floor_tracker import FloorTracker
     from .smoothing import Smoother
 
-    ungated = Conditioning(replace(options, gate_db=None), Foresight(dc, []))
+    ungated = Conditioning(options, Foresight(dc, []))  # With no levels, it keeps all.
     smoother = Smoother(options.cell, options.backend)
     tracker = FloorTracker(_PATIENCE // CELL, False)
-    new_levels = (levels_of(smoother.push(p)) for p in ungated.all_of(read()) if not p.is_left_out)
+    pieces = (piece for piece in ungated.all_of(read()) if not piece.is_left_out)
+    new_levels = (levels_of(smoother.push(piece), options.backend) for piece in pieces)
     # In the steps of a stream, so that both come to the same levels.
-    step, levels = _BLOCK // CELL, levels_of(np.empty(0, np.float32))
+    step, levels = _BLOCK // CELL, NO_LEVELS
     for new in ahead(new_levels) if reads_ahead else new_levels:
         levels = np.concatenate((levels, new))
         while len(levels) >= step:

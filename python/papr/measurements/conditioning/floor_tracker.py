@@ -24,10 +24,18 @@ from .floor_search import (
     lasting,
     places_at,
 )
-from .noise_floor import ONE_GAP, SILENCE_DB, Changes, Floor, Levels, histogram, lowest_population
+from .noise_floor import (
+    NO_LEVELS,
+    ONE_GAP,
+    SILENCE_DB,
+    Changes,
+    Floor,
+    Levels,
+    histogram,
+    lowest_population,
+)
 
-_NO_LEVELS: Levels = np.empty(0, np.int16)
-_NO_COUNTS = histogram(_NO_LEVELS)
+_NO_COUNTS = histogram(NO_LEVELS)
 _REMEMBERED = 1 << 15
 """Of an absence from the floor, the levels that are kept. Earlier ones are only counted."""
 _SHORT, _LONG = 32, 1024
@@ -63,7 +71,7 @@ class FloorTracker:
         self._weakest_burst: int | None = None
         """All three of those over the present floor."""
         self._adopted_at = 0
-        self._away = _NO_LEVELS
+        self._away = NO_LEVELS
         self._forgotten = _NO_COUNTS
         self._has_silence = False
         self._next_push: int | None = None
@@ -96,11 +104,11 @@ class FloorTracker:
             self._adopt(self.position if self._floor else 0, later._floor)
             self.changes[-1] = self.changes[-1][0], later.changes[-1][1]
             self._weakest_burst = later._weakest_burst
-            self._away, self._forgotten, self.away_from = _NO_LEVELS, _NO_COUNTS, self.position
+            self._away, self._forgotten, self.away_from = NO_LEVELS, _NO_COUNTS, self.position
         elif not self._floor:
             self._forgotten = self._forgotten + later._forgotten + histogram(later._away)
             self._has_silence |= later._has_silence
-            self.push(_NO_LEVELS, None)
+            self.push(NO_LEVELS, None)
 
     def _is_due(self, age: int) -> bool:
         """Whether an absence of this age cannot wait for more levels."""

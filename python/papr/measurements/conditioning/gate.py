@@ -14,7 +14,7 @@ import numpy as np
 from ...kernels.backends import kernels
 from ...kernels.constants import GATE_CELLS, Counts, Floats
 from .floor_tracker import FloorTracker
-from .noise_floor import Changes, levels_of
+from .noise_floor import NO_LEVELS, Changes, levels_of
 from .piece import Piece, joined
 from .smoothing import Smoother, gated_signal
 from .spans import NO_SPANS
@@ -66,7 +66,7 @@ class Gate:
         smoothed = self._take(piece)
         stop, changes = self._judged + len(self._unjudged), self._known
         if tracker := self.tracker:
-            tracker.push(levels_of(smoothed), next_push // self._cell)
+            tracker.push(levels_of(smoothed, self._backend), next_push // self._cell)
             stop, changes = tracker.away_from if tracker.is_waiting else stop, tracker.changes
         done = self._judge(stop, changes, self.tracker)
         del changes[: max(0, bisect_right(changes, self._judged - 1, key=lambda c: c[0]) - 1)]
@@ -79,7 +79,7 @@ class Gate:
         if not self.tracker:
             return []
         guess = self.tracker.copy()
-        guess.push(levels_of(self._unjudged[:0]), None)
+        guess.push(NO_LEVELS, None)
         return self._judge(guess.position, guess.changes, guess)
 
     def flush(self) -> list[Piece]:
@@ -95,7 +95,7 @@ class Gate:
     def finish(self) -> list[Piece]:
         """End the stream. What was learnt of the floor stays, for another."""
         if self.tracker:
-            self.tracker.push(levels_of(self._unjudged[:0]), None)
+            self.tracker.push(NO_LEVELS, None)
         changes = self.tracker.changes if self.tracker else self._known
         whole_cells = self._judged + len(self._unjudged)
         self._unjudged = np.concatenate((self._unjudged, self._smoother.rest()))

@@ -1,20 +1,19 @@
 """An estimate of the idle time that a gate would leave out, for advice."""
 
-import numpy as np
-
 from ...kernels.constants import Floats
-from .noise_floor import ONE_GAP, histogram, levels_of, lowest_population
+from .noise_floor import NO_LEVELS, ONE_GAP, histogram, levels_of, lowest_population
 
 
 class IdleTime:
     """Goes by one floor for the whole record, which is cheaper than following it."""
 
-    def __init__(self) -> None:
-        self._counts = histogram(np.empty(0, np.int16))
+    def __init__(self, backend: str) -> None:
+        self._backend = backend
+        self._counts = histogram(NO_LEVELS)
         self._total = 0
 
     def add(self, smoothed: Floats) -> None:
-        self._counts += histogram(levels_of(smoothed))
+        self._counts += histogram(levels_of(smoothed, self._backend))
         self._total += len(smoothed)
 
     def share(self) -> float:

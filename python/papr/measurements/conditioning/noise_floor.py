@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.constants import SILENCE, Counts, Floats
+from ...kernels.backends import kernels
+from ...kernels.constants import Counts, Floats
 
 Levels = NDArray[np.int16]
 """Smoothed powers in whole dB over silence, which is 0. One that is partly silence is negated."""
@@ -14,6 +15,7 @@ Levels = NDArray[np.int16]
 Changes = list[tuple[int, float]]
 """In order, each cell from which a gate's level in dBFS holds. Before the first, all is kept."""
 
+NO_LEVELS: Levels = np.empty(0, np.int16)
 SILENCE_DB = -300
 ONE_GAP = 3
 """The levels that lie wholly in a gap of about 100 samples."""
@@ -26,12 +28,10 @@ _MARGIN_DB = 6.7
 """With twice the floor's spread, out of the reach of its noise: 8 dB over white noise."""
 
 
-def levels_of(smoothed: Floats) -> Levels:
+def levels_of(smoothed: Floats, backend: str) -> Levels:
     """Take powers that are negated where they are partly silence."""
-    decibels = np.log10(np.maximum(np.abs(smoothed), np.float32(SILENCE)))
-    decibels *= np.float32(10)
-    decibels += np.float32(0.5 - SILENCE_DB)
-    return np.copysign(decibels, smoothed, out=decibels).astype(np.int16)
+    kernels(backend).levels(smoothed, levels := np.empty(len(smoothed), np.int16))
+    return levels
 
 
 def histogram(levels: Levels) -> Counts:

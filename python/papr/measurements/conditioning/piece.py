@@ -46,6 +46,8 @@ class Piece:
     dc: complex = 0j
     filtered: Samples | None = None
     """The same samples in the band, and NaN where the filter was not full of valid ones."""
+    rounding: float = 0.0
+    """A power under which those hold nothing but the filter's rounding errors."""
     is_left_out: bool = False
     """Whether this is one of a stream's ends, at which the filter is not full."""
     runs_on: bool = True

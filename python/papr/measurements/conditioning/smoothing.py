@@ -24,6 +24,8 @@ class Smoother:
         self._recent: Floats = np.zeros(GATE_CELLS, np.float32)
         """The last whole cells, and what the next has so far."""
         self._filled = 0
+        self._rounding = 0.0
+        """A band's rounding errors come and go, so they are hidden under an even floor."""
 
     def push(self, piece: Piece) -> Floats:
         (x, dc), cell = gated_signal(piece), self._cell
@@ -36,20 +38,18 @@ class Smoother:
             x, first = x[cell - self._filled :], first + 1
         cell_powers(x, dc, cell, cells[first:])
         cells[:GATE_CELLS] += self._recent
+        self._rounding = max(self._rounding, piece.rounding)
+        if self._rounding:
+            ended = cells[GATE_CELLS - 1 : -1]
+            np.maximum(ended, np.float32(self._rounding), out=ended)
         self._recent, self._filled = cells[whole:].copy(), filled
-        return _smoothed(cells[:-1])
+        return self._smoothed(cells[:-1])
 
     def rest(self) -> Floats:
         """Return what follows if the stream ends here, up to where that is wholly silence."""
-        return _smoothed(np.concatenate((self._recent, np.zeros(GATE_CELLS, np.float32))))
+        return self._smoothed(np.concatenate((self._recent, np.zeros(GATE_CELLS, np.float32))))
 
-
-def _smoothed(cells: Floats) -> Floats:
-    pairs = cells[:-1] + cells[1:]
-    means: Floats = pairs[:-2] + pairs[2:]
-    with np.errstate(under="ignore"):
-        means *= np.float32(1 / GATE_CELLS)
-    if not cells.min():
-        least = np.minimum(cells[:-1], cells[1:])
-        np.negative(means, out=means, where=np.minimum(least[:-2], least[2:]) == 0)
-    return means
+    def _smoothed(self, cells: Floats) -> Floats:
+        means = np.empty(len(cells) - GATE_CELLS + 1, np.float32)
+        kernels(self._backend).smooth(cells, means)
+        return means

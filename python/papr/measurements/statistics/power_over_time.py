@@ -22,7 +22,7 @@ class PowerOverTime:
         self._frame = _SMOOTHING if length is None else min(_SMOOTHING, length // _POINTS + 1)
         self._meter = _POWERS.make(is_complex, Framing(self._frame, (self._frame,)), backend)
         self._smoother = _POWERS.make(is_complex, Framing(_SMOOTHING, (_SMOOTHING,)), backend)
-        self.idle_time = IdleTime()
+        self.idle_time = IdleTime(backend)
         self._peaks: NDArray[np.float64] = np.zeros(_POINTS)
         self._sums: NDArray[np.float64] = np.zeros(_POINTS)
         self._frames = 0
