@@ -10,13 +10,14 @@ import flowgraphs
 import latency
 import long_run
 import ofdm_curves
+import reducer
 import soak
 from harness import Effort, heading
 
 
 def peers(effort: Effort) -> None:
     heading("Against peers", "ours", "MS/s", "peer", "MS/s", "ratio (range)", "goal")
-    for module in (flowgraphs, array_peers, files):
+    for module in (flowgraphs, array_peers, files, reducer):
         module.against_peers(effort)
 
 
@@ -27,6 +28,7 @@ USUAL: dict[str, Callable[[Effort], None]] = {
     "windows": arrays.over_windows,
     "signals": arrays.over_signals,
     "kernels": arrays.beside_memory,
+    "reducer": reducer.on_lte,
     "latency": latency.measure,
     "memory": files.memory,
 }

@@ -29,7 +29,8 @@ import typing as _typing
 from importlib import import_module as _import_module
 
 from . import theory
-from .measurements.meters import Readings, frames, sliding
+from .measurements.meters import frames, sliding
+from .measurements.readings import Readings
 from .measurements.reports.report import Report
 from .measurements.statistics.arrays import Statistics, measure
 

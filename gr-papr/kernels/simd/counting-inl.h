@@ -24,6 +24,20 @@ private:
     decltype(hn::Zero(dd)) total_ = hn::Zero(dd);
 };
 
+// Loads are what bounds this, so each fetches two bins.
+HWY_INLINE void count_vector(const int32_t* bins, int64_t* counts)
+{
+#pragma GCC unroll 8
+    for (size_t j = 0; j + 1 < kLanes; j += 2) {
+        uint64_t pair;
+        std::memcpy(&pair, bins + j, sizeof pair);
+        ++counts[pair & 0xffffffff];
+        ++counts[pair >> 32];
+    }
+    if constexpr (kLanes == 1)
+        ++counts[*bins];
+}
+
 // Counting is scalar work and the rest is vector work, so the processor can do both at once if
 // the bins of the tile before are counted between the vectors of this one.
 template <bool kComplex, bool kInspects>
@@ -57,9 +71,7 @@ TileSums sum_and_count_as(const float* x, size_t n, float clip_level, int32_t* b
             for (size_t j = 0; j < kWidth * kLanes; j += kMaxLanes)
                 Lookahead::fetch_after(x + kWidth * i + j, kWidth * kTile);
             if (HWY_LIKELY(counted + kLanes <= earlier)) {
-#pragma GCC unroll 16
-                for (size_t j = 0; j < kLanes; ++j)
-                    ++counts[earlier_bins[counted + j]];
+                count_vector(earlier_bins + counted, counts);
                 counted += kLanes;
             }
         }

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TypeVar
 
 from ..inputs import options
@@ -18,6 +19,7 @@ from .console import CommandError
 T = TypeVar("T")
 
 _PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
+_PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 
 
@@ -83,6 +85,14 @@ def typed_band(text: str) -> Band:
     if not colon or not (band := Band(quantity(center), quantity(width))).width > 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not CENTER:WIDTH, such as -300k:200k")
     return band
+
+
+def plot_path(text: str) -> str:
+    if Path(text).suffix.lower() not in _PLOT_ENDINGS:
+        raise argparse.ArgumentTypeError(f"{text!r} must end in {', '.join(_PLOT_ENDINGS)}")
+    if not Path(text).parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder for {text!r}")
+    return text
 
 
 def _gate(text: str) -> GateLevel:

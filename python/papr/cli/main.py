@@ -1,6 +1,7 @@
 """The entry point."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -46,6 +47,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        gc.freeze()  # The modules stay to the end, so no collection need walk through them.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -18,7 +18,7 @@ from ..kernels.constants import OUTPUTS
 from ..kernels.interface import Meter
 from ..kernels.taps import interpolation_taps
 from .meter_runs import MeterRun
-from .readings import Readings as Readings
+from .readings import Readings
 
 
 @dataclass(frozen=True)

@@ -27,17 +27,8 @@ from ..console import (
 from ..input_files import add_input_flags, open_inputs, options_for
 from .findings import Findings, Wishes, add_finding_flags
 from .measuring import Result, measure_subject
-from .plot import ENDINGS, save_plot
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
 from .subject import Subject
-
-
-def _plot_path(text: str) -> str:
-    if Path(text).suffix.lower() not in ENDINGS:
-        raise argparse.ArgumentTypeError(f"{text!r} must end in {', '.join(ENDINGS)}")
-    if not Path(text).parent.is_dir():
-        raise argparse.ArgumentTypeError(f"there is no folder for {text!r}")
-    return text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -93,7 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     form.add_argument("--csv", action="store_true", help="one row a report")
     group.add_argument(
         "--plot",
-        type=_plot_path,
+        type=flags.plot_path,
         metavar="FILE",
         help="PNG, SVG or PDF; with --band, the spectrum too",
     )
@@ -249,6 +240,8 @@ def run(arguments: argparse.Namespace) -> int:
         for file in interrupt.until(arguments.files):
             job.analyze(file)
     if job.to_plot:
+        from .plot import save_plot
+
         refuse_to_overwrite(arguments.plot, job.inputs)
         save_plot(job.to_plot, arguments.plot)
     elif arguments.plot:

@@ -14,8 +14,6 @@ from ...measurements.reports.distribution import decibels
 from .findings import Findings
 from .measuring import Result
 
-ENDINGS = (".png", ".svg", ".pdf")
-
 _THEORY = {"color": "0.45", "linestyle": "--", "linewidth": 1}
 _MAX_NAMED = 12
 _MAX_SPECTRUM_DB = 130

@@ -4,7 +4,6 @@ import argparse
 import math
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -18,15 +17,7 @@ from ..bands import band_in
 from ..console import CommandError, Status, complain, printable, refuse_to_overwrite
 from ..input_files import add_input_flags, options_for
 from ..one_input import PICKING_FLAGS, OneInput
-from .plot import ENDINGS, save_plot
-
-
-def _plot_path(text: str) -> str:
-    if Path(text).suffix.lower() not in ENDINGS or not Path(text).parent.is_dir():
-        raise argparse.ArgumentTypeError(
-            f"{text!r} must be in a folder that exists, and end in {', '.join(ENDINGS)}"
-        )
-    return text
+from .plot import save_plot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="one JSON object, with both whole reports")
     add(
         "--plot",
-        type=_plot_path,
+        type=flags.plot_path,
         metavar="FILE",
         help="CCDFs, spectra, AM/AM and AM/PM, as PNG, SVG or PDF",
     )

@@ -10,8 +10,6 @@ from ...measurements.comparison import Match
 from ...measurements.reports.report import Report
 from ...measurements.spectra import RunningSpectrum
 
-ENDINGS = (".png", ".svg", ".pdf")
-
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
 _DOTS_IN_A_BIN = 500

@@ -2,13 +2,12 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...inputs import options
 from ...kernels.backends import BACKENDS
-from ...kernels.constants import Samples
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
 from ...measurements.statistics.options import StatisticsOptions
@@ -30,6 +29,7 @@ from ..console import (
 )
 from ..input_files import add_input_flags, options_for
 from ..one_input import OneInput
+from ..progress import with_progress
 from .output_file import OutputFile
 
 _NOTABLE_DB = 0.3
@@ -109,18 +109,6 @@ class _Summary:
         return "\n".join([*lines, f"{'samples':<13}{self.cost.samples:>18,}"])
 
 
-def _with_progress(source: OneInput) -> Iterator[Samples]:
-    if not sys.stderr.isatty():
-        yield from source.read()
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=source.recording.length, unit="S", unit_scale=True, leave=False) as bar:
-        for x in source.read():
-            bar.update(len(x))
-            yield x
-
-
 def _reduce(source: OneInput, out: OutputFile, arguments: argparse.Namespace) -> _Summary:
     recording, rate = source.recording, source.recording.sample_rate
     bands = [band_in(band, rate, recording.frequency) for band in arguments.band]
@@ -141,7 +129,7 @@ def _reduce(source: OneInput, out: OutputFile, arguments: argparse.Namespace) ->
     limits = {"a PAPR of {:g} dB": papr_db, "a ceiling of {:g} dBFS": ceiling_db}
     target = " and ".join(text.format(db) for text, db in limits.items() if db is not None)
     with Interrupt() as interrupt, out.writing(recording, f"Peaks reduced to {target}") as write:
-        for x in interrupt.until(_with_progress(source)):
+        for x in interrupt.until(with_progress(source.read(), "", recording.length)):
             before.push(x)
             after.push(y := reducer.push(x))
             write(y)
