@@ -46,6 +46,10 @@ void cell_powers(const GatedSignal& signal, float* out)
     size_t done = 0;
     if (signal.cell == kMaxLanes) {
         for (; done + kTile <= signal.n; done += kTile) {
+            const float* x = signal.x + done * (signal.is_complex ? 2 : 1);
+            if (signal.dc == 0.0f &&
+                ops.cell_means_if_valid(x, signal.is_complex, out + done / kMaxLanes))
+                continue;
             powers_from(ops, signal, done, kTile, power.data());
             ops.cell_means(power.data(), out + done / kMaxLanes);
         }

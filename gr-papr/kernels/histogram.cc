@@ -15,19 +15,22 @@ namespace {
 void count_bins(const float* powers, size_t n, int64_t* counts, Lookahead ahead)
 {
     constexpr size_t kGroup = 8;
-    const auto count = [=](size_t i) {
-        uint32_t bits;
-        std::memcpy(&bits, powers + i, sizeof bits);
-        ++counts[bits >> kBinShift];
-    };
+    constexpr uint64_t kLow = 0xffffffff;
     size_t i = 0;
     for (; i + kGroup <= n; i += kGroup) {
         ahead.fetch(i);
-        for (size_t j = 0; j < kGroup; ++j)
-            count(i + j);
+        for (size_t j = 0; j < kGroup; j += 2) {
+            uint64_t pair;
+            std::memcpy(&pair, powers + i + j, sizeof pair);
+            ++counts[(pair & kLow) >> kBinShift];
+            ++counts[pair >> (32 + kBinShift)];
+        }
     }
-    for (; i < n; ++i)
-        count(i);
+    for (; i < n; ++i) {
+        uint32_t bits;
+        std::memcpy(&bits, powers + i, sizeof bits);
+        ++counts[bits >> kBinShift];
+    }
 }
 
 // Leaves out as many zeros as there are invalid samples among the powers.

@@ -58,6 +58,7 @@ const VectorOps* table()
                                   cube_sum,
                                   gated_power,
                                   cell_means,
+                                  cell_means_if_valid,
                                   multiply,
                                   highest_power,
                                   sum_and_count,

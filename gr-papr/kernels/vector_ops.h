@@ -106,6 +106,8 @@ struct VectorOps {
                         float* out_tile);
     // Writes the mean of each kMaxLanes values of a whole tile, and spoils the tile.
     void (*cell_means)(float* tile, float* out);
+    // The same straight from a tile's worth of samples, unless any may be invalid.
+    bool (*cell_means_if_valid)(const float* x, bool is_complex, float* out);
     // Multiplies n complex values by as many factors. n may be any number.
     void (*multiply)(float* values, const float* factors, size_t n);
     // Of any number of complex values, or of their real parts. Infinity if any is NaN.

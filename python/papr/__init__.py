@@ -28,18 +28,16 @@ For unit tests:
 import typing as _typing
 from importlib import import_module as _import_module
 
-from . import theory
-from .measurements.meters import frames, sliding
-from .measurements.readings import Readings
-from .measurements.reports.report import Report
-from .measurements.statistics.arrays import Statistics, measure
-
 __version__ = "1.0.0"
 
 __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "theory"]
 
-# These load on first use, so that the array functions start fast and need no GNU Radio or Qt.
+# All load on first use, so that programs start fast, and arrays need no GNU Radio or Qt.
 _LAZY = {
+    "measurements.meters": ["frames", "sliding"],
+    "measurements.readings": ["Readings"],
+    "measurements.reports.report": ["Report"],
+    "measurements.statistics.arrays": ["Statistics", "measure"],
     "measurements.comparison": ["compare"],
     "measurements.spectra": ["spectrum"],
     "signals.amplifier": ["back_off_db"],
@@ -58,7 +56,7 @@ _LAZY = {
 _NEEDS = {"blocks": ["pmt"], "dashboard": ["pmt", "PyQt5", "pyqtgraph"]}
 
 if _typing.TYPE_CHECKING:
-    from . import testing
+    from . import testing, theory
     from .blocks.alarm import alarm
     from .blocks.analyzer import analyzer_c, analyzer_f
     from .blocks.burst_meter import burst_meter_c, burst_meter_f
@@ -69,7 +67,11 @@ if _typing.TYPE_CHECKING:
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.comparison import compare
+    from .measurements.meters import frames, sliding
+    from .measurements.readings import Readings
+    from .measurements.reports.report import Report
     from .measurements.spectra import spectrum
+    from .measurements.statistics.arrays import Statistics, measure
     from .recordings.loading import load
     from .signals.amplifier import back_off_db
     from .signals.peak_reduction import reduce_peaks
@@ -83,11 +85,12 @@ if _typing.TYPE_CHECKING:
 else:  # A type checker that saw this would take any name for one of ours.
 
     def __getattr__(name: str) -> _typing.Any:
-        if name == "testing":
-            return _import_module(".testing", __name__)
+        if name in ("testing", "theory"):
+            return _import_module(f".{name}", __name__)
         for module, names in _LAZY.items():
             if name in names:
-                return getattr(_import_module(f".{module}", __name__), name)
+                found = getattr(_import_module(f".{module}", __name__), name)
+                return globals().setdefault(name, found)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
@@ -96,5 +99,5 @@ def __dir__() -> list[str]:
     find_spec = _import_module("importlib.util").find_spec
     usable = [m for m in _LAZY if all(map(find_spec, _NEEDS.get(m.partition(".")[0], [])))]
     return sorted(
-        [*__all__, *(name for m in usable for name in _LAZY[m]), "testing", "__version__"]
+        [*(name for m in usable for name in _LAZY[m]), "testing", "theory", "__version__"]
     )

@@ -34,6 +34,40 @@ void cell_means(float* tile, float* out)
         hn::StoreU(hn::Mul(hn::LoadU(df, tile + i), hn::Set(df, 1.0f / kMaxLanes)), df, out + i);
 }
 
+// The powers of kCells cells, each spread over kLanes / kCells lanes.
+template <size_t kWidth, size_t kCells, class D> HWY_INLINE auto cell_sums(D d, const float* x)
+{
+    constexpr size_t kFloats = kWidth * kMaxLanes;
+    if constexpr (kCells == 1) {
+        auto sum = hn::Zero(d);
+        for (size_t i = 0; i < kFloats; i += kLanes) {
+            const auto v = hn::LoadU(d, x + i);
+            sum = hn::MulAdd(v, v, sum);
+        }
+        for (size_t i = 0; i < kFloats; i += kMaxLanes)
+            Lookahead::fetch_after(x + i, kWidth * kTile);
+        return sum;
+    } else {
+#if HWY_TARGET != HWY_SCALAR
+        const auto low = cell_sums<kWidth, kCells / 2>(d, x);
+        const auto high = cell_sums<kWidth, kCells / 2>(d, x + kCells / 2 * kFloats);
+        return hn::Add(hn::ConcatEven(d, high, low), hn::ConcatOdd(d, high, low));
+#endif
+    }
+}
+
+bool cell_means_if_valid(const float* x, bool is_complex, float* out)
+{
+    for (size_t cell = 0; cell < kTile / kMaxLanes; cell += kLanes) {
+        const Vector sums = is_complex ? cell_sums<2, kLanes>(df, x + 2 * kMaxLanes * cell)
+                                       : cell_sums<1, kLanes>(df, x + kMaxLanes * cell);
+        if (!hn::AllTrue(df, hn::Lt(sums, hn::Set(df, kMaxPower))))
+            return false;
+        hn::StoreU(hn::Mul(sums, hn::Set(df, 1.0f / kMaxLanes)), df, out + cell);
+    }
+    return true;
+}
+
 void smooth(const float* cells, size_t n, float* out)
 {
     static_assert(kGateCells == 4);

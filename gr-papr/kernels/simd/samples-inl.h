@@ -96,24 +96,27 @@ float highest_power(const float* values, size_t n, bool with_imag)
 bool add_if_unremarkable(const float* x, bool is_complex, size_t n, float clip_level,
                          Inspection& sums)
 {
-    constexpr size_t kHalf = std::max<size_t>(kLanes / 2, 1), kStep = 4 * kHalf;
-    const hn::CappedTag<double, kHalf> dd;
-    const hn::Rebind<float, decltype(dd)> narrow;
+    constexpr size_t kRun = 16 * 2 * kLanes; // Short enough to be added up as floats.
     const size_t floats = n * (is_complex ? 2 : 1);
-    if (floats % kStep)
+    if (floats % kRun)
         return false;
-    decltype(hn::Zero(dd)) totals[] = {hn::Zero(dd), hn::Zero(dd), hn::Zero(dd), hn::Zero(dd)};
+    double lanes[2 * kLanes] = {}, parts[2] = {};
     Vector largest = hn::Zero(df);
-    for (size_t i = 0; i < floats; i += kStep) {
-        for (size_t j = 0; j < 4; ++j)
-            totals[j] = hn::Add(totals[j], hn::PromoteTo(dd, hn::LoadU(narrow, x + i + j * kHalf)));
-        for (size_t j = 0; j < kStep; j += kLanes)
-            largest = hn::Max(largest, hn::Abs(hn::LoadU(df, x + i + j)));
+    for (size_t start = 0; start < floats; start += kRun) {
+        Vector first = hn::Zero(df), second = hn::Zero(df);
+        for (size_t i = start; i < start + kRun; i += 2 * kLanes) {
+            const Vector a = hn::LoadU(df, x + i), b = hn::LoadU(df, x + i + kLanes);
+            first = hn::Add(first, a);
+            second = hn::Add(second, b);
+            largest = hn::Max(largest, hn::Max(hn::Abs(a), hn::Abs(b)));
+        }
+        float run[2 * kLanes];
+        hn::StoreU(first, df, run);
+        hn::StoreU(second, df, run + kLanes);
+        for (size_t j = 0; j < 2 * kLanes; ++j)
+            lanes[j] += run[j];
     }
-    double lanes[kStep], parts[2] = {};
-    for (size_t j = 0; j < 4; ++j)
-        hn::StoreU(totals[j], dd, lanes + j * kHalf);
-    for (size_t j = 0; j < kStep; ++j)
+    for (size_t j = 0; j < 2 * kLanes; ++j)
         parts[j % 2] += lanes[j];
     constexpr float kSurelyValid = 7e14f;
     const float limit = std::min(clip_level, kSurelyValid);

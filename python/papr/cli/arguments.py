@@ -12,7 +12,7 @@ from ..inputs import options
 from ..inputs.band import Band
 from ..inputs.options import GateLevel
 from ..kernels.backends import BACKENDS
-from ..measurements.reports.report import with_prefix as with_prefix
+from ..measurements.reports.report import with_prefix
 from ..measurements.statistics.options import StatisticsOptions
 from .console import CommandError
 

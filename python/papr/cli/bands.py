@@ -1,10 +1,7 @@
 """A band on the command line."""
 
 from ..inputs.band import Band, checked_band
-from .arguments import typed_band
 from .console import CommandError
-
-__all__ = ["band_in", "typed_band"]
 
 
 def band_in(typed: Band, sample_rate: float | None, frequency: float | None) -> Band:

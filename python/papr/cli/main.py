@@ -45,10 +45,21 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
+def _start(words: Sequence[str]) -> argparse.Namespace:
+    """Parse the words, which loads the command, as the first thing in a process."""
+    if words[:1] == ["analyze"]:
+        # OpenBLAS's threads would spin for a while on the cores that ours need.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # Modules stay to the end, so no collection need walk through them.
+    try:
+        return parse(words)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parse(sys.argv[1:] if argv is None else argv)
-    if argv is None:
-        gc.freeze()  # The modules stay to the end, so no collection need walk through them.
+    arguments = _start(sys.argv[1:]) if argv is None else parse(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

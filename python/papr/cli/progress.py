@@ -1,14 +1,15 @@
 """A progress bar, for passes over samples that take a while."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
+from typing import TypeVar
 
-from ..kernels.constants import Samples
+T = TypeVar("T", bound=Sized)
 
 _DELAY_SECONDS = 0.5
 
 
-def with_progress(pieces: Iterator[Samples], label: str, total: int | None) -> Iterator[Samples]:
+def with_progress(pieces: Iterator[T], label: str, total: int | None) -> Iterator[T]:
     if not sys.stderr.isatty():
         yield from pieces
         return

@@ -134,7 +134,7 @@ def _read(
     format = format or by_name
 
     if isinstance(format, RawFormat):
-        recording = raw_recording(source.open, lambda: [(0, source.size)], format)
+        recording = raw_recording(source, lambda: [(0, source.size)], format)
         recording.warnings += content.contradiction(content.probe(source), format)
         if by_name == "iqw":
             recording.warnings.append(

@@ -10,7 +10,7 @@ import numpy as np
 from ..inputs.samples import CHUNK, as_samples
 from ..kernels.constants import Samples
 from .recording import MAX_CHANNELS, Recording, RecordingError, Scale
-from .storage.source import Opener
+from .storage.source import Opener, Source
 
 Stretches = Callable[[], Iterable[tuple[int, int]]]
 """Gives the offset and size of each stretch of bytes that holds samples."""
@@ -109,14 +109,14 @@ def require_channels(channels: object) -> int:
 
 
 def raw_recording(
-    opener: Opener, stretches: Stretches, format: RawFormat, channels: int = 1, container: str = ""
+    source: Source, stretches: Stretches, format: RawFormat, channels: int = 1, container: str = ""
 ) -> Recording:
     """Read channels that are interleaved sample by sample."""
     frame_bytes = format.sample_bytes * require_channels(channels)
     length, left_over = divmod(sum(size for _, size in stretches()), frame_bytes)
 
     def reader(channel: int, start: int) -> Iterator[Samples]:
-        for block in blocks_of(opener, stretches, frame_bytes, start):
+        for block in blocks_of(source.open, stretches, frame_bytes, start):
             yield format.decode(block, channels, channel)
 
     return Recording(
@@ -127,4 +127,5 @@ def raw_recording(
         channels,
         warnings=left_over_warning(left_over),
         scale=format.scale,
+        seeks_freely=not source.is_packed,
     )

@@ -88,6 +88,8 @@ class Recording:
     scale: Scale = Scale.CODES
     retunes: list[tuple[int, float | None]] = field(default_factory=list)
     """Each sample at which the frequency changes, in order, with the new one."""
+    seeks_freely: bool = False
+    """Whether readers may start anywhere at no cost, and several at once."""
 
     def read(self, channel: int = 0, start: int = 0, count: int | None = None) -> Iterator[Samples]:
         for piece in self.reader(channel, start):

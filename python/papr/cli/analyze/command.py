@@ -73,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--threads",
         type=flags.checked(checked_threads),
         metavar="N",
-        help="1 keeps to one core; else a long file is read in a second thread",
+        help="the most to use on a long file: one a core, up to 4",
     )
 
     add_finding_flags(parser)
@@ -181,7 +181,9 @@ class _Run:
 
         def measure(source: Subject) -> Result:
             listener = on_burst if arguments.bursts else None
-            return measure_subject(source, setup, frames, listener, self._interrupt)
+            return measure_subject(
+                source, setup, frames, listener, self._interrupt, bool(arguments.plot)
+            )
 
         if self._wishes.spectrum or self._wishes.back_off:
             from .survey import Survey

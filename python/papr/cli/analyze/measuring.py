@@ -1,13 +1,13 @@
 """One pass of `gr_papr analyze` over a stretch of a recording."""
 
 import itertools
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ...inputs.samples import CHUNK
-from ...inputs.threads import LEAST_SHARE, ahead
-from ...kernels.constants import Samples
 from ...measurements.conditioning.chain import foresee
+from ...measurements.conditioning.piece import Piece
 from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.options import StatisticsOptions
@@ -17,11 +17,14 @@ from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
 from ..bands import band_in
 from ..console import Interrupt
-from ..progress import with_progress
+from .passes import Passes
 from .subject import Subject
 
 _AFTER_INTERRUPT = 1 << 24
 """The most samples that are measured after Ctrl-C has broken off a first pass."""
+_SURVEYED = 1 << 24
+"""About so many samples of a longer file are enough for the advice on idle time."""
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -33,36 +36,16 @@ class Result:
     frames: FrameStatistics | None
 
 
-def _shown_to(look: Callable[[Samples], None], pieces: Iterator[Samples]) -> Iterator[Samples]:
-    for piece in pieces:
-        look(piece)
-        yield piece
+def _surveyor(overview: PowerOverTime, share: float) -> Callable[[Piece], None]:
+    """Show it a share of the pieces, by a step that no rhythm of bursts keeps time with."""
+    numbers, lock = itertools.count(), threading.Lock()
 
+    def survey(piece: Piece) -> None:
+        if next(numbers) * _GOLDEN % 1 < share:
+            with lock:
+                overview.follow(piece)
 
-class _Passes:
-    """Reads a subject from its start, as often as needed."""
-
-    def __init__(self, subject: Subject, interrupt: Interrupt | None, threads: int) -> None:
-        self.reads_ahead = (
-            threads > 1
-            and subject.recording.length is not None
-            and (subject.count or 0) > 4 * LEAST_SHARE
-        )
-        self._subject = subject
-        self._interrupt = interrupt
-        self.furthest = 0
-
-    def __call__(self, look: Callable[[Samples], None] | None = None) -> Iterator[Samples]:
-        """`look` is given each piece in the thread that reads, which has time to spare."""
-        subject, done = self._subject, 0
-        pieces = subject.recording.read(subject.channel, subject.start, subject.count)
-        pieces = _shown_to(look, pieces) if look else pieces
-        pieces = ahead(pieces) if self.reads_ahead else pieces
-        pieces = self._interrupt.until(pieces) if self._interrupt else pieces
-        for piece in with_progress(pieces, subject.name, subject.count):
-            done += len(piece)
-            self.furthest = max(self.furthest, done)
-            yield piece
+    return survey
 
 
 def measure_subject(
@@ -71,47 +54,48 @@ def measure_subject(
     frames: FrameStatistics | None,
     on_burst: Callable[[Report], None] | None,
     interrupt: Interrupt,
+    is_plotted: bool,
 ) -> Result:
     if options.band:
         rate, frequency = subject.recording.sample_rate, subject.recording.frequency
         options = replace(options, band=band_in(options.band, rate, frequency), sample_rate=rate)
-    recording, read, foresight = (
-        subject.recording,
-        _Passes(subject, interrupt, options.threads),
-        None,
-    )
+    recording, foresight = subject.recording, None
+    read = Passes(subject, interrupt, options.threads)
     if recording.length is not None:
         foresight = foresee(options, read)
         if interrupt.happened:  # Nothing has been counted yet.
             count = min(max(read.furthest, CHUNK), _AFTER_INTERRUPT, subject.count or 0)
-            foresight = foresee(options, read := _Passes(replace(subject, count=count), None, 1))
+            foresight = foresee(options, read := Passes(replace(subject, count=count), None, 1))
 
     timeline = Timeline(recording.sample_rate, recording.frequency)
     statistics = StreamStatistics(options, timeline, subject.start, foresight)
     overview = PowerOverTime(recording.is_complex, subject.count, options.backend)
 
     statistics.followers += [frames.follow] if frames else []
-    if options.remove_dc or options.band or not read.reads_ahead:
-        statistics.followers.append(overview.follow)
-        pieces = read()
-    else:
-        pieces = read(overview.push)
-    if on_burst:
+    gets_advice = options.gate_db is None and not options.band
+    share = 1 if is_plotted else _SURVEYED / max(1, subject.count or 0) * gets_advice
+    survey = _surveyor(overview, share)
+    if read.can_share and statistics.takes_shares and not (is_plotted or on_burst):
+        for stretches in read.rounds():
+            statistics.push_shares(stretches, survey)
+    elif on_burst:
         from ...measurements.statistics.bursts import GatedBursts
 
+        statistics.followers.append(survey)
         bursts = GatedBursts(statistics)
-        for ended in itertools.chain(map(bursts.push, pieces), map(GatedBursts.finish, [bursts])):
+        for ended in itertools.chain(map(bursts.push, read()), map(GatedBursts.finish, [bursts])):
             for burst in ended:
                 on_burst(burst)
     else:
-        for x in pieces:
+        statistics.followers.append(survey)
+        for x in read():
             statistics.push(x)
-        statistics.finish()
+    statistics.finish()
     if frames:
         frames.finish()
 
     report = statistics.report()
-    idle = overview.idle_time.share() if options.gate_db is None and not options.band else 0.0
+    idle = overview.idle_time.share() if gets_advice else 0.0
     warnings = recording.warnings + advice(report, options, idle)
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")

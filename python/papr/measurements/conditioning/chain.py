@@ -29,6 +29,7 @@ _MAX_PATIENCE = 1 << 21
 """The same in a narrow band, whose cells are longer."""
 _BLOCK = 1 << 17
 _EAGER_BLOCK = 1 << 14
+_STEPS_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -176,6 +177,8 @@ class Conditioning:
         if not self._waiting:
             return []
         waiting, self._waiting, self._wanted = self._waiting, [], self._block
+        if self._gate and not self._band and len(waiting) > 1:
+            waiting = [self._gate.joined_on(waiting)]
         return self._pass_on(np.concatenate(waiting) if len(waiting) > 1 else waiting[0])
 
     def _pass_on(self, x: Samples) -> list[Piece]:
@@ -225,9 +228,9 @@ def foresee(
     step, levels = _BLOCK // CELL, NO_LEVELS
     for new in ahead(new_levels) if reads_ahead else new_levels:
         levels = np.concatenate((levels, new))
-        while len(levels) >= step:
-            tracker.push(levels[:step], step)
-            levels = levels[step:]
+        if len(levels) >= _STEPS_AT_ONCE * step:
+            tracker, levels = tracker.after_steps(levels, step)
+    tracker, levels = tracker.after_steps(levels, step)
     tracker.push(levels, step)
     tracker.push(levels[:0], None)
     return Foresight(dc, tracker.changes)

@@ -98,6 +98,23 @@ class FloorTracker:
         self._away = levels[-_REMEMBERED:].copy()
         self.is_waiting = not self._is_due(self.position - self.away_from)
 
+    def after_steps(self, levels: Levels, step: int) -> tuple["FloorTracker", Levels]:
+        """Return the tracker that has taken all the whole steps of these levels, and the rest.
+
+        Steps in which nothing happens are taken at once.
+        """
+        whole = len(levels) - len(levels) % step
+        for start in range(0, whole, step):
+            if self._floor and start <= 2 * step and start + step < whole:
+                (twin := self.copy()).push(levels[start:whole], step)
+                if (
+                    twin.changes == self.changes
+                    and max(twin._longest_burst, len(twin._away)) < step
+                ):
+                    return twin, levels[whole:]
+            self.push(levels[start : start + step], step)
+        return self, levels[whole:]
+
     def learn_from(self, later: "FloorTracker") -> None:
         """Take up the floor of a stream that comes after this one."""
         if later._floor:

@@ -7,12 +7,11 @@ the power changed, so that the smoothing adds no idle time to a burst.
 
 import copy
 from bisect import bisect_right
-from dataclasses import replace
 
 import numpy as np
 
 from ...kernels.backends import kernels
-from ...kernels.constants import GATE_CELLS, Counts, Floats
+from ...kernels.constants import GATE_CELLS, Counts, Floats, Samples
 from .floor_tracker import FloorTracker
 from .noise_floor import NO_LEVELS, Changes, levels_of
 from .piece import Piece, joined
@@ -53,6 +52,7 @@ class Gate:
         """Cells, counted on through all streams, as the tracker counts them."""
         self._doubt: int | None = None
         self._unjudged: Floats
+        self._held: list[Piece]
         self._start_stream()
 
     def copy(self) -> "Gate":
@@ -74,6 +74,15 @@ class Gate:
             self._held[-1] = self._held[-1].kept()
         return done
 
+    def joined_on(self, parts: list[Samples]) -> Samples:
+        """Join the next samples, right behind a copy of those held, which spares another."""
+        held = self._held[0] if len(self._held) == 1 else None
+        if not held or any(part.dtype != held.samples.dtype for part in parts):
+            return np.concatenate(parts)
+        both = np.concatenate((held.samples, *parts))
+        self._held = [held.but(samples=both[: len(held.samples)])]
+        return both[len(held.samples) :]
+
     def catch_up(self) -> list[Piece]:
         """Judge what waits for the level by the level that it would have if the stream ended."""
         if not self.tracker:
@@ -88,7 +97,7 @@ class Gate:
         twin = self.copy()
         twin._known = [] if self.level_db is None else [(0, self.level_db)]
         twin.tracker = None
-        done += [replace(piece, doubt=self._doubt) for piece in twin.finish()]
+        done += [piece.but(doubt=self._doubt) for piece in twin.finish()]
         self._handed_on = sum(len(piece.samples) for piece in self._held)
         return done
 
@@ -117,7 +126,7 @@ class Gate:
     def _start_stream(self) -> None:
         self._smoother = Smoother(self._cell, self._backend)
         self._unjudged = np.empty(0, np.float32)
-        self._held: list[Piece] = []
+        self._held = []
         self._held_from = self._judged * self._cell
         """The place of the first held sample, with cell 0 starting at 0."""
         self._handed_on = 0
@@ -164,7 +173,7 @@ class Gate:
         for cut in (*sorted(cuts), stop):
             self._doubt = doubt_from if self._judged >= doubt_from else None
             self.level_db = _level_at(changes, self._judged)
-            done.append(replace(self._release(cut, last and cut == stop), verdict=verdict))
+            done.append(self._release(cut, last and cut == stop).but(verdict=verdict))
             verdict = None
         return done
 
@@ -180,8 +189,8 @@ class Gate:
         runs_on = bool(passed % 2)
         spans = np.append(edges[:passed], [decided] * runs_on).astype(np.int64).reshape(-1, 2)
         skipped = min(self._handed_on, decided)
-        piece = replace(
-            held, spans=spans, runs_on=not last, gate_db=self.level_db, doubt=self._doubt
+        piece = held.but(
+            spans=spans, runs_on=not last, gate_db=self.level_db, doubt=self._doubt
         ).cut(skipped, decided)
 
         rest = held.cut(decided, len(held.samples))
@@ -191,7 +200,7 @@ class Gate:
         self._held_from += decided
         self._handed_on -= skipped
         self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)
-        return replace(piece, runs_on=runs_on and not last)
+        return piece.but(runs_on=runs_on and not last)
 
     def _find_edges(self, held: Piece, smoothed: Floats) -> Counts:
         is_open = bool(len(self._edges) % 2)

@@ -1,8 +1,9 @@
 """What the stages hand on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -72,9 +73,15 @@ class Piece:
         is_whole = len(self.spans) == 1 and self.spans[0].tolist() == [0, len(self.samples)]
         return is_whole and self.filtered is None and not self.dc
 
+    def but(self, **changes: Any) -> "Piece":
+        """As `dataclasses.replace`, which would take longer than the gate's own work."""
+        twin = object.__new__(Piece)
+        vars(twin).update(vars(self), **changes)
+        vars(twin).pop("signal", None)
+        return twin
+
     def cut(self, start: int, stop: int) -> "Piece":
-        return replace(
-            self,
+        return self.but(
             samples=self.samples[start:stop],
             filtered=None if self.filtered is None else self.filtered[start:stop],
             spans=within(self.spans, start, stop) - start,
@@ -84,7 +91,7 @@ class Piece:
     def kept(self) -> "Piece":
         """Return a piece that shares no memory with the caller's, nor with a longer one."""
         filtered = None if self.filtered is None else self.filtered.copy()
-        return replace(self, samples=self.samples.copy(), filtered=filtered)
+        return self.but(samples=self.samples.copy(), filtered=filtered)
 
 
 def joined(pieces: Sequence[Piece]) -> Piece:
@@ -93,8 +100,7 @@ def joined(pieces: Sequence[Piece]) -> Piece:
     if len(full) == 1:
         return full[0]
     filtered = [piece.filtered for piece in full if piece.filtered is not None]
-    return replace(
-        full[-1],
+    return full[-1].but(
         samples=_end_to_end([piece.samples for piece in full]),
         filtered=np.concatenate(filtered) if filtered else None,
     )

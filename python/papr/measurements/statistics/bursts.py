@@ -69,7 +69,7 @@ class GatedBursts:
                 timeline = self._timeline_at(self._decided + start)
                 place = timeline.place(self._decided + start)
                 self._burst = PowerCounts(self.statistics.options), place, timeline.lost
-            self._burst[0].add(replace(piece.cut(start, stop), spans=whole_span(stop - start)))
+            self._burst[0].add(piece.cut(start, stop).but(spans=whole_span(stop - start)))
             self._gate_db = piece.gate_db
             if stop < length or not piece.runs_on:
                 self._end_burst()

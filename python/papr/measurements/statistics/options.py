@@ -65,7 +65,7 @@ class StatisticsOptions(ConditioningOptions):
         """Samples to take at once. Several passes over them should stay in the cache."""
         if backend_name(self.backend) == "python":
             return CHUNK
-        return 64 * CHUNK if self.is_plain else 4 * CHUNK
+        return CHUNK * (64 if self.is_plain else 4 if self.remove_dc or self.band else 8)
 
     def as_arguments(self) -> dict[str, Any]:
         """Return them as the blocks take them, but for the `sample_rate`."""

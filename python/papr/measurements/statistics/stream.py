@@ -1,7 +1,8 @@
 """The one way that samples take to a report, on arrays, in blocks and on the command line."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ from .figures import make_report
 from .options import StatisticsOptions
 from .power_counts import PowerCounts
 from .timeline import Timeline
+
+Follower = Callable[[Piece], None]
 
 
 class StreamStatistics:
@@ -36,7 +39,7 @@ class StreamStatistics:
         self.options = options
         self.timeline = timeline or Timeline(options.sample_rate)
         self.start = self.position = start
-        self.followers: list[Callable[[Piece], None]] = []
+        self.followers: list[Follower] = []
         """Each is given each piece once it is counted: the bursts and the frames are found so."""
         self._conditioning = Conditioning(options, foresight, is_eager)
         self._earlier = PowerCounts(options)
@@ -60,18 +63,32 @@ class StreamStatistics:
         for at in range(0, len(x), step):
             self._count(self._conditioning.push(x[at : at + step]))
 
+    @property
+    def takes_shares(self) -> bool:
+        return not (self._conditioning.has_memory or self.followers)
+
+    def push_shares(
+        self, shares: Sequence[Iterable[Samples]], look: Follower | None = None
+    ) -> None:
+        """Take consecutive stretches of the stream, each read and counted in its own thread.
+
+        Those threads give `look` the pieces, in no order.
+        """
+        for counts in in_parallel(partial(self._counts_of, look=look), shares):
+            self._advance(counts.length)
+            self._latest.join(counts)
+
     def push_array(self, stream: NDArray[Any]) -> None:
         """Take a user's one-dimensional array, with as many threads as serve."""
+        read = partial(chunks, size=self.options.chunk, backend=self.options.backend)
         parts = shares(len(stream), LEAST_SHARE, self.options.threads)
+        if len(parts) > 1 and self.takes_shares:
+            self.push_shares([read(stream[part.start : part.stop]) for part in parts])
+            return
         self._advance(len(stream))
-        if len(parts) == 1:
-            self._count(self._pieces_of(stream))
-        elif self._conditioning.has_memory or self.followers:
-            # The pieces can only be made in turn, but meanwhile the last ones can be counted.
-            self._count(ahead(self._pieces_of(stream)))
-        else:
-            for counts in in_parallel(self._counts_of, [stream[p.start : p.stop] for p in parts]):
-                self._latest.join(counts)
+        pieces = self._pieces_of(read(stream))
+        # These can only be made in turn, but meanwhile the last ones can be counted.
+        self._count(ahead(pieces) if len(parts) > 1 else pieces)
 
     def catch_up(self) -> None:
         """Count what waits for the DC or the gate's level, and leave an open burst open."""
@@ -119,14 +136,16 @@ class StreamStatistics:
             self._first = self._first or self.timeline.place(self.start)
         self.position += samples
 
-    def _pieces_of(self, stream: NDArray[Any]) -> Iterator[Piece]:
-        for x in chunks(stream, self.options.chunk, self.options.backend):
+    def _pieces_of(self, stream: Iterable[Samples]) -> Iterator[Piece]:
+        for x in stream:
             yield from self._conditioning.push(x)
 
-    def _counts_of(self, stream: NDArray[Any]) -> PowerCounts:
+    def _counts_of(self, stream: Iterable[Samples], look: Follower | None) -> PowerCounts:
         counts = PowerCounts(self.options)
         for piece in self._pieces_of(stream):
             counts.add(piece)
+            if look:
+                look(piece)
         return counts
 
     def _finished_copy(self) -> "StreamStatistics":

@@ -62,7 +62,7 @@ def _columns(source: Source, header: _Header) -> Recording:
 
     def part(start: int, size: int, channels: int) -> Recording:
         stretch, format = [(header.offset + start, size)], RawFormat(number, is_complex)
-        recording = raw_recording(source.open, lambda: stretch, format, channels, "NumPy")
+        recording = raw_recording(source, lambda: stretch, format, channels, "NumPy")
         return replace(recording, scale=Scale.NONE) if number.kind == "f" else recording
 
     # Of a square matrix, the columns are the channels.

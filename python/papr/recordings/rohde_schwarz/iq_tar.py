@@ -66,7 +66,7 @@ def open_iq_tar(members: Members) -> list[Recording]:
     data.require(size, "the .iq.tar's XML")
 
     recording = replace(
-        raw_recording(data.open, lambda: [(0, size)], format, channels),
+        raw_recording(data, lambda: [(0, size)], format, channels),
         format=f"R&S iq.tar {kind} {number}",
         sample_rate=number_or_none(_number(root, "Clock", 0), 0),
         frequency=_number(root, ".//CenterFrequency", 0) or None,

@@ -20,7 +20,7 @@ def _finished(recording: Recording, source: Source, order: str) -> list[Recordin
 
 
 def open_pairs(source: Source) -> list[Recording]:
-    recording = raw_recording(source.open, lambda: [(0, source.size)], RawFormat(_FLOAT, True))
+    recording = raw_recording(source, lambda: [(0, source.size)], RawFormat(_FLOAT, True))
     return _finished(recording, source, "as I,Q pairs")
 
 
@@ -30,7 +30,7 @@ def open_blocks(source: Source) -> list[Recording]:
         raise RecordingError("the .iqw file is cut short, so where its Q starts is not known")
 
     def block(start: int) -> Recording:
-        return raw_recording(source.open, lambda: [(start, half)], RawFormat(_FLOAT, False))
+        return raw_recording(source, lambda: [(start, half)], RawFormat(_FLOAT, False))
 
     return _finished(joined(block(0), block(half)), source, "as all I then all Q")
 

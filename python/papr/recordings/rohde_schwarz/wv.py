@@ -70,7 +70,7 @@ def open_wv(source: Source) -> list[Recording]:
 
     def segment(number: int, start: float, length: float, clock: float) -> Recording:
         stretch = [(offset + int(start) * _FORMAT.sample_bytes, int(length) * _FORMAT.sample_bytes)]
-        recording = raw_recording(source.open, lambda: stretch, _FORMAT)
+        recording = raw_recording(source, lambda: stretch, _FORMAT)
         recording.format, recording.sample_rate = "R&S wv", number_or_none(clock, 0)
         recording.name = f"segment{number}" if len(segments) > 1 else None
         return recording

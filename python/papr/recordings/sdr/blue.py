@@ -67,7 +67,7 @@ def open_blue(source: Source) -> list[Recording]:
         data = Source.of(path)
     data.require(start + size, "the BLUE header")
     format = RawFormat(np.dtype(data_order + _NUMBERS[code[1]]), code[0] == "C")
-    recording = raw_recording(data.open, lambda: [(int(start), int(size))], format, 1, "BLUE")
+    recording = raw_recording(data, lambda: [(int(start), int(size))], format, 1, "BLUE")
     recording.sample_rate = rate_of(step) if unit == _SECONDS else None
     extended = source.read(keywords_block * _BLOCK, min(keywords_size, _MAX_KEYWORD_BYTES))
     recording.frequency = _frequency(dict(_keywords(header, extended, order)))

@@ -91,7 +91,8 @@ def open_file_meta(source: Source) -> list[Recording]:
                 at += length
 
     stretches = (lambda: [(0, size)]) if detached else inline_segments
-    recording = raw_recording(source.open, stretches, format, container="File Meta")
+    recording = raw_recording(source, stretches, format, container="File Meta")
+    recording.seeks_freely = False  # Each reader walks the headers from the first on.
     recording.sample_rate = number_or_none(_entry(first, "rx_rate"), 0)
     recording.frequency = number_or_none(_entry(extra, "rx_freq"))
     recording.warnings += sorted(warnings)

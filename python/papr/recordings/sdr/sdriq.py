@@ -23,7 +23,7 @@ def open_sdriq(source: Source) -> list[Recording]:
     if bits not in _FORMATS:
         raise RecordingError(f"the SDRangel header gives samples of {bits} bits, not 16 or 24")
     stretch = [(_HEADER.size, source.size - _HEADER.size)]
-    recording = raw_recording(source.open, lambda: stretch, _FORMATS[bits])
+    recording = raw_recording(source, lambda: stretch, _FORMATS[bits])
     recording.format = f"SDRangel {bits}-bit"
     recording.sample_rate = number_or_none(rate, 0)
     recording.frequency = number_or_none(frequency, 0)

@@ -95,7 +95,7 @@ def _recording(metadata: Any, data: Source) -> Recording:
             at, headers = min(end, stop + header), headers + header
     stretches.append((at, end - at))
 
-    recording = raw_recording(data.open, lambda: stretches, format, channels, "SigMF")
+    recording = raw_recording(data, lambda: stretches, format, channels, "SigMF")
     recording.sample_rate = number_or_none(info.get("core:sample_rate"), 0)
     rates = {number_or_none(c.get("sdrangel:sample_rate"), 0) for c in captures} - {None}
     if len(rates) > 1:
