@@ -83,7 +83,7 @@ target_link_libraries(papr_kernels PRIVATE hwy::hwy "${FFTW_THREADS_LIBRARY}" "$
 add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc)
 
 if(NOT SKBUILD)
-  add_executable(papr_accuracy checks/accuracy.cc checks/reduction.cc)
+  add_executable(papr_accuracy checks/accuracy.cc checks/conditioning.cc checks/reduction.cc)
   target_link_libraries(papr_accuracy PRIVATE papr_kernels)
   add_test(NAME kernels COMMAND papr_accuracy)
 endif()

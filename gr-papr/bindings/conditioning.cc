@@ -103,6 +103,6 @@ void bind_conditioning(py::module_& module)
     module.def("interpolate", change_rate<true>);
     module.def("cell_powers", cell_powers);
     module.def("smooth", smooth);
-    module.def("levels", levels);
+    module.def("to_levels", levels);
     module.def("gate_edges", gate_edges);
 }

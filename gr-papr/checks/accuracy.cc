@@ -1,5 +1,6 @@
 // Holds the kernels of every target that this processor runs against a plain double reference.
 // It needs no Python, so that a cross build can run under an emulator: see scripts/test-neon.
+#include "conditioning.h"
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
 #include "reduction.h"
@@ -114,13 +115,14 @@ double meter_error(const Signal& x, const std::vector<float>& taps, size_t windo
 
 double statistics_error(const Signal& x)
 {
-    double sum = 0, real_sum = 0;
+    double sum = 0, cubes = 0, real_sum = 0;
     size_t valid = 0, clipped = 0, highest = 0, over_one = 0;
     for (size_t i = 0; i < kSamples; ++i) {
         if (!x.is_valid(i))
             continue;
         ++valid;
         sum += x.power(i);
+        cubes += std::pow(x.power(i), 3);
         real_sum += x.at(i).real();
         over_one += x.power(i) >= 1;
         clipped += std::max(std::abs(x.at(i).real()), std::abs(x.at(i).imag())) >= 0.5;
@@ -137,7 +139,15 @@ double statistics_error(const Signal& x)
         totals.peak_index != static_cast<int64_t>(highest) ||
         std::accumulate(bin_of_one, counts.end(), size_t{0}) != over_one)
         return INFINITY;
+    std::vector<int64_t> again(kBins);
+    const Totals both =
+        inspect_and_tally(x.floats.data(), x.is_complex, kSamples, 0.5f, {again.data()});
+    if (again != counts || both.inspection.invalid != seen.invalid ||
+        both.inspection.clipped != clipped)
+        return INFINITY;
     double worst = 0;
+    note(worst, 20 * std::log10(both.inspection.real_sum / real_sum));
+    note(worst, 10 * std::log10(both.cube_sum / cubes));
     note(worst, 10 * std::log10(totals.power_sum / sum));
     note(worst, 10 * std::log10(totals.peak / x.power(highest)));
     note(worst, 20 * std::log10(seen.real_sum / real_sum));
@@ -166,6 +176,9 @@ int main()
         std::printf("%-18s worst error %.6f dB\n", vector_ops().target, worst);
         failed += !(worst <= kToleranceDb) || vector_ops().target != target;
         failed += !reducer_is_sound();
+        const double share = conditioning_error();
+        std::printf("%-18s codes, band and gate: %.2f of the allowed error\n", "", share);
+        failed += !(share <= 1);
     }
     return failed;
 }

@@ -36,9 +36,13 @@ void Fft::Destroy::operator()(fftwf_plan_s* plan) const
 
 Fft::Fft(size_t length, size_t rows, bool is_forward)
 {
-    // GNU Radio plans FFTs too, under a lock of its own.
+    // GNU Radio plans FFTs too, under a lock of its own. It also sets FFTW up for threads, and if a
+    // plan came before that, it would refuse its file of wisdom and write over it.
     static std::once_flag once;
-    std::call_once(once, fftwf_make_planner_thread_safe);
+    std::call_once(once, [] {
+        fftwf_init_threads();
+        fftwf_make_planner_thread_safe();
+    });
     // An estimate only looks at where the arrays lie.
     const FftArray from(1), to(1);
     const int n = static_cast<int>(length);

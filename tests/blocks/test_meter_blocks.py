@@ -45,6 +45,7 @@ def test_frames_are_the_definition(backend, x, window, hop, skip):
 @both_meters
 @pytest.mark.parametrize("max_items", [1, 7, 4096])
 @pytest.mark.parametrize("length", [5, 400])
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_true_peak_keeps_the_last_samples(backend, name, max_items, length):
     x = signals.band_limited(length)
     meter = block_for(x, name, 5, oversample=4, backend=backend)

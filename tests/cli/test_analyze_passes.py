@@ -51,3 +51,40 @@ def test_threads_change_nothing(long_file, backend, threads):
     assert_db([report[key] for key in ("papr_db", "peak_db", "average_db")], reference.whole(x))
     assert report["peak_index"] == np.argmax(reference.power(x))
     assert "idle 49%" in done.stderr or "idle 50%" in done.stderr
+
+
+SMALL_SHARES = "import gnuradio.papr.cli.analyze.passes as p; p._SHARE = 300_000\n"
+
+
+@pytest.mark.parametrize("flags", [[], ["--remove-dc"], ["--oversample", 4]])
+def test_a_stretch_in_many_shares(long_file, flags):
+    path, x, _ = long_file
+    arguments = ["analyze", path, "--json", "--start", 1234, "--length", 3_000_001, *flags]
+    shared, alone = (
+        commands.json_lines(
+            commands.gr_papr(*arguments, "--threads", n, before=SMALL_SHARES).stdout
+        )[0]
+        for n in (3, 1)
+    )
+    assert_db(shared["average_db"], reference.whole(x[1234:3_001_235])[2])
+    reference.assert_same_report(shared | {"warnings": 0}, alone | {"warnings": 0})
+
+
+def test_ctrl_c_among_the_shares_leaves_no_gap(long_file):
+    path, x, _ = long_file
+    interrupt = """
+import os, signal
+rounds = p.Passes.rounds
+def interrupting(self):
+    for number, shares in enumerate(rounds(self)):
+        if number == 1:
+            os.kill(os.getpid(), signal.SIGINT)
+        yield shares
+p.Passes.rounds = interrupting
+"""
+    done = commands.gr_papr(
+        "analyze", path, "--json", "--threads", 2, before=SMALL_SHARES + interrupt
+    )
+    (report,) = commands.json_lines(done.stdout)
+    assert (done.returncode, report["total_samples"]) == (130, 1_200_000)
+    assert_db(report["papr_db"], reference.whole(x[:1_200_000])[0])

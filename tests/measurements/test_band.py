@@ -182,3 +182,14 @@ def test_the_raw_cubic_metric(target, amplitude):
     x = signals.noise(100_001)
     powers = reference.power(x)
     assert_db([metric(x), metric(x, oversample=4)], db(np.mean(powers**3) / powers.mean() ** 3))
+
+
+@pytest.mark.parametrize("neighbour", [0, 100])
+@pytest.mark.parametrize("center", [0, -333e3])
+def test_the_gate_takes_no_rounding_errors_for_bursts(backend, center, neighbour):
+    band, inside = (center, 12.5e3), np.arange(1 << 20) % 400_000 >= 290_000
+    x = tone_at(center, len(inside)) * inside
+    x += neighbour * noise_in((center + 15e3, 12.5e3), len(x))
+    report = papr.measure(x, "auto", band=band, sample_rate=RATE, backend=backend)
+    assert report.samples == pytest.approx(inside.sum(), rel=0.01)
+    assert_db(report.average_db, 0, BAND_DB)

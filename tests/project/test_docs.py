@@ -10,6 +10,7 @@ from gnuradio.papr.cli.main import main, parse
 from support import ROOT, commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMANDS = ["analyze", "compare", "reduce", "monitor", "grc"]
 
 
 def fenced(language):
@@ -43,10 +44,10 @@ def test_commands_parse():
     ]
     assert {
         parse(shlex.split(line, comments=True)).run.__module__.split(".")[3] for line in lines
-    } == {"analyze", "monitor", "grc"}
+    } == set(COMMANDS)
 
 
-@pytest.mark.parametrize("command", ["analyze", "monitor", "grc"])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_each_flag_is_in_the_manual(command, capsys):
     with pytest.raises(SystemExit):
         parse([command, "--help"])

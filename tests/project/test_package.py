@@ -1,5 +1,6 @@
 """Importing the package, the choice of backend, and gr_papr doctor."""
 
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import papr
+from gnuradio.papr.kernels.backends import kernels
 
 from support import ROOT, commands
 from support.reference import assert_db, db
@@ -134,3 +136,21 @@ def test_doctor_finds_second_copies(copy_without_cpp, tmp_path):
         "`gr_papr grc`",
     ):
         assert text in done.stdout
+
+
+def test_no_numpy_kernel_is_hidden_by_a_module_of_its_name():
+    backend = kernels("python")
+    assert {module.name for module in pkgutil.iter_modules(backend.__path__)}.isdisjoint(
+        backend.__all__
+    )
+
+
+def test_our_ffts_leave_gnu_radios_wisdom_readable(native, tmp_path):
+    stock = "from gnuradio import fft; fft.fft_vcc({}, True, [])"
+    ours = "from gnuradio import papr; papr.frames([[1j] * 8], 8, oversample=2, backend='native')"
+    home = commands.environment({"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)})
+    for code in (stock.format(16), f"{ours}; {stock.format(32)}", stock.format(16)):
+        done = subprocess.run(
+            [sys.executable, "-c", code], env=home, capture_output=True, check=True
+        )
+        assert b"wisdom" not in done.stdout + done.stderr

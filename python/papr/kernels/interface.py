@@ -102,7 +102,7 @@ class Backend(Protocol):
     def smooth(self, cells: Floats, out: Floats) -> None:
         """Write the mean of each run of GATE_CELLS cells, negated if one of them is zero."""
 
-    def levels(self, smoothed: Floats, out: NDArray[np.int16]) -> None:
+    def to_levels(self, smoothed: Floats, out: NDArray[np.int16]) -> None:
         """Write each magnitude in whole dB over SILENCE, or 0 if under it, and keep its sign."""
 
     def gate_edges(

@@ -1,11 +1,11 @@
 """The NumPy backend. `..interface` says what each name does."""
 
 from .fft_filter import Filter
-from .gating import cell_powers, gate_edges, levels, smooth
+from .gating import cell_powers, gate_edges, smooth, to_levels
 from .histogram import inspect, inspect_and_tally, tally
 from .meter import Meter
 from .power import decode
 from .rate_change import decimate, interpolate
 
 __all__ = ["Filter", "Meter", "cell_powers", "decimate", "decode", "gate_edges", "inspect"]
-__all__ += ["inspect_and_tally", "interpolate", "levels", "smooth", "tally"]
+__all__ += ["inspect_and_tally", "interpolate", "smooth", "tally", "to_levels"]

@@ -38,7 +38,7 @@ def smooth(cells: Floats, out: Floats) -> None:
         np.negative(out, out=out, where=np.minimum(least[:-2], least[2:]) == 0)
 
 
-def levels(smoothed: Floats, out: NDArray[np.int16]) -> None:
+def to_levels(smoothed: Floats, out: NDArray[np.int16]) -> None:
     decibels = np.log10(np.maximum(np.abs(smoothed), np.float32(SILENCE)))
     decibels *= np.float32(10)
     decibels += np.float32(0.5 - 10 * np.log10(SILENCE))

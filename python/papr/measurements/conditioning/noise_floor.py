@@ -30,7 +30,7 @@ _MARGIN_DB = 6.7
 
 def levels_of(smoothed: Floats, backend: str) -> Levels:
     """Take powers that are negated where they are partly silence."""
-    kernels(backend).levels(smoothed, levels := np.empty(len(smoothed), np.int16))
+    kernels(backend).to_levels(smoothed, levels := np.empty(len(smoothed), np.int16))
     return levels
 
 
