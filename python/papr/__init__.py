@@ -28,7 +28,7 @@ For unit tests:
 import typing as _typing
 from importlib import import_module as _import_module
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "theory"]
 
