@@ -80,6 +80,17 @@ def over_signals(effort: Effort) -> None:
             row(f"`{function.__name__}`, {backend}", *_rates(jobs, effort))
 
 
+def over_bands(effort: Effort) -> None:
+    x, widths = np.tile(noise(1 << 20), 16), [5e6, 1e6, 160e3, 150e3, 12.5e3, 2e3]
+    heading(
+        "`papr.measure` in a band of 20 MS/s, in MS/s", "kHz", *(f"{w / 1e3:g}" for w in widths)
+    )
+    for backend in BACKENDS:
+        measure = partial(papr.measure, x, sample_rate=20e6, backend=backend, threads=1)
+        jobs: list[Job] = [partial(measure, band=(1e6, width)) for width in widths]
+        row(backend, *_rates(jobs, Effort(min(3, effort.rounds), 1), len(x)))
+
+
 def beside_memory(effort: Effort) -> None:
     """The input is far larger than the cache, and the outputs are already mapped."""
     kernels = load_extension("_kernels")

@@ -27,6 +27,7 @@ USUAL: dict[str, Callable[[Effort], None]] = {
     "scaling": array_peers.scaling,
     "windows": arrays.over_windows,
     "signals": arrays.over_signals,
+    "bands": arrays.over_bands,
     "kernels": arrays.beside_memory,
     "reducer": reducer.on_lte,
     "latency": latency.measure,
