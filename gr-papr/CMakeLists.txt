@@ -78,7 +78,8 @@ add_compile_options(-Wall -Wextra -ffp-contract=off)
 file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*.cc)
 add_library(papr_kernels STATIC ${kernel_sources})
 target_include_directories(papr_kernels PUBLIC . PRIVATE "${FFTW_INCLUDE_DIR}")
-target_link_libraries(papr_kernels PRIVATE hwy::hwy "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
+find_package(Threads REQUIRED)
+target_link_libraries(papr_kernels PRIVATE Threads::Threads hwy::hwy "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
 
 add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc)
 

@@ -67,11 +67,11 @@ auto as_tuple(const papr::Totals& totals)
                       totals.peak_index);
 }
 
-auto inspect(const py::buffer& buffer, float clip_level)
+auto inspect(const py::buffer& buffer, float clip_level, size_t threads)
 {
     const Array x(buffer, false);
     const py::gil_scoped_release unlocked;
-    return as_tuple(papr::inspect(x.samples(), x.is_complex(), x.size(), clip_level));
+    return as_tuple(papr::inspect(x.samples(), x.is_complex(), x.size(), clip_level, threads));
 }
 
 papr::Store to_store(const Array& store, size_t points)
@@ -83,7 +83,7 @@ papr::Store to_store(const Array& store, size_t points)
 }
 
 auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buffer& tap_rows,
-           const py::buffer& powers)
+           const py::buffer& powers, size_t threads)
 {
     const Array x(samples, false), spans(span_rows, false), array(powers, true);
     const std::vector<float> taps = to_taps(tap_rows);
@@ -91,16 +91,17 @@ auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buf
     const py::gil_scoped_release unlocked;
     return as_tuple(papr::tally(x.samples(), x.is_complex(), x.size(),
                                 reinterpret_cast<const papr::Span*>(spans.integers()),
-                                spans.size() / 2, taps, store));
+                                spans.size() / 2, taps, store, threads));
 }
 
-auto inspect_and_tally(const py::buffer& samples, float clip_level, const py::buffer& powers)
+auto inspect_and_tally(const py::buffer& samples, float clip_level, const py::buffer& powers,
+                       size_t threads)
 {
     const Array x(samples, false), array(powers, true);
     const papr::Store store = to_store(array, x.size());
     const py::gil_scoped_release unlocked;
     const auto totals =
-        papr::inspect_and_tally(x.samples(), x.is_complex(), x.size(), clip_level, store);
+        papr::inspect_and_tally(x.samples(), x.is_complex(), x.size(), clip_level, store, threads);
     return std::tuple(as_tuple(totals.inspection), as_tuple(totals));
 }
 
@@ -136,7 +137,7 @@ PYBIND11_MODULE(_kernels, module)
         .def("restart", &Meter::restart)
         .def("process", process)
         .def("flush", flush);
-    module.def("inspect", inspect);
+    module.def("inspect", inspect, py::arg(), py::arg(), py::arg() = 1);
     module.def("tally", tally);
     module.def("inspect_and_tally", inspect_and_tally);
     module.def("decode", decode);

@@ -1,12 +1,17 @@
 #include "histogram.h"
 
+#include "parts.h"
 #include "tile.h"
 #include "true_peak.h"
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
+#include <memory>
+#include <numeric>
 #include <optional>
 #include <stdexcept>
+#include <utility>
 
 namespace papr {
 namespace {
@@ -160,40 +165,110 @@ private:
     size_t uncounted_ = 0;
 };
 
+void add(Inspection& sums, const Inspection& more)
+{
+    sums.invalid += more.invalid;
+    sums.clipped += more.clipped;
+    sums.real_sum += more.real_sum;
+    sums.imag_sum += more.imag_sum;
+}
+
+void add(Totals& totals, const Totals& later)
+{
+    totals.samples += later.samples;
+    totals.power_sum += later.power_sum;
+    totals.cube_sum += later.cube_sum;
+    if (later.peak > totals.peak) {
+        totals.peak = later.peak;
+        totals.peak_index = later.peak_index;
+    }
+    add(totals.inspection, later.inspection);
+}
+
+// tally(start, stop, store) takes what lies between two samples.
+template <class Work> Totals in_parts(size_t n, size_t threads, Store store, Work tally)
+{
+    if (!store.counts || n <= kPart)
+        return tally(0, n, store);
+    const Parts parts(n, threads);
+    std::vector<Totals> found(parts.size());
+    std::vector<std::unique_ptr<int64_t[]>> others;
+    while (others.size() + 1 < parts.workers())
+        others.emplace_back(new int64_t[kBins]);
+    std::vector<char> has_begun(others.size());
+    parts.run([&](size_t worker, size_t part, size_t start, size_t stop) {
+        int64_t* const counts = worker ? others[worker - 1].get() : store.counts;
+        if (worker && !std::exchange(has_begun[worker - 1], true))
+            std::fill_n(counts, kBins, 0);
+        found[part] = tally(start, stop, Store{counts});
+    });
+
+    Totals totals;
+    for (const Totals& part : found)
+        add(totals, part);
+    for (size_t other = 0; other < others.size(); ++other) {
+        // Most of the store is empty, and writing there would have its pages mapped.
+        constexpr size_t kRun = 256;
+        for (size_t bin = 0; has_begun[other] && bin < kBins; bin += kRun) {
+            const int64_t* const run = &others[other][bin];
+            if (std::accumulate(run, run + kRun, int64_t{0}))
+                std::transform(run, run + kRun, store.counts + bin, store.counts + bin,
+                               std::plus());
+        }
+    }
+    return totals;
+}
+
 } // namespace
 
-Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level)
+Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level, size_t threads)
 {
-    const FlushDenormals flush;
     const VectorOps& ops = vector_ops();
+    const Parts parts(n, threads);
+    std::vector<Inspection> found(parts.size());
+    parts.run([&](size_t, size_t part, size_t start, size_t stop) {
+        const FlushDenormals flush;
+        Inspection sums;
+        for (size_t at = start; at < stop; at += kTile)
+            ops.inspect(x + at * (is_complex ? 2 : 1), is_complex, std::min(kTile, stop - at),
+                        clip_level, sums);
+        found[part] = sums;
+    });
     Inspection sums;
-    for (size_t done = 0; done < n; done += kTile)
-        ops.inspect(x + done * (is_complex ? 2 : 1), is_complex, std::min(kTile, n - done),
-                    clip_level, sums);
+    for (const Inspection& part : found)
+        add(sums, part);
     return sums;
 }
 
 Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
-             const std::vector<float>& taps, Store store)
+             const std::vector<float>& taps, Store store, size_t threads)
 {
-    const int64_t lowest = taps.empty() ? 0 : kLookBack;
-    const int64_t highest =
-        static_cast<int64_t>(n) - static_cast<int64_t>(taps.empty() ? 0 : kLookAhead);
-    Tally tally(x, is_complex, taps, store, 0);
-    for (const Span* span = spans; span != spans + span_count; ++span) {
+    const int64_t lowest = points_of(taps) ? kLookBack : 0;
+    const int64_t highest = static_cast<int64_t>(n) - static_cast<int64_t>(lowest ? kLookAhead : 0);
+    const Span* const end = spans + span_count;
+    for (const Span* span = spans; span != end; ++span) {
         if (span->start < (span == spans ? lowest : span[-1].stop) || span->stop < span->start ||
             span->stop > highest)
             throw std::invalid_argument("spans must lie in order within the samples");
-        tally.add(*span);
     }
-    return tally.finish();
+    return in_parts(n, threads, store, [&](int64_t start, int64_t stop, Store to) {
+        Tally tally(x, is_complex, taps, to, 0);
+        const Span* span =
+            std::partition_point(spans, end, [=](Span s) { return s.stop <= start; });
+        for (; span != end && span->start < stop; ++span)
+            tally.add({std::max(span->start, start), std::min(span->stop, stop)});
+        return tally.finish();
+    });
 }
 
-Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store)
+Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store,
+                         size_t threads)
 {
-    Tally tally(x, is_complex, {}, store, clip_level);
-    tally.add({0, static_cast<int64_t>(n)});
-    return tally.finish();
+    return in_parts(n, threads, store, [&](int64_t start, int64_t stop, Store to) {
+        Tally tally(x, is_complex, {}, to, clip_level);
+        tally.add({start, stop});
+        return tally.finish();
+    });
 }
 
 } // namespace papr

@@ -27,13 +27,14 @@ struct Store {
     float* row = nullptr;
 };
 
-Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level);
+Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level, size_t threads = 1);
 
 // Throws if a span, with the reach of any taps, is not within x's n.
 Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
-             const std::vector<float>& taps, Store store);
+             const std::vector<float>& taps, Store store, size_t threads = 1);
 
 // Both of those on all of the samples, in one pass.
-Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store);
+Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store,
+                         size_t threads = 1);
 
 } // namespace papr

@@ -80,11 +80,12 @@ def test_frames_of_many_rows(small_shares, backend, shape, length, framing, axis
         {},
         {"remove_dc": True, "oversample": 2},
         {"gate_db": "auto"},
+        {"gate_db": -30, "oversample": 2},
         {"band": (1e5, 3e5), "sample_rate": 1e6},
     ],
 )
 def test_a_long_array_with_each_option(backend, options):
-    x, _ = signals.stretches(150 * [(2000, -50, False), (2000, -10, True)])
+    x, _ = signals.stretches(400 * [(2000, -50, False), (2000, -10, True)])
     x[-7] = np.nan
     with pytest.warns(RuntimeWarning, match="invalid"):
         whole = [papr.measure(x, backend=backend, threads=n, **options) for n in (1, 2)]
@@ -99,13 +100,25 @@ def test_a_long_array_with_each_option(backend, options):
     assert_same_report(*pieces)
 
 
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_kernels_own_threads(native, count):
+    x = signals.noise(1_700_001)
+    x[[200_000, 1_500_000]] = 9
+    report, powers = papr.measure(x, threads=count, backend="native"), reference.power(x)
+    assert_db(reference.figures(report), reference.whole(x))
+    assert_db(report.level_db(1e-3), reference.level_db(powers, 1e-3), reference.LEVEL_DB)
+    assert report.peak_index == 200_000
+    assert report.clipped == np.count_nonzero(np.maximum(abs(x.real), abs(x.imag)) >= 0.99)
+    assert report == papr.measure(x, threads=1, backend="native")
+
+
 def test_one_thread_starts_no_other(monkeypatch):
     monkeypatch.setattr(threading, "Thread", None)
     x = signals.noise(1 << 20)
     assert_db(reference.figures(papr.measure(x, threads=1)), reference.whole(x))
     assert papr.sliding(x, threads=1).papr.shape == x.shape
     with pytest.raises(TypeError, match="not callable"):
-        papr.measure(x, threads=2)
+        papr.measure(x, threads=2, backend="python")
 
 
 @pytest.mark.parametrize("wrong", [0, -1, 1.5, "2", True, 10**6])

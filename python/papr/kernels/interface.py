@@ -1,6 +1,7 @@
 """What each backend provides.
 
 Samples are one-dimensional, contiguous float32 or complex64. Options arrive already checked.
+The C++ shares a long run of samples among up to `threads`; NumPy's callers do that themselves.
 """
 
 from collections.abc import Sequence
@@ -74,10 +75,12 @@ class Backend(Protocol):
     def Meter(self, is_complex: bool, taps: Floats, cyclic: bool) -> Meter:
         """Make a meter. With `cyclic`, each frame is interpolated as one period of a signal."""
 
-    def inspect(self, x: Samples, clip_level: float) -> Inspection:
+    def inspect(self, x: Samples, clip_level: float, threads: int = 1) -> Inspection:
         """Return the invalid count, the clipped count and the sum of the valid samples."""
 
-    def tally(self, x: Samples, spans: Spans, taps: Floats, store: Counts | Floats) -> Totals:
+    def tally(
+        self, x: Samples, spans: Spans, taps: Floats, store: Counts | Floats, threads: int
+    ) -> Totals:
         """Put the powers in `spans`, interpolated points included, in a histogram or in a row.
 
         Return the number of valid samples, the sums of their powers and of the cubes of those, the
@@ -86,14 +89,14 @@ class Backend(Protocol):
         """
 
     def inspect_and_tally(
-        self, x: Samples, clip_level: float, store: Counts | Floats
+        self, x: Samples, clip_level: float, store: Counts | Floats, threads: int
     ) -> tuple[Inspection, Totals]:
         """Do both to all of the samples, with no taps, in one pass."""
 
     def decode(self, codes: NDArray[Any], centre: float, out: Floats) -> None:
         """Write contiguous integers of 8 or 16 bits, less `centre`, on a full scale of 1."""
 
-    def cell_powers(self, x: Samples, dc: complex, cell: int, out: Floats) -> None:
+    def cell_powers(self, x: Samples, dc: complex, cell: int, out: Floats, threads: int) -> None:
         """Write the mean power, less the DC, of each `cell` samples. The last may be short of some.
 
         Those count as zero, as do invalid samples and those that came in as zero.

@@ -9,7 +9,7 @@ from .power import valid_power
 from .true_peak import powers_between
 
 
-def inspect(x: Samples, clip_level: float) -> Inspection:
+def inspect(x: Samples, clip_level: float, threads: int = 1) -> Inspection:
     invalid = valid_power(x)[1]
     valid = x if invalid is None else x[~invalid]
     rails = np.abs(valid.view(np.float32))
@@ -28,7 +28,7 @@ def _put(power: Floats, store: Counts | Floats, row: int) -> None:
         add_to_bins(store, power)  # type: ignore[arg-type]
 
 
-def tally(x: Samples, spans: Spans, taps: Floats, store: Counts | Floats) -> Totals:
+def tally(x: Samples, spans: Spans, taps: Floats, store: Counts | Floats, threads: int) -> Totals:
     if not len(spans):
         return 0, 0.0, 0.0, -1.0, 0
     first, stop = int(spans[0, 0]), int(spans[-1, 1])
@@ -58,6 +58,8 @@ def tally(x: Samples, spans: Spans, taps: Floats, store: Counts | Floats) -> Tot
 
 
 def inspect_and_tally(
-    x: Samples, clip_level: float, store: Counts | Floats
+    x: Samples, clip_level: float, store: Counts | Floats, threads: int
 ) -> tuple[Inspection, Totals]:
-    return inspect(x, clip_level), tally(x, np.array([[0, len(x)]]), np.empty(0, np.float32), store)
+    return inspect(x, clip_level), tally(
+        x, np.array([[0, len(x)]]), np.empty(0, np.float32), store, 1
+    )

@@ -41,6 +41,7 @@ class ConditioningOptions:
     backend: str = "auto"
     band: Band | None = None
     sample_rate: float | None = None
+    threads: int = 1
 
     @property
     def cell(self) -> int:
@@ -80,7 +81,9 @@ def _gate(
         levels = list(foresight.gate_levels)
     else:
         levels = FloorTracker(min(_PATIENCE // CELL, _MAX_PATIENCE // options.cell), is_eager)
-    return Gate(levels, options.cell, ringing, options.backend, not foresight) if levels else None
+    if not levels:
+        return None
+    return Gate(levels, options.cell, ringing, options.backend, options.threads, not foresight)
 
 
 class Conditioning:
@@ -220,7 +223,7 @@ def foresee(
     from .smoothing import Smoother
 
     ungated = Conditioning(options, Foresight(dc, []))  # With no levels, it keeps all.
-    smoother = Smoother(options.cell, options.backend)
+    smoother = Smoother(options.cell, options.backend, options.threads)
     tracker = FloorTracker(_PATIENCE // CELL, False)
     pieces = (piece for piece in ungated.all_of(read()) if not piece.is_left_out)
     new_levels = (levels_of(smoother.push(piece), options.backend) for piece in pieces)

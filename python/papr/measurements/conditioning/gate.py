@@ -32,7 +32,13 @@ class Gate:
     """Holds back the samples in which an edge may yet turn up, or the level may yet change."""
 
     def __init__(
-        self, levels: Changes | FloorTracker, cell: int, ringing: int, backend: str, must_copy: bool
+        self,
+        levels: Changes | FloorTracker,
+        cell: int,
+        ringing: int,
+        backend: str,
+        threads: int,
+        must_copy: bool,
     ) -> None:
         """
         Args:
@@ -47,6 +53,7 @@ class Gate:
         self._cell = cell
         self._ringing = ringing
         self._backend = backend
+        self._threads = threads
         self._must_copy = must_copy
         self._judged = 0
         """Cells, counted on through all streams, as the tracker counts them."""
@@ -124,7 +131,7 @@ class Gate:
         return Piece(nothing, NO_SPANS, gate_db=self.level_db, doubt=self._doubt, verdict=verdict)
 
     def _start_stream(self) -> None:
-        self._smoother = Smoother(self._cell, self._backend)
+        self._smoother = Smoother(self._cell, self._backend, self._threads)
         self._unjudged = np.empty(0, np.float32)
         self._held = []
         self._held_from = self._judged * self._cell

@@ -18,7 +18,8 @@ class Smoother:
     It is negated where one of those cells is digital silence, as those before the stream are.
     """
 
-    def __init__(self, cell: int, backend: str) -> None:
+    def __init__(self, cell: int, backend: str, threads: int) -> None:
+        self._threads = threads
         self._cell = cell
         self._backend = backend
         self._recent: Floats = np.zeros(GATE_CELLS, np.float32)
@@ -34,9 +35,9 @@ class Smoother:
         cells = np.zeros(GATE_CELLS + whole, np.float32)
         first = GATE_CELLS - 1
         if self._filled:
-            cell_powers(x[: cell - self._filled], dc, cell, cells[first:])
+            cell_powers(x[: cell - self._filled], dc, cell, cells[first:], 1)
             x, first = x[cell - self._filled :], first + 1
-        cell_powers(x, dc, cell, cells[first:])
+        cell_powers(x, dc, cell, cells[first:], self._threads)
         cells[:GATE_CELLS] += self._recent
         self._rounding = max(self._rounding, piece.rounding)
         if self._rounding:

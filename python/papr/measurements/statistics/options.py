@@ -4,9 +4,11 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import NDArray
+
 from ...inputs import options
 from ...inputs.band import checked_band
-from ...inputs.samples import CHUNK
+from ...inputs.samples import CHUNK, is_ready
 from ...inputs.threads import checked_threads
 from ...kernels.backends import backend_name, kernels
 from ..conditioning.chain import ConditioningOptions
@@ -21,7 +23,6 @@ class StatisticsOptions(ConditioningOptions):
     """None for samples that have no full scale."""
     offset_db: float = 0.0
     unit: str | None = None
-    threads: int = 1
 
     @classmethod
     def checked(
@@ -65,7 +66,11 @@ class StatisticsOptions(ConditioningOptions):
         """Samples to take at once. Several passes over them should stay in the cache."""
         if backend_name(self.backend) == "python":
             return CHUNK
-        return CHUNK * (64 if self.is_plain else 4 if self.remove_dc or self.band else 8)
+        return CHUNK * (4 if self.remove_dc or self.band else 64)
+
+    def kernels_share(self, stream: NDArray[Any]) -> bool:
+        """Whether this array reaches the kernels in pieces that they share among threads."""
+        return self.chunk > 4 * CHUNK and is_ready(stream)
 
     def as_arguments(self) -> dict[str, Any]:
         """Return them as the blocks take them, but for the `sample_rate`."""

@@ -53,6 +53,7 @@ class PowerCounts:
         self._clip_level = math.inf if options.clip_level is None else options.clip_level
         self._oversample = options.oversample
         self._backend = options.backend
+        self._threads = options.threads
         self.is_complex = False
         self.length = 0
         self.invalid = 0
@@ -81,7 +82,9 @@ class PowerCounts:
         else:
             self._extend(_Stretch(piece.signal, piece.spans))
         # Last, since counting hides the wait for memory and this would not.
-        invalid, clipped, sample_sum = kernels(self._backend).inspect(x, self._clip_level)
+        invalid, clipped, sample_sum = kernels(self._backend).inspect(
+            x, self._clip_level, self._threads
+        )
         self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
         if piece.filtered is not None:
             self.unfiltered += kernels(self._backend).inspect(piece.filtered, math.inf)[0] - invalid
@@ -91,7 +94,7 @@ class PowerCounts:
         powers = self._sure if self._doubt is None else self._doubtful
         store = powers.store_for(len(x))
         inspection, (samples, total, cubes, peak, index) = kernels(self._backend).inspect_and_tally(
-            x, self._clip_level, store
+            x, self._clip_level, store, self._threads
         )
         powers.add(store, samples, samples, total, cubes, peak, self.length + index)
         self._add_inspection(x.dtype.kind == "c", *inspection)
@@ -172,7 +175,9 @@ class PowerCounts:
         powers = self._sure if self._doubt is None else self._doubtful
         store = powers.store_for(len(x) * self._oversample)
         taps = interpolation_taps(self._oversample)
-        samples, total, cubes, peak, index = kernels(self._backend).tally(x, spans, taps, store)
+        samples, total, cubes, peak, index = kernels(self._backend).tally(
+            x, spans, taps, store, self._threads
+        )
         powers.add(store, samples * self._oversample, samples, total, cubes, peak, start + index)
 
     def _add_inspection(self, is_complex: bool, invalid: int, clipped: int, total: complex) -> None:

@@ -81,7 +81,8 @@ class StreamStatistics:
     def push_array(self, stream: NDArray[Any]) -> None:
         """Take a user's one-dimensional array, with as many threads as serve."""
         read = partial(chunks, size=self.options.chunk, backend=self.options.backend)
-        parts = shares(len(stream), LEAST_SHARE, self.options.threads)
+        threads = 1 if self.options.kernels_share(stream) else self.options.threads
+        parts = shares(len(stream), LEAST_SHARE, threads)
         if len(parts) > 1 and self.takes_shares:
             self.push_shares([read(stream[part.start : part.stop]) for part in parts])
             return
