@@ -101,8 +101,10 @@ private:
         uncounted_ = 0;
         if (!sums.are_valid())
             return false;
-        std::swap(bins_, earlier_bins_);
-        uncounted_ = n;
+        if (!count_if_steady(n)) {
+            std::swap(bins_, earlier_bins_);
+            uncounted_ = n;
+        }
         if (sums.peak > totals_.peak || !sums.has_cube_sum())
             ops_.power(sample(at), is_complex_, n, power_);
         totals_.samples += n;
@@ -116,6 +118,26 @@ private:
             totals_.peak = sums.peak;
             totals_.peak_index = at + ops_.find(power_, n, sums.peak);
         }
+        return true;
+    }
+
+    // Adding one to the same count over and over is slow, and a constant envelope is common.
+    bool count_if_steady(size_t n)
+    {
+        const int32_t first = bins_[0];
+        if (std::abs(bins_[n / 2] - first) > 1 || std::abs(bins_[n - 1] - first) > 1)
+            return false;
+        uint32_t below = 0, same = 0, above = 0;
+        for (size_t i = 0; i < n; ++i) {
+            below += bins_[i] == first - 1;
+            same += bins_[i] == first;
+            above += bins_[i] == first + 1;
+        }
+        if (below + same + above < n)
+            return false;
+        store_.counts[first - (below != 0)] += below;
+        store_.counts[first] += same;
+        store_.counts[first + 1] += above;
         return true;
     }
 

@@ -264,3 +264,13 @@ def test_true_peak_counts_both_ends_and_does_not_ring_there(backend, length, ind
     x[index] = 2
     report = papr.measure(x, oversample=4, backend=backend)
     assert (report.samples, report.peak_index) == (length, index % length)
+
+
+@pytest.mark.parametrize("ripple", [0.001, 0.003, 0.01])
+def test_the_levels_of_a_nearly_constant_envelope(target, ripple):
+    x = signals.tone(100_000) * (1 + ripple * np.sin(np.arange(100_000) / 7))
+    x[::5000], x[40_000:50_000] = 2, 0
+    report, powers = papr.measure(x, backend=target), reference.power(x)
+    for p in (0.8, 0.5, 0.1):
+        assert_db(report.level_db(p), reference.level_db(powers, p), reference.LEVEL_DB)
+    np.testing.assert_allclose(report.ccdf([-20, 3]), [0.9, 18 / 100_000], rtol=1e-9)
