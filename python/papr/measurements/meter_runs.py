@@ -26,6 +26,12 @@ class MeterRun:
     interpolates: bool
     """Whether a result depends on samples outside its window."""
     backend: str
+    is_light: bool
+    """Whether a sample costs so little that it takes many more to repay a thread."""
+
+    @property
+    def _least_share(self) -> int:
+        return LEAST_SHARE * (8 if self.is_light else 1)
 
     def over(self, streams: NDArray[Any], outs: Sequence[Floats], threads: int) -> bool:
         """Time is the last axis of all the arrays."""
@@ -36,13 +42,15 @@ class MeterRun:
             return any(found)
         rows = streams.reshape(-1, length := streams.shape[-1])
         outs = [out.reshape(len(rows), -1) for out in outs]
-        if len(rows) >= threads or length < 2 * LEAST_SHARE:
+        if len(rows) >= threads or length < 2 * self._least_share:
 
             def some_rows(share: range) -> bool:
                 part = slice(share.start, share.stop)
                 return self._rows(rows[part], [out[part] for out in outs])
 
-            return any(in_parallel(some_rows, shares(len(rows), LEAST_SHARE // length, threads)))
+            return any(
+                in_parallel(some_rows, shares(len(rows), self._least_share // length, threads))
+            )
         found = [self._shared(row, o, threads) for row, *o in zip(rows, *outs, strict=True)]
         return any(found)
 
@@ -83,7 +91,7 @@ class MeterRun:
             meter.flush(max(0, meter.held - (start + len(part) - min(end, len(stream)))), rest)
             return bool(meter.invalid)
 
-        least = max(LEAST_SHARE, 4 * framing.window) // cycle
+        least = max(self._least_share, 4 * framing.window) // cycle
         parts = shares(-(-results // step), least, threads if framing.window else 1)
         return any(in_parallel(one_share, parts))
 

@@ -64,7 +64,8 @@ def _run(
     shape = (*streams.shape[:-1], framing.results(streams.shape[-1]))
     results = [np.empty(shape, np.float32) for _ in setup.outputs]
     make = partial(setup.make, array.dtype.kind == "c", backend=backend)
-    run = MeterRun(make, framing, setup.oversample > 1 and not setup.cyclic, backend)
+    is_light = setup.oversample == 1 and min(framing.hops, default=0) >= max(1, framing.window)
+    run = MeterRun(make, framing, setup.oversample > 1 and not setup.cyclic, backend, is_light)
     has_invalid = run.over(streams, results, checked_threads(threads))
     arrays = {
         OUTPUTS[output]: np.moveaxis(result, -1, axis)
