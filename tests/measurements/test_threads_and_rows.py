@@ -101,7 +101,8 @@ def test_a_long_array_with_each_option(backend, options):
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])
-def test_the_kernels_own_threads(native, count):
+@pytest.mark.parametrize("backend", ["native"], indirect=True)
+def test_the_kernels_own_threads(backend, count):
     x = signals.noise(1_700_001)
     x[[200_000, 1_500_000]] = 9
     report, powers = papr.measure(x, threads=count, backend="native"), reference.power(x)

@@ -1,6 +1,7 @@
 """The ways in which `gr_papr analyze` reads a subject: in turn, ahead, or in shares."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from ...inputs.threads import LEAST_SHARE, ahead, shares
 from ...kernels.constants import Samples
@@ -27,7 +28,11 @@ class Passes:
         subject, done = self._subject, 0
         pieces = subject.recording.read(subject.channel, subject.start, subject.count)
         pieces = ahead(pieces) if self._threads > 1 else pieces
-        pieces = self._interrupt.until(pieces) if self._interrupt else pieces
+        if self._interrupt:
+            # So that there is always something to report, unless it may take long to come.
+            recording = subject.recording
+            is_near = recording.length is not None and (recording.seeks_freely or not subject.start)
+            pieces = chain(islice(pieces, int(is_near)), self._interrupt.until(pieces))
         for piece in with_progress(pieces, subject.name, subject.count):
             done += len(piece)
             self.furthest = max(self.furthest, done)
