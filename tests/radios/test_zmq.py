@@ -6,14 +6,14 @@ import zmq
 from gnuradio import blocks, gr, zeromq
 
 from support import graphs
-from support.commands import gr_papr
+from support.commands import gr_papr, outcome, start
 from support.radios import assert_refused, assert_total
 
 PERIOD = np.array([0.5, 0, 0, 0j] * 250)
 LOOPBACK = "tcp://127.0.0.1:*"
 
 
-def received(*flags, pushes=False, tags=False, key="", rate=1e6):
+def received(*flags, pushes=False, tags=False, key="", rate=1e6, before=""):
     if pushes:
         sink = zeromq.push_sink(8, 1, LOOPBACK, 100, tags)
     else:
@@ -23,7 +23,7 @@ def received(*flags, pushes=False, tags=False, key="", rate=1e6):
     graph.connect(source, blocks.throttle(8, rate), sink)
     with graphs.running(graph):
         usual = ["--rate", "1M", "--duration", 0.1, "--json"]
-        return gr_papr("monitor", "--zmq", sink.last_endpoint(), *usual, *flags)
+        return gr_papr("monitor", "--zmq", sink.last_endpoint(), *usual, *flags, before=before)
 
 
 @pytest.mark.parametrize(
@@ -75,3 +75,34 @@ def test_a_silent_sender():
 
 def test_a_malformed_address():
     assert_refused(gr_papr("monitor", "--zmq", "nonsense"), "cannot open ZeroMQ nonsense")
+
+
+THREADS_AT_START = """
+import sys
+from pathlib import Path
+from gnuradio import gr
+
+def start(graph, start=gr.top_block.start):
+    names = [path.read_text() for path in Path("/proc/self/task").glob("*/comm")]
+    print("ZeroMQ threads:", sum("ZMQ" in name for name in names), file=sys.stderr)
+    start(graph)
+
+gr.top_block.start = start
+"""
+
+
+def test_no_thread_of_zeromq_runs_while_the_buffers_are_mapped():
+    done = received(before=THREADS_AT_START)
+    assert (done.returncode, done.stderr) == (0, "ZeroMQ threads: 0\n")
+
+
+def test_trying_the_address_takes_nothing_from_a_sender_that_waits():
+    ramp = (np.arange(10_000, 0, -1) / 20_000).astype(np.complex64)
+    with zmq.Context() as context, context.socket(zmq.PUSH) as sender:
+        sender.linger, sender.sndtimeo = 0, 60_000
+        address = f"tcp://127.0.0.1:{sender.bind_to_random_port('tcp://127.0.0.1')}"
+        flags = ["--zmq-pull", "--rate", "1M", "--duration", 0.01, "--json"]
+        process = start("monitor", "--zmq", address, *flags)
+        for part in np.split(ramp, 10):
+            sender.send(part.tobytes())
+        assert_total(outcome(process), ramp)

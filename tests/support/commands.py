@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import pty
+import re
 import select
 import subprocess
 import sys
@@ -13,6 +14,8 @@ from . import ROOT
 from .graphs import wait_for
 
 MAIN = "import sys; from gnuradio.papr.cli.main import main; sys.exit(main())"
+RETRY = re.compile(r"^gr::vmcircbuf :error: shmat \([2-5]\): Invalid argument\n", re.MULTILINE)
+"""GNU Radio says this, and tries again, if a library's thread (Qt's, say) took a buffer's place."""
 
 
 def environment(extra=None):
@@ -33,6 +36,7 @@ def outcome(process, seconds=120):
     finally:
         process.kill()
     assert "Traceback" not in (err or ""), err
+    err = err and RETRY.sub("", err)
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)
 
 

@@ -6,6 +6,7 @@ key that they were not told of for samples.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from ..blocks.runtime.python_source import IteratorSource, Tagged
 from .settings import SettingError, Settings
@@ -26,26 +27,36 @@ class Sender:
     key: str | None = None
 
 
-class _Receiver:
-    def __init__(self, sender: Sender) -> None:
-        import zmq
+def _check_address(address: str) -> None:
+    """Try it with a kind of socket to which no sender gives samples, and leave no thread."""
+    import zmq
 
+    with zmq.Context() as context, context.socket(zmq.PAIR) as socket:
+        socket.linger = 0
+        try:
+            socket.connect(address)
+        except zmq.ZMQError as error:
+            raise SettingError(f"{error}: give one such as tcp://127.0.0.1:5555") from None
+
+
+class _Receiver:
+    """Connects only once the flowgraph runs.
+
+    GNU Radio frees each buffer's address just before it maps it. A thread of ZeroMQ's that takes
+    memory in between makes it print an error, and at the third time fail.
+    """
+
+    def __init__(self, sender: Sender) -> None:
+        _check_address(sender.address)
         self._sender = sender
         self._other_keys: list[str | None] = []
-        self._socket = zmq.Context.instance().socket(zmq.PULL if sender.pushes else zmq.SUB)
-        self._socket.linger = 0
+        self._socket: Any = None
         # All keys, until ours has come: so we can tell what the sender has instead.
         self._is_searching = bool(sender.key)
-        if not sender.pushes:
-            self._socket.subscribe(b"")
-        try:
-            self._socket.connect(sender.address)
-        except zmq.ZMQError as error:
-            self._socket.close()
-            raise SettingError(f"{error}: give one such as tcp://127.0.0.1:5555") from None
 
     def pieces(self) -> Iterator[Tagged]:
         """Join the messages that are waiting, since a call of the block costs more than one."""
+        self._connect()
         while True:
             batch: list[Tagged] = []
             count = 0
@@ -69,6 +80,15 @@ class _Receiver:
         if self._sender.pushes:
             return "if the sender is a PUB Sink, leave out --zmq-pull"
         return "if the sender is a PUSH Sink, add --zmq-pull"
+
+    def _connect(self) -> None:
+        import zmq
+
+        self._socket = zmq.Context.instance().socket(zmq.PULL if self._sender.pushes else zmq.SUB)
+        self._socket.linger = 0
+        if not self._sender.pushes:
+            self._socket.subscribe(b"")
+        self._socket.connect(self._sender.address)
 
     def _ours(self, parts: list[bytes]) -> bytes:
         """Return a message without its key, or nothing if it has another."""
