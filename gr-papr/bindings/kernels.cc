@@ -82,27 +82,46 @@ papr::Store to_store(const Array& store, size_t points)
                               : papr::Store{store.integers()};
 }
 
-auto tally(const py::buffer& samples, const py::buffer& span_rows, const py::buffer& tap_rows,
-           const py::buffer& powers, size_t threads)
+auto tally(const py::buffer& samples, std::complex<double> dc, const py::buffer& span_rows,
+           const py::buffer& tap_rows, const py::buffer& powers, size_t threads)
 {
     const Array x(samples, false), spans(span_rows, false), array(powers, true);
     const std::vector<float> taps = to_taps(tap_rows);
     const papr::Store store = to_store(array, x.size() * (papr::points_of(taps) + 1));
+    const papr::CountedSignal signal{x.samples(), x.is_complex(), x.size(),
+                                     std::complex<float>(dc)};
     const py::gil_scoped_release unlocked;
-    return as_tuple(papr::tally(x.samples(), x.is_complex(), x.size(),
-                                reinterpret_cast<const papr::Span*>(spans.integers()),
+    return as_tuple(papr::tally(signal, reinterpret_cast<const papr::Span*>(spans.integers()),
                                 spans.size() / 2, taps, store, threads));
+}
+
+auto count_all(const papr::CountedSignal& x, float clip_level, const py::buffer& powers,
+               size_t threads)
+{
+    const Array array(powers, true);
+    const papr::Store store = to_store(array, x.n);
+    const py::gil_scoped_release unlocked;
+    const auto totals = papr::inspect_and_tally(x, clip_level, store, threads);
+    return std::tuple(as_tuple(totals.inspection), as_tuple(totals));
 }
 
 auto inspect_and_tally(const py::buffer& samples, float clip_level, const py::buffer& powers,
                        size_t threads)
 {
-    const Array x(samples, false), array(powers, true);
-    const papr::Store store = to_store(array, x.size());
-    const py::gil_scoped_release unlocked;
-    const auto totals =
-        papr::inspect_and_tally(x.samples(), x.is_complex(), x.size(), clip_level, store, threads);
-    return std::tuple(as_tuple(totals.inspection), as_tuple(totals));
+    const Array x(samples, false);
+    return count_all({x.samples(), x.is_complex(), x.size()}, clip_level, powers, threads);
+}
+
+auto inspect_and_tally_codes(const py::buffer& rows, float centre, float clip_level,
+                             const py::buffer& powers)
+{
+    const Array codes(rows, false);
+    const size_t width = codes.row_length();
+    const std::string_view type = codes.format();
+    if ((width != 1 && width != 2) || type.size() != 1 || type.find_first_of("bBhH"))
+        throw py::type_error("codes must be rows of one or two integers of 8 or 16 bits");
+    return count_all({codes.bytes(), width == 2, codes.size() / width, centre, type[0]}, clip_level,
+                     powers, 1);
 }
 
 void decode(const py::buffer& integers, float centre, const py::buffer& floats)
@@ -140,6 +159,7 @@ PYBIND11_MODULE(_kernels, module)
     module.def("inspect", inspect, py::arg(), py::arg(), py::arg() = 1);
     module.def("tally", tally);
     module.def("inspect_and_tally", inspect_and_tally);
+    module.def("inspect_and_tally_codes", inspect_and_tally_codes);
     module.def("decode", decode);
     module.def("target", [] { return papr::vector_ops().target; });
     module.def("targets", papr::targets);

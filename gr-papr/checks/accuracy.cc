@@ -132,7 +132,7 @@ double statistics_error(const Signal& x)
     std::vector<int64_t> counts(kBins);
     const Span all{0, kSamples};
     const Totals totals =
-        tally(x.floats.data(), x.is_complex, kSamples, &all, 1, {}, {counts.data()});
+        tally({x.floats.data(), x.is_complex, kSamples}, &all, 1, {}, {counts.data()});
     const Inspection seen = inspect(x.floats.data(), x.is_complex, kSamples, 0.5f);
     const auto bin_of_one = counts.begin() + (0x3f800000 >> kBinShift);
     if (totals.samples != valid || seen.invalid != kSamples - valid || seen.clipped != clipped ||
@@ -141,7 +141,7 @@ double statistics_error(const Signal& x)
         return INFINITY;
     std::vector<int64_t> again(kBins);
     const Totals both =
-        inspect_and_tally(x.floats.data(), x.is_complex, kSamples, 0.5f, {again.data()});
+        inspect_and_tally({x.floats.data(), x.is_complex, kSamples}, 0.5f, {again.data()});
     if (again != counts || both.inspection.invalid != seen.invalid ||
         both.inspection.clipped != clipped)
         return INFINITY;

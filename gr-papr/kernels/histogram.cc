@@ -62,14 +62,47 @@ size_t first_valid(const VectorOps& ops, const float* x, bool is_complex, float*
     return i;
 }
 
+// Gives the signal as floats a tile at a time, so that it is never converted in a pass of its own.
+class TileReader {
+public:
+    TileReader(const CountedSignal& x, bool with_reach)
+        : x_(x), width_(x.is_complex ? 2 : 1), before_(with_reach ? kLookBack : 0),
+          reach_(with_reach ? kReach : 0)
+    {
+    }
+
+    // The result holds until the next call, and has any reach around it.
+    const float* read(const VectorOps& ops, size_t at, size_t n)
+    {
+        const size_t first = (at - before_) * width_, count = (n + reach_) * width_;
+        if (x_.type == 'f') {
+            const float* const floats = static_cast<const float*>(x_.data);
+            if (x_.centre == 0.0f)
+                return floats + at * width_;
+            ops.subtract(floats + first, count, x_.centre.real(),
+                         x_.is_complex ? x_.centre.imag() : x_.centre.real(), floats_);
+        } else {
+            const size_t bytes = x_.type == 'h' || x_.type == 'H' ? 2 : 1;
+            ops.decode(static_cast<const char*>(x_.data) + first * bytes, x_.type, count,
+                       x_.centre.real(), floats_);
+        }
+        return floats_ + before_ * width_;
+    }
+
+private:
+    const CountedSignal x_;
+    const size_t width_, before_, reach_;
+    alignas(64) float floats_[2 * (kTile + kReach)];
+};
+
 class Tally {
 public:
-    Tally(const float* x, bool is_complex, const std::vector<float>& taps, Store store,
-          float clip_level)
-        : x_(x), is_complex_(is_complex), clip_level_(clip_level), store_(store)
+    Tally(const CountedSignal& x, const std::vector<float>& taps, Store store, float clip_level)
+        : reader_(x, !taps.empty()), is_complex_(x.is_complex), clip_level_(clip_level),
+          store_(store)
     {
         if (points_of(taps))
-            between_.emplace(ops_, is_complex, taps);
+            between_.emplace(ops_, is_complex_, taps);
     }
 
     void add(Span span)
@@ -78,8 +111,9 @@ public:
             size_t n = std::min<int64_t>(kTile, span.stop - span.start);
             const bool may_be_quick = store_.counts && !between_ && n >= kMaxLanes;
             n -= may_be_quick ? n % kMaxLanes : 0;
-            if (!(may_be_quick && add_if_valid(span.start, n)))
-                add_with_care(span.start, n);
+            const float* const samples = reader_.read(ops_, span.start, n);
+            if (!(may_be_quick && add_if_valid(samples, span.start, n)))
+                add_with_care(samples, span.start, n);
             span.start += n;
         }
     }
@@ -92,11 +126,9 @@ public:
     }
 
 private:
-    const float* sample(int64_t at) const { return x_ + at * (is_complex_ ? 2 : 1); }
-
-    bool add_if_valid(int64_t at, size_t n)
+    bool add_if_valid(const float* samples, int64_t at, size_t n)
     {
-        const TileSums sums = ops_.sum_and_count(sample(at), is_complex_, n, clip_level_, bins_,
+        const TileSums sums = ops_.sum_and_count(samples, is_complex_, n, clip_level_, bins_,
                                                  earlier_bins_, uncounted_, store_.counts);
         uncounted_ = 0;
         if (!sums.are_valid())
@@ -106,7 +138,7 @@ private:
             uncounted_ = n;
         }
         if (sums.peak > totals_.peak || !sums.has_cube_sum())
-            ops_.power(sample(at), is_complex_, n, power_);
+            ops_.power(samples, is_complex_, n, power_);
         totals_.samples += n;
         totals_.power_sum += sums.power_sum;
         totals_.cube_sum +=
@@ -141,9 +173,8 @@ private:
         return true;
     }
 
-    void add_with_care(int64_t at, size_t n)
+    void add_with_care(const float* samples, int64_t at, size_t n)
     {
-        const float* samples = sample(at);
         if (clip_level_)
             ops_.inspect(samples, is_complex_, n, clip_level_, totals_.inspection);
         const size_t invalid = ops_.power(samples, is_complex_, n, power_);
@@ -172,7 +203,7 @@ private:
 
     const FlushDenormals flush_;
     const VectorOps& ops_ = vector_ops();
-    const float* const x_;
+    TileReader reader_;
     const bool is_complex_;
     const float clip_level_;
     Store store_;
@@ -262,19 +293,20 @@ Inspection inspect(const float* x, bool is_complex, size_t n, float clip_level, 
     return sums;
 }
 
-Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_t span_count,
+Totals tally(const CountedSignal& x, const Span* spans, size_t span_count,
              const std::vector<float>& taps, Store store, size_t threads)
 {
     const int64_t lowest = points_of(taps) ? kLookBack : 0;
-    const int64_t highest = static_cast<int64_t>(n) - static_cast<int64_t>(lowest ? kLookAhead : 0);
+    const int64_t highest =
+        static_cast<int64_t>(x.n) - static_cast<int64_t>(lowest ? kLookAhead : 0);
     const Span* const end = spans + span_count;
     for (const Span* span = spans; span != end; ++span) {
         if (span->start < (span == spans ? lowest : span[-1].stop) || span->stop < span->start ||
             span->stop > highest)
             throw std::invalid_argument("spans must lie in order within the samples");
     }
-    return in_parts(n, threads, store, [&](int64_t start, int64_t stop, Store to) {
-        Tally tally(x, is_complex, taps, to, 0);
+    return in_parts(x.n, threads, store, [&](int64_t start, int64_t stop, Store to) {
+        Tally tally(x, taps, to, 0);
         const Span* span =
             std::partition_point(spans, end, [=](Span s) { return s.stop <= start; });
         for (; span != end && span->start < stop; ++span)
@@ -283,11 +315,10 @@ Totals tally(const float* x, bool is_complex, size_t n, const Span* spans, size_
     });
 }
 
-Totals inspect_and_tally(const float* x, bool is_complex, size_t n, float clip_level, Store store,
-                         size_t threads)
+Totals inspect_and_tally(const CountedSignal& x, float clip_level, Store store, size_t threads)
 {
-    return in_parts(n, threads, store, [&](int64_t start, int64_t stop, Store to) {
-        Tally tally(x, is_complex, {}, to, clip_level);
+    return in_parts(x.n, threads, store, [&](int64_t start, int64_t stop, Store to) {
+        Tally tally(x, {}, to, clip_level);
         tally.add({start, stop});
         return tally.finish();
     });

@@ -63,6 +63,7 @@ const VectorOps* table()
                                   highest_power,
                                   sum_and_count,
                                   decode,
+                                  subtract,
                                   smooth,
                                   levels,
                                   first_past,

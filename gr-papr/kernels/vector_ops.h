@@ -119,6 +119,8 @@ struct VectorOps {
                               int64_t* counts);
     // Any number of integers, of a type as Python's struct module names it, to a full scale of 1.
     void (*decode)(const void* codes, char type, size_t n, float centre, float* out);
+    // Takes one number from the even ones of any number of floats, and another from the odd ones.
+    void (*subtract)(const float* x, size_t n, float from_even, float from_odd, float* out);
 
     // These take any n. python/papr/kernels/interface.py says what the gate's two do.
     void (*smooth)(const float* cells, size_t n, float* out);

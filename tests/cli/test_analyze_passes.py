@@ -1,5 +1,7 @@
 """`gr_papr analyze` reads a long file ahead, and more than once."""
 
+import wave
+
 import numpy as np
 import pytest
 
@@ -88,3 +90,32 @@ p.Passes.rounds = interrupting
     (report,) = commands.json_lines(done.stdout)
     assert (done.returncode, report["total_samples"]) == (130, 1_200_000)
     assert_db(report["papr_db"], reference.whole(x[:1_200_000])[0])
+
+
+@pytest.mark.parametrize("flags", [[], ["--threads", 1], ["--remove-dc"]])
+@pytest.mark.parametrize(
+    ("format", "number", "centre", "half"),
+    [("cu8", "u1", 127.4, 128), ("cs16_be", ">i2", 0, 32768), ("sc16q11", "<i2", 0, 2048)],
+)
+def test_a_long_file_of_integers(tmp_path, backend, format, number, centre, half, flags):
+    codes = np.random.default_rng(1).normal(centre + half / 20, half / 9, (1_300_001, 2))
+    codes = codes.astype(number)
+    codes.tofile(path := tmp_path / "codes.bin")
+    x = ((codes[7:] - float(centre)) / half) @ [1, 1j]
+    x -= x.mean() * ("--remove-dc" in flags)
+    usual = ["--format", format, "--start", 7, "--backend", backend, "--json"]
+    survey_little = "import gnuradio.papr.cli.analyze.measuring as m; m._SURVEYED = 300_000"
+    done = commands.gr_papr("analyze", path, *usual, *flags, before=survey_little)
+    (report,) = commands.json_lines(done.stdout)
+    assert_db([report[key] for key in ("papr_db", "peak_db", "average_db")], reference.whole(x))
+    assert report["samples"] == len(x)
+
+
+def test_a_long_wav_of_i_and_q(tmp_path):
+    codes = np.random.default_rng(2).normal(0, [1000, 3000], (1_300_000, 2)).astype("<i2")
+    with wave.open(str(path := tmp_path / "iq.wav"), "wb") as file:
+        file.setparams((2, 2, 48_000, 0, "NONE", ""))
+        file.writeframes(codes.tobytes())
+    (report,) = commands.json_lines(commands.gr_papr("analyze", path, "--json").stdout)
+    expected = reference.whole(codes / 32768 @ [1, 1j])
+    assert_db([report[key] for key in ("papr_db", "peak_db", "average_db")], expected)

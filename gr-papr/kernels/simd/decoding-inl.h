@@ -1,4 +1,4 @@
-// From a converter's codes to samples. Part of vector_ops.cc.
+// From a converter's codes to samples, and from those to samples with no DC. Part of vector_ops.cc.
 
 template <class Code> void decode_as(const Code* codes, size_t n, float centre, float* out)
 {
@@ -27,4 +27,18 @@ void decode(const void* codes, char type, size_t n, float centre, float* out)
     default:
         throw std::invalid_argument("codes must be integers of 8 or 16 bits");
     }
+}
+
+void subtract(const float* x, size_t n, float from_even, float from_odd, float* out)
+{
+    size_t i = 0;
+    if constexpr (kLanes > 1) {
+        const Vector both = hn::OddEven(hn::Set(df, from_odd), hn::Set(df, from_even));
+        for (; i + kLanes <= n; i += kLanes) {
+            Lookahead::fetch_after(x + i, 2 * kTile);
+            hn::StoreU(hn::Sub(hn::LoadU(df, x + i), both), df, out + i);
+        }
+    }
+    for (; i < n; ++i)
+        out[i] = x[i] - (i % 2 ? from_odd : from_even);
 }

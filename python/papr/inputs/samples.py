@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..kernels.backends import kernels
-from ..kernels.constants import Samples
+from ..kernels.constants import Codes, Samples
 
 CHUNK = 1 << 16
 
@@ -71,13 +71,32 @@ def as_samples(array: NDArray[Any], backend: str = "auto") -> Samples:
     if kind not in "iu" or bits == 64:
         with np.errstate(all="ignore"):
             return array.astype(np.complex64 if kind == "c" else np.float32, order="C")
-    half = 2.0 ** (bits - 1)
-    centre = 0.0 if kind == "i" else _CU8_CENTRE if bits == 8 else half
+    centre = centre_of(array)
     if bits == 32:
-        return ((array.astype(np.float64) - centre) / half).astype(np.float32, order="C")
-    codes = np.require(array, np.dtype(array.dtype.char), ["C", "A"])
-    kernels(backend).decode(codes, centre, samples := np.empty(array.shape, np.float32))
+        return ((array.astype(np.float64) - centre) / 2.0**31).astype(np.float32, order="C")
+    kernels(backend).decode(as_codes(array), centre, samples := np.empty(array.shape, np.float32))
     return samples
+
+
+def centre_of(integers: NDArray[Any]) -> float:
+    """Return the code that stands for zero."""
+    if integers.dtype.kind == "i":
+        return 0.0
+    return _CU8_CENTRE if integers.itemsize == 1 else 2.0 ** (8 * integers.itemsize - 1)
+
+
+def as_codes(integers: NDArray[Any]) -> Codes:
+    return np.require(integers, np.dtype(integers.dtype.char), ["C", "A"])
+
+
+def are_codes(x: Samples | Codes) -> bool:
+    return x.ndim == 2
+
+
+def from_rows(rows: NDArray[Any], backend: str = "auto") -> Samples:
+    """Convert rows of I and Q, or of one real sample."""
+    parts = as_samples(rows, backend).ravel()
+    return parts.view(np.complex64) if rows.shape[1] == 2 else parts
 
 
 def chunks(stream: NDArray[Any], size: int = CHUNK, backend: str = "auto") -> Iterator[Samples]:

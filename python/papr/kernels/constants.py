@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Samples = NDArray[Any]
 """Contiguous float32 or complex64."""
+Codes = NDArray[Any]
+"""A converter's contiguous integers of 8 or 16 bits, in rows of I and Q or of one real sample."""
 Floats = NDArray[np.float32]
 Counts = NDArray[np.int64]
 Spans = NDArray[np.int64]

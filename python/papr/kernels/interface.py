@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .constants import Counts, Floats, Samples, Spans
+from .constants import Codes, Counts, Floats, Samples, Spans
 
 Inspection = tuple[int, int, complex]
 Totals = tuple[int, float, float, float, int]
@@ -79,9 +79,15 @@ class Backend(Protocol):
         """Return the invalid count, the clipped count and the sum of the valid samples."""
 
     def tally(
-        self, x: Samples, spans: Spans, taps: Floats, store: Counts | Floats, threads: int
+        self,
+        x: Samples,
+        dc: complex,
+        spans: Spans,
+        taps: Floats,
+        store: Counts | Floats,
+        threads: int,
     ) -> Totals:
-        """Put the powers in `spans`, interpolated points included, in a histogram or in a row.
+        """Put the powers in `spans`, less the DC and with those between, in a histogram or row.
 
         Return the number of valid samples, the sums of their powers and of the cubes of those, the
         peak (-1 if there is no sample) and its index. With taps, spans keep LOOK_BACK and
@@ -92,6 +98,11 @@ class Backend(Protocol):
         self, x: Samples, clip_level: float, store: Counts | Floats, threads: int
     ) -> tuple[Inspection, Totals]:
         """Do both to all of the samples, with no taps, in one pass."""
+
+    def inspect_and_tally_codes(
+        self, codes: Codes, centre: float, clip_level: float, store: Counts | Floats
+    ) -> tuple[Inspection, Totals]:
+        """Do the same to the samples that `decode` would make."""
 
     def decode(self, codes: NDArray[Any], centre: float, out: Floats) -> None:
         """Write contiguous integers of 8 or 16 bits, less `centre`, on a full scale of 1."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..inputs.samples import CHUNK, as_samples
-from ..kernels.constants import Samples
-from .recording import MAX_CHANNELS, Recording, RecordingError, Scale
+from ..inputs.samples import CHUNK, as_codes, from_rows
+from ..kernels.constants import Codes, Samples
+from .recording import MAX_CHANNELS, CodeReader, Recording, RecordingError, Scale
 from .storage.source import Opener, Source
 
 Stretches = Callable[[], Iterable[tuple[int, int]]]
@@ -58,13 +59,20 @@ class RawFormat:
         order = "_be" if self.number.str[0] == ">" else ""
         return f"{'c' if self.is_complex else ''}{kind}{8 * self.number.itemsize}{order}"
 
-    def decode(self, data: bytes, channels: int = 1, channel: int = 0) -> Samples:
+    @property
+    def holds_codes(self) -> bool:
+        return self.number.kind in "iu" and self.number.itemsize <= 2 and self.gain == 1
+
+    def rows(self, data: bytes, channels: int, channel: int) -> NDArray[Any]:
         numbers = np.frombuffer(data, self.number).reshape(-1, channels, 1 + self.is_complex)
-        parts = as_samples(numbers[:, channel]).ravel()
-        if self.gain != 1:
-            with np.errstate(all="ignore"):
-                parts = parts * np.float32(self.gain)
-        return parts.view(np.complex64) if self.is_complex else parts
+        return numbers[:, channel]
+
+    def decode(self, data: bytes, channels: int = 1, channel: int = 0) -> Samples:
+        x = from_rows(self.rows(data, channels, channel))
+        if self.gain == 1:
+            return x
+        with np.errstate(all="ignore"):
+            return (x.view(np.float32) * np.float32(self.gain)).view(x.dtype)
 
 
 _BLADERF = RawFormat(np.dtype("<i2"), True, 16.0)
@@ -119,11 +127,15 @@ def raw_recording(
         for block in blocks_of(source.open, stretches, frame_bytes, start):
             yield format.decode(block, channels, channel)
 
+    def codes(channel: int, start: int) -> Iterator[Codes]:
+        for block in blocks_of(source.open, stretches, frame_bytes, start):
+            yield as_codes(format.rows(block, channels, channel))
+
     return Recording(
         f"{container} {format}".strip(),
         format.is_complex,
         length,
-        reader,
+        CodeReader(codes) if format.holds_codes else reader,
         channels,
         warnings=left_over_warning(left_over),
         scale=format.scale,

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
 
-from ..kernels.constants import Samples
+from ..inputs.samples import from_rows
+from ..kernels.constants import Codes, Samples
 
 MAX_CHANNELS = 256
 OUT_OF_MEMORY = "reading it needs more memory than there is"
@@ -65,6 +66,16 @@ class Annotation:
     count: int | None
 
 
+@dataclass(frozen=True)
+class CodeReader:
+    """A reader whose samples are just a converter's codes, and which can also give those."""
+
+    codes: Callable[[int, int], Iterator[Codes]]
+
+    def __call__(self, channel: int, start: int) -> Iterator[Samples]:
+        return map(from_rows, self.codes(channel, start))
+
+
 @dataclass
 class Recording:
     """One signal of a file. Its channels have all but their samples in common."""
@@ -91,8 +102,14 @@ class Recording:
     seeks_freely: bool = False
     """Whether readers may start anywhere at no cost, and several at once."""
 
-    def read(self, channel: int = 0, start: int = 0, count: int | None = None) -> Iterator[Samples]:
-        for piece in self.reader(channel, start):
+    def read(
+        self, channel: int = 0, start: int = 0, count: int | None = None, takes_codes: bool = False
+    ) -> Iterator[Samples | Codes]:
+        """`takes_codes` says that the caller can do without the conversion to floats."""
+        reader = self.reader
+        if takes_codes and isinstance(reader, CodeReader):
+            reader = reader.codes
+        for piece in reader(channel, start):
             yield piece[:count]
             if count is not None and (count := count - len(piece)) <= 0:
                 return

@@ -2,17 +2,18 @@
 
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ...inputs.samples import CHUNK
+from ...kernels.constants import Samples
 from ...measurements.conditioning.chain import foresee
 from ...measurements.conditioning.piece import Piece
 from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.options import StatisticsOptions
 from ...measurements.statistics.power_over_time import PowerOverTime
-from ...measurements.statistics.stream import StreamStatistics
+from ...measurements.statistics.stream import Follower, StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
 from ..bands import band_in
@@ -36,16 +37,32 @@ class Result:
     frames: FrameStatistics | None
 
 
-def _surveyor(overview: PowerOverTime, share: float) -> Callable[[Piece], None]:
-    """Show it a share of the pieces, by a step that no rhythm of bursts keeps time with."""
-    numbers, lock = itertools.count(), threading.Lock()
+class _Surveyor:
+    """Shows a share of the pieces, by a step that no rhythm of bursts keeps time with."""
 
-    def survey(piece: Piece) -> None:
-        if next(numbers) * _GOLDEN % 1 < share:
-            with lock:
-                overview.follow(piece)
+    def __init__(self, overview: PowerOverTime, share: float) -> None:
+        self._overview, self._share = overview, share
+        self._numbers, self._lock = itertools.count(), threading.Lock()
 
-    return survey
+    def choose(self) -> Follower | None:
+        return self._show if next(self._numbers) * _GOLDEN % 1 < self._share else None
+
+    def follow(self, piece: Piece) -> None:
+        if show := self.choose():
+            show(piece)
+
+    def _show(self, piece: Piece) -> None:
+        with self._lock:
+            self._overview.follow(piece)
+
+
+def _each_burst(statistics: StreamStatistics, stream: Iterable[Samples]) -> Iterator[Report]:
+    from ...measurements.statistics.bursts import GatedBursts
+
+    bursts = GatedBursts(statistics)
+    for x in stream:
+        yield from bursts.push(x)
+    yield from bursts.finish()
 
 
 def measure_subject(
@@ -74,23 +91,19 @@ def measure_subject(
     statistics.followers += [frames.follow] if frames else []
     gets_advice = options.gate_db is None and not options.band
     share = 1 if is_plotted else _SURVEYED / max(1, subject.count or 0) * gets_advice
-    survey = _surveyor(overview, share)
-    if read.can_share and statistics.takes_shares and not (is_plotted or on_burst):
+    surveyor = _Surveyor(overview, share)
+    is_shared = read.can_share and statistics.takes_shares and not is_plotted
+    statistics.followers.append(surveyor.follow)
+    if on_burst:
+        for burst in _each_burst(statistics, read()):
+            on_burst(burst)
+    elif is_shared:
         for stretches in read.rounds():
-            statistics.push_shares(stretches, survey)
-    elif on_burst:
-        from ...measurements.statistics.bursts import GatedBursts
-
-        statistics.followers.append(survey)
-        bursts = GatedBursts(statistics)
-        for ended in itertools.chain(map(bursts.push, read()), map(GatedBursts.finish, [bursts])):
-            for burst in ended:
-                on_burst(burst)
+            statistics.push_shares(stretches, surveyor.choose)
     else:
-        statistics.followers.append(survey)
         for x in read():
             statistics.push(x)
-    statistics.finish()
+        statistics.finish()
     if frames:
         frames.finish()
 

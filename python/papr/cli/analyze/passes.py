@@ -1,10 +1,11 @@
 """The ways in which `gr_papr analyze` reads a subject: in turn, ahead, or in shares."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 
 from ...inputs.threads import LEAST_SHARE, ahead, shares
-from ...kernels.constants import Samples
+from ...kernels.constants import Codes, Samples
 from ..console import Interrupt
 from ..progress import with_progress
 from .subject import Subject
@@ -21,7 +22,7 @@ class Passes:
         self._interrupt = interrupt
         is_long = subject.recording.length is not None and (subject.count or 0) > 4 * LEAST_SHARE
         self._threads = threads if is_long else 1
-        self.can_share = self._threads > 1 and subject.recording.seeks_freely
+        self.can_share = is_long and subject.recording.seeks_freely
         self.furthest = 0
 
     def __call__(self) -> Iterator[Samples]:
@@ -38,13 +39,14 @@ class Passes:
             self.furthest = max(self.furthest, done)
             yield piece
 
-    def rounds(self) -> Iterator[list[Iterator[Samples]]]:
+    def rounds(self) -> Iterator[list[Iterator[Samples | Codes]]]:
         """Yield a stretch for each thread, until the end or Ctrl-C."""
         subject, step = self._subject, _SHARE * self._threads
+        read = partial(subject.recording.read, subject.channel, takes_codes=True)
         whole = range(subject.start, subject.start + (subject.count or 0))
         stretches = (whole[at : at + step] for at in range(0, len(whole), step))
         for stretch in with_progress(stretches, subject.name, subject.count):
             parts = shares(len(stretch), LEAST_SHARE, self._threads)
-            yield [subject.recording.read(subject.channel, stretch[p.start], len(p)) for p in parts]
+            yield [read(stretch[part.start], len(part)) for part in parts]
             if self._interrupt and self._interrupt.happened:
                 return

@@ -2,10 +2,11 @@
 
 from .fft_filter import Filter
 from .gating import cell_powers, gate_edges, smooth, to_levels
-from .histogram import inspect, inspect_and_tally, tally
+from .histogram import inspect, inspect_and_tally, inspect_and_tally_codes, tally
 from .meter import Meter
 from .power import decode
 from .rate_change import decimate, interpolate
 
 __all__ = ["Filter", "Meter", "cell_powers", "decimate", "decode", "gate_edges", "inspect"]
-__all__ += ["inspect_and_tally", "interpolate", "smooth", "tally", "to_levels"]
+__all__ += ["inspect_and_tally", "inspect_and_tally_codes", "interpolate", "smooth", "tally"]
+__all__ += ["to_levels"]

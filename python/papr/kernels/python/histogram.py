@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..bins import add_to_bins
-from ..constants import LOOK_AHEAD, LOOK_BACK, Counts, Floats, Samples, Spans
+from ..constants import LOOK_AHEAD, LOOK_BACK, Codes, Counts, Floats, Samples, Spans
 from ..interface import Inspection, Totals
-from .power import valid_power
+from ..offsets import less_dc
+from .power import decode, valid_power
 from .true_peak import powers_between
 
 
@@ -28,9 +29,12 @@ def _put(power: Floats, store: Counts | Floats, row: int) -> None:
         add_to_bins(store, power)  # type: ignore[arg-type]
 
 
-def tally(x: Samples, spans: Spans, taps: Floats, store: Counts | Floats, threads: int) -> Totals:
+def tally(
+    x: Samples, dc: complex, spans: Spans, taps: Floats, store: Counts | Floats, threads: int
+) -> Totals:
     if not len(spans):
         return 0, 0.0, 0.0, -1.0, 0
+    x = less_dc(x, dc)
     first, stop = int(spans[0, 0]), int(spans[-1, 1])
     power, invalid = valid_power(x[first:stop])
     kept: slice | Counts = slice(None)
@@ -61,5 +65,13 @@ def inspect_and_tally(
     x: Samples, clip_level: float, store: Counts | Floats, threads: int
 ) -> tuple[Inspection, Totals]:
     return inspect(x, clip_level), tally(
-        x, np.array([[0, len(x)]]), np.empty(0, np.float32), store, 1
+        x, 0j, np.array([[0, len(x)]]), np.empty(0, np.float32), store, 1
     )
+
+
+def inspect_and_tally_codes(
+    codes: Codes, centre: float, clip_level: float, store: Counts | Floats
+) -> tuple[Inspection, Totals]:
+    decode(codes, centre, parts := np.empty(codes.shape, np.float32))
+    x = parts.view(np.complex64) if codes.shape[1] == 2 else parts
+    return inspect_and_tally(x.ravel(), clip_level, store, 1)

@@ -26,7 +26,7 @@ CELL = 16
 _PATIENCE = 1 << 18
 """The most samples that wait for the first DC, or for the level of the automatic gate."""
 _MAX_PATIENCE = 1 << 21
-"""The same in a narrow band, whose cells are longer."""
+"""The same in a narrow band, whose cells are longer. `foresee` holds none, and needs no limit."""
 _BLOCK = 1 << 17
 _EAGER_BLOCK = 1 << 14
 _STEPS_AT_ONCE = 8
@@ -58,11 +58,12 @@ class Foresight:
     gate_levels: Changes
 
 
-def _band_filter(options: ConditioningOptions, is_gated: bool) -> "BandFilter | None":
+def _band_filter(options: ConditioningOptions) -> "BandFilter | None":
     if not (options.band and options.sample_rate):
         return None
     from .band import BandFilter
 
+    is_gated = options.gate_db == "auto"
     return BandFilter(options.band, options.sample_rate, options.backend, is_gated)
 
 
@@ -107,7 +108,7 @@ class Conditioning:
             self._dc = foresight.dc
         elif options.remove_dc is True:
             self._mean = RunningMean(options.backend)
-        self._band = _band_filter(options, options.gate_db == "auto")
+        self._band = _band_filter(options)
         self.delay = self._band.delay if self._band else 0
         """The samples that even a flush holds back."""
         self._gate = _gate(options, foresight, is_eager, -(-self.delay // options.cell))

@@ -15,7 +15,7 @@ from ...kernels.constants import GATE_CELLS, Counts, Floats, Samples
 from .floor_tracker import FloorTracker
 from .noise_floor import NO_LEVELS, Changes, levels_of
 from .piece import Piece, joined
-from .smoothing import Smoother, gated_signal
+from .smoothing import Smoother
 from .spans import NO_SPANS
 
 
@@ -215,7 +215,7 @@ class Gate:
             return np.zeros(0 if is_open else 1, np.int64)
         edges = np.empty(len(smoothed), np.int64)
         start = (self._judged + 1 - GATE_CELLS) * self._cell - self._held_from
-        x, dc = gated_signal(held)
+        x, dc = held.signal_and_dc
         found = kernels(self._backend).gate_edges(
             x, dc, smoothed, start, self._cell, _power(self.level_db), self._ringing, is_open, edges
         )

@@ -8,22 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...kernels.constants import Samples, Spans
+from ...kernels.offsets import less_dc
 from .spans import within
-
-_ROW = 2048
-
-
-def _less(x: Samples, dc: complex) -> Samples:
-    """NumPy subtracts complex numbers one at a time, and rows of floats a vector at a time."""
-    offset = x.dtype.type(dc if x.dtype.kind == "c" else dc.real)
-    out, whole = np.empty_like(x), len(x) - len(x) % _ROW
-    with np.errstate(all="ignore"):
-        np.subtract(x[whole:], offset, out=out[whole:])
-        if whole:
-            row = np.full(_ROW, offset).view(np.float32)
-            rows, out_rows = (a[:whole].view(np.float32).reshape(-1, len(row)) for a in (x, out))
-            np.subtract(rows, row, out=out_rows)
-    return out
 
 
 def _end_to_end(arrays: list[Samples]) -> Samples:
@@ -59,13 +45,15 @@ class Piece:
     verdict: tuple[int, float] | None = None
     """An earlier doubt, and the average power under which its samples were idle time."""
 
+    @property
+    def signal_and_dc(self) -> tuple[Samples, complex]:
+        """The samples in the band, and the DC that a kernel is still to take from them."""
+        return (self.samples, self.dc) if self.filtered is None else (self.filtered, 0j)
+
     @cached_property
     def signal(self) -> Samples:
         """The samples that are measured: less the DC, and in the band."""
-        x = self.samples
-        if self.filtered is not None or not self.dc:
-            return x if self.filtered is None else self.filtered
-        return _less(x, self.dc)
+        return less_dc(*self.signal_and_dc)
 
     @property
     def is_plain(self) -> bool:

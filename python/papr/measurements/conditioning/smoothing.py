@@ -3,13 +3,8 @@
 import numpy as np
 
 from ...kernels.backends import kernels
-from ...kernels.constants import GATE_CELLS, Floats, Samples
+from ...kernels.constants import GATE_CELLS, Floats
 from .piece import Piece
-
-
-def gated_signal(piece: Piece) -> tuple[Samples, complex]:
-    """Return the samples that the gate looks at, and the DC that is still to be taken from them."""
-    return (piece.samples, piece.dc) if piece.filtered is None else (piece.filtered, 0j)
 
 
 class Smoother:
@@ -29,7 +24,7 @@ class Smoother:
         """A band's rounding errors come and go, so they are hidden under an even floor."""
 
     def push(self, piece: Piece) -> Floats:
-        (x, dc), cell = gated_signal(piece), self._cell
+        (x, dc), cell = piece.signal_and_dc, self._cell
         cell_powers = kernels(self._backend).cell_powers
         whole, filled = divmod(self._filled + len(x), cell)
         cells = np.zeros(GATE_CELLS + whole, np.float32)

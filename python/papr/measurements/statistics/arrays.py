@@ -115,8 +115,8 @@ def _measure_stream(stream: NDArray[Any], options: StatisticsOptions) -> Report:
         counts.add_plain(as_samples(stream, options.backend))
         return make_report(counts, options, None, Place(0, rate) if rate else _START)
     read = partial(chunks, stream, options.chunk, options.backend)
-    is_long = options.threads > 1 and len(stream) >= 2 * LEAST_SHARE
-    foresight = foresee(options, read, is_long and not options.kernels_share(stream))
+    reads_ahead = len(stream) >= 2 * LEAST_SHARE and options.python_threads(stream) > 1
+    foresight = foresee(options, read, reads_ahead)
     statistics = StreamStatistics(options, foresight=foresight)
     statistics.push_array(stream)
     statistics.finish()

@@ -68,9 +68,9 @@ class StatisticsOptions(ConditioningOptions):
             return CHUNK
         return CHUNK * (4 if self.remove_dc or self.band else 64)
 
-    def kernels_share(self, stream: NDArray[Any]) -> bool:
-        """Whether this array reaches the kernels in pieces that they share among threads."""
-        return self.chunk > 4 * CHUNK and is_ready(stream)
+    def python_threads(self, stream: NDArray[Any]) -> int:
+        """One, if this array reaches the kernels in pieces that they share among their own."""
+        return 1 if self.chunk > 4 * CHUNK and is_ready(stream) else self.threads
 
     def as_arguments(self) -> dict[str, Any]:
         """Return them as the blocks take them, but for the `sample_rate`."""

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...inputs.samples import are_codes, centre_of
 from ...kernels.backends import kernels
-from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Samples, Spans
+from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Samples, Spans
+from ...kernels.offsets import less_dc
 from ...kernels.taps import interpolation_taps
 from ..conditioning.piece import Piece
 from ..conditioning.spans import NO_SPANS, within
@@ -21,6 +23,8 @@ class _Stretch:
 
     samples: Samples
     spans: Spans
+    dc: complex = 0j
+    """Still to be taken from them. `cut` does that, and `then` needs it done."""
 
     def then(self, other: "_Stretch") -> "_Stretch":
         return _Stretch(
@@ -29,7 +33,8 @@ class _Stretch:
         )
 
     def cut(self, start: int, stop: int) -> "_Stretch":
-        return _Stretch(self.samples[start:stop].copy(), within(self.spans, start, stop) - start)
+        samples = less_dc(self.samples[start:stop].copy(), self.dc)
+        return _Stretch(samples, within(self.spans, start, stop) - start)
 
 
 def _gap(length: int) -> _Stretch:
@@ -76,11 +81,12 @@ class PowerCounts:
         if self._oversample == 1 and piece.is_plain:
             self.add_plain(x)
             return
+        signal, dc = piece.signal_and_dc
         if self._oversample == 1:
-            self._count(piece.signal, piece.spans, self.length)
+            self._count(signal, dc, piece.spans, self.length)
             self.length += len(x)
         else:
-            self._extend(_Stretch(piece.signal, piece.spans))
+            self._extend(_Stretch(signal, piece.spans, dc))
         # Last, since counting hides the wait for memory and this would not.
         invalid, clipped, sample_sum = kernels(self._backend).inspect(
             x, self._clip_level, self._threads
@@ -89,15 +95,19 @@ class PowerCounts:
         if piece.filtered is not None:
             self.unfiltered += kernels(self._backend).inspect(piece.filtered, math.inf)[0] - invalid
 
-    def add_plain(self, x: Samples) -> None:
+    def add_plain(self, x: Samples | Codes) -> None:
         """Count all of these samples as they are, which takes just one pass over them."""
         powers = self._sure if self._doubt is None else self._doubtful
-        store = powers.store_for(len(x))
-        inspection, (samples, total, cubes, peak, index) = kernels(self._backend).inspect_and_tally(
-            x, self._clip_level, store, self._threads
-        )
+        store, backend = powers.store_for(len(x)), kernels(self._backend)
+        if are_codes(x):
+            is_complex = x.shape[1] == 2
+            found = backend.inspect_and_tally_codes(x, centre_of(x), self._clip_level, store)
+        else:
+            is_complex = x.dtype.kind == "c"
+            found = backend.inspect_and_tally(x, self._clip_level, store, self._threads)
+        inspection, (samples, total, cubes, peak, index) = found
         powers.add(store, samples, samples, total, cubes, peak, self.length + index)
-        self._add_inspection(x.dtype.kind == "c", *inspection)
+        self._add_inspection(is_complex, *inspection)
         self.length += len(x)
 
     def heed(self, piece: Piece) -> bool:
@@ -145,7 +155,7 @@ class PowerCounts:
             padded = _gap(LOOK_BACK).then(self._tail).then(_gap(LOOK_AHEAD))
             size = len(padded.samples)
             uncounted = within(padded.spans, size - 2 * LOOK_AHEAD, size)
-            closed._count(padded.samples, uncounted, self.length + LOOK_AHEAD - size)
+            closed._count(padded.samples, 0j, uncounted, self.length + LOOK_AHEAD - size)
         return closed._sure
 
     def _end_doubt(self, next_doubt: int | None) -> None:
@@ -167,16 +177,16 @@ class PowerCounts:
 
     def _count_inside(self, stretch: _Stretch, start: int) -> None:
         spans = within(stretch.spans, LOOK_BACK, len(stretch.samples) - LOOK_AHEAD)
-        self._count(stretch.samples, spans, start)
+        self._count(stretch.samples, stretch.dc, spans, start)
 
-    def _count(self, x: Samples, spans: Spans, start: int) -> None:
+    def _count(self, x: Samples, dc: complex, spans: Spans, start: int) -> None:
         if not len(spans):
             return
         powers = self._sure if self._doubt is None else self._doubtful
         store = powers.store_for(len(x) * self._oversample)
         taps = interpolation_taps(self._oversample)
         samples, total, cubes, peak, index = kernels(self._backend).tally(
-            x, spans, taps, store, self._threads
+            x, dc, spans, taps, store, self._threads
         )
         powers.add(store, samples * self._oversample, samples, total, cubes, peak, start + index)
 

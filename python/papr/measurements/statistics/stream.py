@@ -7,9 +7,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ...inputs.samples import chunks
+from ...inputs.samples import are_codes, chunks, from_rows
 from ...inputs.threads import LEAST_SHARE, ahead, in_parallel, shares
-from ...kernels.constants import Samples
+from ...kernels.constants import Codes, Samples
 from ..conditioning.chain import Conditioning, Foresight
 from ..conditioning.piece import Piece
 from ..reports.report import Place, Report
@@ -19,6 +19,8 @@ from .power_counts import PowerCounts
 from .timeline import Timeline
 
 Follower = Callable[[Piece], None]
+Chooser = Callable[[], Follower | None]
+"""Says who, if anyone, is to see the next samples."""
 
 
 class StreamStatistics:
@@ -68,21 +70,20 @@ class StreamStatistics:
         return not (self._conditioning.has_memory or self.followers)
 
     def push_shares(
-        self, shares: Sequence[Iterable[Samples]], look: Follower | None = None
+        self, shares: Sequence[Iterable[Samples | Codes]], choose: Chooser = lambda: None
     ) -> None:
         """Take consecutive stretches of the stream, each read and counted in its own thread.
 
-        Those threads give `look` the pieces, in no order.
+        Those threads call `choose` and the follower that it names, in no order.
         """
-        for counts in in_parallel(partial(self._counts_of, look=look), shares):
+        for counts in in_parallel(partial(self._counts_of, choose=choose), shares):
             self._advance(counts.length)
             self._latest.join(counts)
 
     def push_array(self, stream: NDArray[Any]) -> None:
         """Take a user's one-dimensional array, with as many threads as serve."""
         read = partial(chunks, size=self.options.chunk, backend=self.options.backend)
-        threads = 1 if self.options.kernels_share(stream) else self.options.threads
-        parts = shares(len(stream), LEAST_SHARE, threads)
+        parts = shares(len(stream), LEAST_SHARE, self.options.python_threads(stream))
         if len(parts) > 1 and self.takes_shares:
             self.push_shares([read(stream[part.start : part.stop]) for part in parts])
             return
@@ -141,12 +142,18 @@ class StreamStatistics:
         for x in stream:
             yield from self._conditioning.push(x)
 
-    def _counts_of(self, stream: Iterable[Samples], look: Follower | None) -> PowerCounts:
-        counts = PowerCounts(self.options)
-        for piece in self._pieces_of(stream):
-            counts.add(piece)
-            if look:
-                look(piece)
+    def _counts_of(self, stream: Iterable[Samples | Codes], choose: Chooser) -> PowerCounts:
+        counts = PowerCounts(options := self.options)
+        for x in stream:
+            if not (follower := choose()) and options.is_plain:
+                counts.add_plain(x)
+                continue
+            for piece in self._conditioning.push(
+                from_rows(x, options.backend) if are_codes(x) else x
+            ):
+                counts.add(piece)
+                if follower:
+                    follower(piece)
         return counts
 
     def _finished_copy(self) -> "StreamStatistics":
