@@ -167,3 +167,12 @@ def test_a_second_run_starts_afresh(backend, capfd):
         assert np.array_equal(sink.data(), reduced(X[:30_000]))
         assert graphs.tags_of(sink) == [(5000, "here")]
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_carrier_outside_the_band_is_said(backend, log):
+    x = tx.noise_in(50_000, 0.2, 0.1) + tx.noise_in(50_000, -0.2, 0.1, 1)
+    block = papr.peak_reducer_cc(7, (0.2, 0.1), 1, backend)
+    graph, sink, _ = connected(graphs.source(x), block)
+    graphs.run(graph)
+    assert abs(block.excess_db() - (tx.true_papr_db(np.array(sink.data())) - 7)) < 0.2
+    assert "outside the band" in log()

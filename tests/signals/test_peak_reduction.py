@@ -1,5 +1,6 @@
 """papr.reduce_peaks, against float64 measurements of what it returns."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -189,3 +190,28 @@ def test_invalid_samples_become_zero(backend):
 def test_refusals(arguments, text):
     with pytest.raises((ValueError, TypeError), match=text):
         papr.reduce_peaks(noise(100), *arguments)
+
+
+@pytest.mark.parametrize(("papr_db", "ceiling_db"), [(7, None), (None, 7)])
+def test_peaks_that_another_carrier_leaves_between_the_samples_are_said(
+    backend, papr_db, ceiling_db
+):
+    x = (tx.noise_in(50_000, 0.2, 0.1) + tx.noise_in(50_000, -0.2, 0.1, 1)) / np.float32(2**0.5)
+    with pytest.warns(RuntimeWarning, match="outside the band") as caught:
+        y = papr.reduce_peaks(x, papr_db, (0.2, 0.1), 1, backend, ceiling_db=ceiling_db)
+    said = float(re.search(r"stay (\S+) dB", str(caught[0].message))[1])
+    left = (tx.true_papr_db(y) if papr_db else db(tx.true_peak(y))) - 7
+    assert left > 0.5
+    assert abs(said - left) < MET_DB
+
+
+@pytest.mark.parametrize("stretch", [37, 1000, 9000])
+def test_a_drop_in_level_or_target_is_not_taken_for_such_peaks(backend, stretch):
+    x = noise(60_000) * np.repeat(np.float32([1, 0.1, 0.01]), 20_000)
+    reducer, costs = PeakReducer(8, BAND, 1, backend), []
+    for start in range(0, len(x), stretch):
+        reducer.push(x[start : start + stretch])
+        reducer.set_target(8 if start < 30_000 else 6, None)
+        costs.append(reducer.take_cost())
+    assert sum(cost.samples for cost in costs) > len(x) - reducer.delay
+    assert not any(cost.is_out_of_band for cost in costs)

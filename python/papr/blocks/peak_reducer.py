@@ -24,6 +24,8 @@ _END_OF_BURST = pmt.intern("tx_eob")
 _VALUE_PORT, _EVM_PERCENT = pmt.intern("value"), pmt.intern("evm_percent")
 _BATCH_SECONDS = 0.002
 _MAX_BATCH = 1 << 16
+_CHECKED = 1 << 17
+"""Samples of each report whose true peak is measured. To measure all would slow the block."""
 
 
 class _ReducerBlock(Block):
@@ -211,7 +213,7 @@ class peak_reducer_cc(_Outer):
         The other arguments are those of `papr.reduce_peaks`. The setters work while the graph
         runs, as do the commands `papr_db` and `ceiling_db` on the `cmd` port.
         """
-        self._reducer = PeakReducer(papr_db, band, sample_rate, backend, ceiling_db)
+        self._reducer = PeakReducer(papr_db, band, sample_rate, backend, ceiling_db, True, _CHECKED)
         self._backend = backend_name(backend)
         sensor = EndSensor(gr.sizeof_gr_complex)
         self._block = _ReducerBlock(

@@ -15,6 +15,7 @@ from ..inputs.samples import as_stream, chunks, warn
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.reducer_interface import LEAST_KEPT, Totals, reducer
 from .reduction_plan import plan_for
+from .true_peak_check import TruePeakCheck
 
 Bands = tuple[float, float] | Sequence[tuple[float, float]]
 
@@ -52,13 +53,16 @@ class Cost:
     """Over all frequencies. None for silence."""
     excess_db: float
     """How far peaks were left over the target: 0 where it was met."""
+    is_out_of_band: bool = False
+    """Whether it was what lies outside the bands that left them."""
 
     @property
     def shortfall(self) -> str:
-        return (
-            f"the target is out of reach: peaks stay {self.excess_db:.2f} dB or more over it. "
-            "Raise it, or check that the signal lies within the band"
-        )
+        advice = "Raise it, or check that the signal lies within the band"
+        if self.is_out_of_band:
+            advice = "Some of the signal lies outside the band: filter it first, or widen the band"
+        excess = f"{self.excess_db:.2f} dB or more"
+        return f"the target is out of reach: peaks stay {excess} over it. {advice}"
 
 
 class PeakReducer:
@@ -72,12 +76,17 @@ class PeakReducer:
         backend: str = "auto",
         ceiling_db: float | None = None,
         is_complex: bool = True,
+        checked: int = options.MAX_COUNT,
     ) -> None:
+        """The meter checks the true peak of the first `checked` samples of each `Cost`."""
         bands = checked_bands(band, sample_rate)
         if not is_complex:  # A pulse with a mirrored spectrum is real.
             bands += [Band(-band.center, band.width) for band in bands]
         plan = plan_for(bands, float(sample_rate))
         self._kernel = reducer(plan, backend)
+        self._check = TruePeakCheck(bands, float(sample_rate), backend, checked)
+        self._lag = 2 * plan.reach * plan.cell
+        """The samples that come out after their frame's limit is in the kernel's totals."""
         self._is_complex = is_complex
         self.frame = plan.frame * plan.cell
         self._held = self._written = 0
@@ -129,10 +138,14 @@ class PeakReducer:
                 reckoned = max(LEAST_KEPT, totals.most_kept if samples >= self.delay else 0)
                 if reckoned > kept * _KEPT_SLACK:
                     excess = max(excess, reckoned / max(kept, SILENCE))
-        excess_db = 10 * math.log10(excess)
-        return Cost(samples, totals.invalid, evm, excess_db if excess_db > _SLACK_DB else 0.0)
+        between = self._check.end_stretch(totals.highest_limit, min(self._held, self._lag))
+        is_out_of_band = 10 * math.log10(between / excess) > _SLACK_DB
+        excess_db = 10 * math.log10(max(excess, between))
+        excess_db = excess_db if excess_db > _SLACK_DB else 0.0
+        return Cost(samples, totals.invalid, evm, excess_db, is_out_of_band)
 
     def _result(self, y: Samples) -> Samples:
+        self._check.push(y)
         self._held -= len(y)
         self._written += len(y)
         return y if self._is_complex else y.real.copy()

@@ -90,7 +90,7 @@ class _Summary:
         elif papr_db is not None and (self.after.papr_db or 0) > papr_db + _NOTABLE_DB:
             found.append(
                 "the PAPR of the whole is over the target, which holds for each stretch of steady "
-                "power and for what lies within --band: --ceiling gives all one limit"
+                "power: --ceiling gives all one limit"
             )
         return found
 
