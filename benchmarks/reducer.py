@@ -29,8 +29,8 @@ def _period() -> list[complex]:
     bins = np.zeros((SYMBOLS, 2048), complex)
     bins[:, np.r_[-600:0, 1:601]] = levels[..., 0] + 1j * levels[..., 1]
     rows = np.fft.ifft(bins)
-    x = np.hstack((rows[:, -144:], rows)).ravel()
-    x = np.fft.ifft(np.fft.fft(x) * np.fft.fft(TAPS, len(x)))
+    raw = np.hstack((rows[:, -144:], rows)).ravel()
+    x = np.fft.ifft(np.fft.fft(raw) * np.fft.fft(TAPS, len(raw)))
     return [complex(sample) for sample in x / np.sqrt(np.mean(np.abs(x) ** 2))]
 
 

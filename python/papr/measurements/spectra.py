@@ -129,7 +129,9 @@ class Spectrum:
         low = options.number("low", low, -edge if self.is_complex else 0, edge)
         if not low < options.number("high", high, low, edge):
             raise ValueError(f"high must be above low, not {high!r}")
-        edges = np.linspace(low, high, options.whole("points", points, 1, _MAX_SIZE) + 1)
+        edges = np.linspace(
+            low, high, options.whole("points", points, 1, _MAX_SIZE) + 1, dtype=np.float64
+        )
         powers = self._powers_between(edges, self._fade_for(high - low))
         return (edges[:-1] + edges[1:]) / 2, _decibels(powers / (edges[1] - edges[0]))
 

@@ -106,7 +106,8 @@ def _optimized(grid_places: tuple[int, ...], amplitudes: tuple[float, ...]) -> V
     turns = np.cumsum(np.cumsum(sizes[order] ** 2)[:-1] * np.diff(places[order]))
     sweep[order[1:]] = 2 * np.pi * turns
 
-    lowest, best = np.inf, sweep
+    lowest = np.inf
+    best: NDArray[np.float64] = sweep
     for start in range(min(len(_STRETCHES), max(1, 16384 // points))):
         # The sweep is symmetric, and so would be every step from it. A sweep that is a little
         # longer or shorter ends in another hollow.

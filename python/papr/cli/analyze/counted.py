@@ -14,6 +14,7 @@ from ...kernels.constants import Samples
 from ...kernels.python.power import valid_power
 from ...measurements.conditioning.chain import Conditioning, Foresight
 from ...measurements.conditioning.piece import Piece
+from ...measurements.conditioning.spans import listed
 from ...measurements.spectra import RunningSpectrum, Spectrum
 from ...measurements.statistics.options import StatisticsOptions
 
@@ -32,8 +33,8 @@ class _Splicer:
 
     def samples_of(self, piece: Piece) -> Samples:
         x = replace(piece, filtered=None).signal
-        parts = []
-        for start, stop in piece.spans.tolist():
+        parts: list[Samples] = []
+        for start, stop in listed(piece.spans):
             if self._end not in (None, start):
                 parts.append(np.full(1, np.nan, x.dtype))
             parts.append(x[start:stop])

@@ -4,7 +4,7 @@ A signal here is two rows of float32, its real and its imaginary part. Each step
 does, since a peak that one backend finds and the other does not would set them apart.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,7 +89,7 @@ def subtract_pulses(parts: Floats, start: int, peaks: Peaks, cuts: Floats, pulse
     at_peaks = parts[:, peaks.point + start]
     weights = at_peaks * (cuts / np.sqrt(powers_of(at_peaks)))
     row = np.clip(((peaks.offset + 0.5) * rows).astype(np.intp), 0, rows - 1)
-    starts = (peaks.point + (start - length // 2)).tolist()
+    starts: Any = (peaks.point + (start - length // 2)).tolist()
     step = max(1, _MAX_PRODUCTS // length)
     for first in range(0, len(starts), step):
         some = slice(first, first + step)

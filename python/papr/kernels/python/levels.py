@@ -75,7 +75,7 @@ class Levels:
     """
 
     def __init__(self, reach: int) -> None:
-        self._behind = np.zeros(reach + 1)
+        self._behind: NDArray[np.float64] = np.zeros(reach + 1)
         self._waiting: deque[tuple[float, float, float]] = deque()
         self._stretches: deque[_Stretch] = deque()
         self._rise = self._fall = 0.0

@@ -70,7 +70,7 @@ class Reducer:
     def _restart(self) -> None:
         plan = self._plan
         self._levels = Levels(plan.reach)
-        self._recent_levels = np.zeros(0)
+        self._recent_levels: NDArray[np.float64] = np.zeros(0)
         self._before = self._after = 0.0
         # Places in the burst: in samples, and then in cells.
         self._length = self._emitted = 0

@@ -1,5 +1,7 @@
 """Stretches of a stream, as rows of (start, stop)."""
 
+from typing import Any
+
 import numpy as np
 
 from ...kernels.constants import Spans
@@ -16,3 +18,8 @@ def within(spans: Spans, start: int, stop: int) -> Spans:
     cut = np.minimum(np.maximum(spans, start), stop)
     inside: Spans = cut[cut[:, 0] < cut[:, 1]]
     return inside
+
+
+def listed(spans: Spans) -> list[list[int]]:
+    rows: Any = spans.tolist()
+    return rows

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...kernels.constants import Samples
 from ..conditioning.piece import Piece
-from ..conditioning.spans import whole_span
+from ..conditioning.spans import listed, whole_span
 from ..reports.report import Place, Report
 from .figures import make_report
 from .options import StatisticsOptions
@@ -64,7 +64,7 @@ class GatedBursts:
         length = len(piece.samples)
         if length and not (len(piece.spans) and piece.spans[0, 0] == 0):
             self._end_burst()
-        for start, stop in piece.spans.tolist():
+        for start, stop in listed(piece.spans):
             if not self._burst:
                 timeline = self._timeline_at(self._decided + start)
                 place = timeline.place(self._decided + start)

@@ -1,6 +1,7 @@
 """.wv: tags in braces, of which one holds I and Q as 16-bit codes."""
 
 import re
+from itertools import accumulate
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def open_wv(source: Source) -> list[Recording]:
 
     held = size // _FORMAT.sample_bytes
     lengths = numbers(b"MWV_SEGMENT_LENGTH") or [held]
-    starts = numbers(b"MWV_SEGMENT_START") or np.cumsum([0, *lengths[:-1]]).tolist()
+    starts = numbers(b"MWV_SEGMENT_START") or list(accumulate(lengths[:-1], initial=0.0))
     clocks = numbers(b"MWV_SEGMENT_CLOCK")
     if len(clocks) != len(lengths):
         clocks = (numbers(b"CLOCK")[:1] or [0.0]) * len(lengths)
