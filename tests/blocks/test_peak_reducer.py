@@ -176,3 +176,21 @@ def test_a_carrier_outside_the_band_is_said(backend, log):
     graphs.run(graph)
     assert abs(block.excess_db() - (tx.true_papr_db(np.array(sink.data())) - 7)) < 0.2
     assert "outside the band" in log()
+
+
+def test_it_is_made_on_a_base_class_that_copies_its_methods(monkeypatch):
+    """As that of GNU Radio 3.10.12 does, where that of 3.10.5 looks them up."""
+    made = gr.hier_block2.__init__
+
+    def make(self, *arguments):
+        made(self, *arguments)
+        for name in set(dir(self._impl)) - set(dir(self)):
+            setattr(self, name, getattr(self._impl, name))
+
+    monkeypatch.setattr(gr.hier_block2, "__init__", make)
+    monkeypatch.delattr(gr.hier_block2, "__getattr__", raising=False)
+    block = papr.peak_reducer_cc(7, BAND, 1)
+    graph, sink, _ = connected(graphs.source(X[:3000]), block)
+    graphs.run(graph)
+    assert np.array_equal(sink.data(), reduced(X[:3000]))
+    assert not hasattr(block, "set_parp_db")

@@ -36,9 +36,10 @@ def test_codes(target, number, width, count):
 
 
 @pytest.mark.parametrize("shape_and_type", [((8, 3), "i2"), ((8, 2), "i4"), ((8, 2), ">i2")])
-def test_what_is_no_code_is_refused(native, shape_and_type):
+@pytest.mark.parametrize("backend", ["native"], indirect=True)
+def test_what_is_no_code_is_refused(backend, shape_and_type):
     with pytest.raises(TypeError, match="rows of one or two integers"):
-        kernels("native").inspect_and_tally_codes(
+        kernels(backend).inspect_and_tally_codes(
             np.zeros(*shape_and_type), 0, 1, np.empty(24, np.float32)
         )
 

@@ -4,6 +4,7 @@ import csv
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -55,23 +56,26 @@ def test_rtlsdr(programs, display, radio, tmp_path):
 def test_rtlsdr_headless(programs, radio, tmp_path):
     dongle = radio(air=[(TUNED - 301e3, -62), (TUNED + 501e3, -55)], stall_at=1, unplug_at=6)
     flags = ["--freq", "433.92M", "--gain", "50", "--band-center=-300k", "--band-width", "200k"]
-    with (tmp_path / "out").open("w") as out:
+    with (tmp_path / "err").open("w") as err:
         process = subprocess.Popen(
             [sys.executable, programs / "papr_rtlsdr_headless.py", *flags],
             env=commands.environment(dongle.env | {"DISPLAY": ""}),
             cwd=tmp_path,
             text=True,
-            stdout=out,
-            stderr=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=err,
         )
     try:
-        wait_for(lambda: "(timed_out . #t)" in (tmp_path / "out").read_text(), 60)
+        wait_for(lambda: "no report for 5 s" in (tmp_path / "err").read_text(), 60)
+        time.sleep(1)  # For the message to reach Message Debug, which in 3.10.12 prints at its end.
     finally:
         process.send_signal(signal.SIGINT)
         done = commands.outcome(process)
-    assert (done.returncode, (tmp_path / "out").read_text().count("(active . #t)")) == (0, 1)
-    assert "no report for 5 s" in done.stderr
-    assert "sO" in done.stderr, "the driver was to overflow"
+    assert (done.returncode, done.stdout.count("(active . #t)")) == (0, 1)
+    assert "(timed_out . #t)" in done.stdout
+    said = (tmp_path / "err").read_text()
+    assert "Traceback" not in said
+    assert "sO" in said, "the driver was to overflow"
     rows = logged(tmp_path / "papr_rtlsdr_log.csv")
     assert len(rows) >= 2
     assert_db(column(rows, "average_db"), -62 + 49.6, 0.05)

@@ -58,6 +58,11 @@ def on_terminal(stream, *arguments, **options):
     return outcome(process), shown.decode()
 
 
+def without_log(out):
+    """Leave out what GNU Radio 3.10.12 logs to standard output in a home that is new to it."""
+    return re.sub(r"(?m)^vmcircbuf_prefs::get :info: .*\n", "", out)
+
+
 def json_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 
@@ -68,7 +73,7 @@ def checked(*command, env=None, **options):
         list(map(str, command)), env=env or environment(), capture_output=True, text=True, **options
     )
     assert done.returncode == 0, done.stdout[-5000:] + done.stderr[-5000:]
-    return done.stdout
+    return without_log(done.stdout)
 
 
 def wait_until_drained(pipe, process):

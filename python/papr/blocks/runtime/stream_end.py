@@ -52,11 +52,13 @@ class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
         return self._impl.to_basic_block()
 
     def __getattr__(self, name: str) -> Any:
-        inner = vars(self).get("_inner")
-        if inner is not None and not hasattr(self._impl, name):
-            return getattr(inner, name)
-        return super().__getattr__(name)
+        """The base class has one of its own in GNU Radio 3.10.5, but not in 3.10.12."""
+        for part in map(vars(self).get, ("_impl", "_inner")):
+            if part is not None and hasattr(part, name):
+                return getattr(part, name)
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __dir__(self) -> list[str]:
-        own = {name for name in dir(self._inner) if name[0] != "_"} - set(dir(Block))
-        return [*super().__dir__(), *own]
+        """In 3.10.12 the base class calls this as it is made, before there is an inner block."""
+        names = dir(self._inner) if "_inner" in vars(self) else []
+        return [*super().__dir__(), *{name for name in names if name[0] != "_"} - set(dir(Block))]
