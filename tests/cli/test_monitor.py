@@ -161,6 +161,8 @@ def test_a_refused_run_starts_no_log(neighbours, tmp_path, flags, text):
 def test_a_file_with_no_full_scale(tmp_path):
     np.savez(path := tmp_path / "a.npz", other=np.ones(100), volts=np.tile([3.0, 0], 500), fs=1e5)
     flags = ["monitor", "--file", path, "--signal", "volts"]
+    plain = gr_papr(*flags).stdout
+    assert ("PAPR   3.01" in plain, "clipped" in plain) == (True, False)
     total = assert_total(gr_papr(*flags, "--json"), np.tile([3.0, 0], 500))
     assert (total["unit"], total["clipped"]) == ("dB", 0)
     total = json_lines(gr_papr(*flags, "--json", "--ohms", 50, "--clip-level", 2).stdout)[-1]

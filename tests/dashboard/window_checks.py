@@ -60,6 +60,13 @@ def test_the_clipping_light_and_reset(rig):
     assert rig.sink.report().samples == 0
 
 
+def test_the_light_claims_nothing_where_clipping_is_not_counted(rig):
+    rig = rig(clip_level=None)
+    rig.feed([5, 5, 0])
+    rig.shows("no full scale", "3 samples")
+    assert "no clipping" not in rig.texts()
+
+
 def test_pause_freezes_the_display_and_not_the_measurement(rig):
     rig = rig()
     rig.click("Pause")

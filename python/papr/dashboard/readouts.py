@@ -97,7 +97,9 @@ class Figures(_Face):
                 now = getattr(trace.latest, field, None)
                 latest[field].setText(f"now {decibel_text(now, unit)}")
             text, colour = "no clipping", themes.CLEAR
-            if trace.clipped_lately:
+            if not trace.total._has_full_scale:
+                text, colour = "no full scale", themes.UNCHECKED
+            elif trace.clipped_lately:
                 text, colour = "CLIPPING", themes.CLIPPING
             elif trace.total.clipped:
                 text, colour = f"{trace.total.clipped:.6g} clipped", themes.HAS_CLIPPED

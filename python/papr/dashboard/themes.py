@@ -41,4 +41,5 @@ THEMES = {
     ),
 }  # fmt: skip
 
+UNCHECKED = "#6b7280"
 CLIPPING, HAS_CLIPPED, CLEAR = "#d92626", "#a86400", "#1f7a45"

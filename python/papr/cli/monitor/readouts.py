@@ -71,7 +71,7 @@ class LineReadout(FinalReadout):
             f"PAPR {_db(latest.papr_db):>6}",
             f"peak {_db(latest.peak_db):>7}{unit}",
             f"average {_db(latest.average_db):>7}{unit}",
-            f"clipped {latest.clipped:,}",
+            f"clipped {latest.clipped:,}" if latest._has_full_scale else "",
             str(self._gain),
         ]
         self._write("  ".join(filter(None, cells)) + "\n")
