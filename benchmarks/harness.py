@@ -1,5 +1,6 @@
 """Timing, signals and tables for the benchmarks."""
 
+import os
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 WINDOW = 1024
+_NOTABLY_STOLEN = 0.05
 Job = Callable[[], object]
 
 
@@ -37,6 +39,13 @@ def resident_mb() -> float:
     """
     with open("/proc/self/status") as status:
         return int(status.read().split("RssAnon:")[1].split()[0]) * 1024 / 1e6
+
+
+def stolen_seconds() -> float:
+    """For how long a virtual machine's host has kept each core waiting, on average."""
+    with open("/proc/stat") as stat:
+        ticks = int(stat.readline().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
 
 
 def in_turn(jobs: Sequence[Job], rounds: int) -> list[list[float]]:
@@ -87,10 +96,13 @@ def compare(
     effort: Effort,
 ) -> None:
     """Print a row with both rates, and the median and range of the rounds' ratios."""
+    start, stolen = time.perf_counter(), stolen_seconds()
     ours, peer = in_turn(jobs, effort.rounds)
+    share = (stolen_seconds() - stolen) / (time.perf_counter() - start)
     ratios = [(samples[0] / a) / (samples[1] / b) for a, b in zip(ours, peer, strict=True)]
     ratio = statistics.median(ratios)
     spread = f"{ratio:.2f} ({min(ratios):.2f}-{max(ratios):.2f})"
+    spread += f", with {share:.0%} of the time stolen" * (share >= _NOTABLY_STOLEN)
     row(
         names[0],
         rate(samples[0], ours),
