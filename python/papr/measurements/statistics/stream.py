@@ -143,18 +143,21 @@ class StreamStatistics:
             yield from self._conditioning.push(x)
 
     def _counts_of(self, stream: Iterable[Samples | Codes], choose: Chooser) -> PowerCounts:
-        counts = PowerCounts(options := self.options)
+        counts = PowerCounts(self.options)
         for x in stream:
-            if not (follower := choose()) and options.is_plain:
-                counts.add_plain(x)
-                continue
-            for piece in self._conditioning.push(
-                from_rows(x, options.backend) if are_codes(x) else x
-            ):
-                counts.add(piece)
-                if follower:
-                    follower(piece)
+            self._add_to(counts, x, choose())
         return counts
+
+    def _add_to(self, counts: PowerCounts, x: Samples | Codes, follower: Follower | None) -> None:
+        """No piece outlives this, or the heap would grow and shrink by one each time."""
+        if self.options.is_plain and not follower:
+            counts.add_plain(x)
+            return
+        samples = from_rows(x, self.options.backend) if are_codes(x) else x
+        for piece in self._conditioning.push(samples):
+            counts.add(piece)
+            if follower:
+                follower(piece)
 
     def _finished_copy(self) -> "StreamStatistics":
         twin = copy.copy(self)
