@@ -190,7 +190,8 @@ def test_it_is_made_on_a_base_class_that_copies_its_methods(monkeypatch):
     monkeypatch.setattr(gr.hier_block2, "__init__", make)
     monkeypatch.delattr(gr.hier_block2, "__getattr__", raising=False)
     block = papr.peak_reducer_cc(7, BAND, 1)
+    assert not hasattr(block, "set_parp_db")
+    monkeypatch.undo()  # The top block of 3.10.5 needs its own base class.
     graph, sink, _ = connected(graphs.source(X[:3000]), block)
     graphs.run(graph)
     assert np.array_equal(sink.data(), reduced(X[:3000]))
-    assert not hasattr(block, "set_parp_db")
