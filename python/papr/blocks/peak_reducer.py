@@ -213,7 +213,9 @@ class peak_reducer_cc(_Outer):
         The other arguments are those of `papr.reduce_peaks`. The setters work while the graph
         runs, as do the commands `papr_db` and `ceiling_db` on the `cmd` port.
         """
-        self._reducer = PeakReducer(papr_db, band, sample_rate, backend, ceiling_db, True, _CHECKED)
+        self._reducer = PeakReducer(
+            papr_db, band, sample_rate, backend, ceiling_db, checked=_CHECKED
+        )
         self._backend = backend_name(backend)
         sensor = EndSensor(gr.sizeof_gr_complex)
         self._block = _ReducerBlock(

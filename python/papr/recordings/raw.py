@@ -63,12 +63,15 @@ class RawFormat:
     def holds_codes(self) -> bool:
         return self.number.kind in "iu" and self.number.itemsize <= 2 and self.gain == 1
 
-    def rows(self, data: bytes, channels: int, channel: int) -> NDArray[Any]:
+    def _rows(self, data: bytes, channels: int, channel: int) -> NDArray[Any]:
         numbers = np.frombuffer(data, self.number).reshape(-1, channels, 1 + self.is_complex)
         return numbers[:, channel]
 
+    def codes(self, data: bytes, channels: int, channel: int) -> Codes:
+        return as_codes(self._rows(data, channels, channel))
+
     def decode(self, data: bytes, channels: int = 1, channel: int = 0) -> Samples:
-        x = from_rows(self.rows(data, channels, channel))
+        x = from_rows(self._rows(data, channels, channel))
         if self.gain == 1:
             return x
         with np.errstate(all="ignore"):
@@ -122,20 +125,17 @@ def raw_recording(
     """Read channels that are interleaved sample by sample."""
     frame_bytes = format.sample_bytes * require_channels(channels)
     length, left_over = divmod(sum(size for _, size in stretches()), frame_bytes)
+    convert = format.codes if format.holds_codes else format.decode
 
-    def reader(channel: int, start: int) -> Iterator[Samples]:
+    def reader(channel: int, start: int) -> Iterator[Samples | Codes]:
         for block in blocks_of(source.open, stretches, frame_bytes, start):
-            yield format.decode(block, channels, channel)
-
-    def codes(channel: int, start: int) -> Iterator[Codes]:
-        for block in blocks_of(source.open, stretches, frame_bytes, start):
-            yield as_codes(format.rows(block, channels, channel))
+            yield convert(block, channels, channel)
 
     return Recording(
         f"{container} {format}".strip(),
         format.is_complex,
         length,
-        CodeReader(codes) if format.holds_codes else reader,
+        CodeReader(reader) if format.holds_codes else reader,
         channels,
         warnings=left_over_warning(left_over),
         scale=format.scale,

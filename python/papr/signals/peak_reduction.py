@@ -90,7 +90,7 @@ class PeakReducer:
         self._is_complex = is_complex
         self.frame = plan.frame * plan.cell
         self._held = self._written = 0
-        self.delay = (plan.frame + plan.look_ahead + 2 * plan.reach) * plan.cell
+        self.delay = self.frame + plan.look_ahead * plan.cell + self._lag
         self.set_target(papr_db, ceiling_db)
 
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:

@@ -92,6 +92,7 @@ def measure_subject(
     gets_advice = options.gate_db is None and not options.band
     share = 1 if is_plotted else _SURVEYED / max(1, subject.count or 0) * gets_advice
     surveyor = _Surveyor(overview, share)
+    # Asked first, since any follower rules out shares. Those go by `choose` instead.
     is_shared = read.can_share and statistics.takes_shares and not is_plotted
     statistics.followers.append(surveyor.follow)
     if on_burst:
