@@ -1,4 +1,5 @@
-# The C++ backend: _kernels for arrays, which needs no GNU Radio, and _blocks for the two meters.
+# The C++ backend: _kernels for arrays, which needs no GNU Radio, and _blocks for the meters and
+# the peak reducer.
 # For each that cannot be built, a file NAME.missing keeps the reason for the user.
 
 function(leave_out module reason)
@@ -95,5 +96,5 @@ if(NOT Gnuradio_FOUND)
   leave_out(_blocks "GNU Radio 3.10's development files (gnuradio-dev) were missing")
   return()
 endif()
-add_extension(_blocks bindings/blocks.cc blocks/meter_block.cc)
+add_extension(_blocks bindings/blocks.cc blocks/block.cc blocks/meter_block.cc blocks/reducer_block.cc)
 target_link_libraries(_blocks PRIVATE gnuradio::gnuradio-runtime)

@@ -78,6 +78,11 @@ parameters:
     options: [auto, python, native]
     option_labels: [Auto, Python, C++]
     hide: part
+  - id: buffer_size
+    label: Buffer Size (samples)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if buffer_size is None else 'none' }
   - id: frequency
     label: Frequency (Hz)
     dtype: raw
@@ -136,6 +141,7 @@ asserts:
   - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
+  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
 
 templates:
   imports: from gnuradio import papr
@@ -155,6 +161,7 @@ templates:
         unit=${unit} or None,
         oversample=${oversample},
         backend='${backend}',
+        buffer_size=${buffer_size},
     )
     % if frequency() is not None:
     self.${id}.set_frequency(${frequency})
@@ -207,6 +214,10 @@ documentation: >-
   Soapy sources may not. Reset on Retune starts the statistics again when frequency or rate
   changes. Reset on Change of does so whenever a variable named there, such as the gain, is set,
   and once more after the Settling Time, by when the samples from before have passed.
+
+
+  Buffer Size: of the input. A larger one is faster and rides out a busy moment, but adds latency.
+  None is 5 ms at the Sample Rate, and never less than GNU Radio's own size.
 
 
   cmd: takes "reset", or a pair or dictionary with the keys reset, band, offset_db, interval and

@@ -89,6 +89,11 @@ parameters:
     options: [auto, python, native]
     option_labels: [Auto, Python, C++]
     hide: part
+  - id: buffer_size
+    label: Buffer Size (samples)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if buffer_size is None else 'none' }
 
 inputs:
   - domain: stream
@@ -119,6 +124,7 @@ asserts:
   - ${ len(unit) <= 16 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
+  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
 
 templates:
   imports: from gnuradio import papr
@@ -137,6 +143,7 @@ templates:
         unit=${unit} or None,
         oversample=${oversample},
         backend='${backend}',
+        buffer_size=${buffer_size},
     )
   callbacks:
     - set_sample_rate(${sample_rate})
@@ -172,6 +179,10 @@ documentation: >-
 
 
   True Peak: also finds the peaks between samples, for signals that fill up to 80 % of the band.
+
+
+  Buffer Size: of the input. A larger one is faster and rides out a busy moment, but adds latency.
+  None is 5 ms at the Sample Rate, and never less than GNU Radio's own size.
 
 
   cmd: takes "reset", or a pair or dictionary with the keys reset, band and offset_db.

@@ -110,6 +110,11 @@ parameters:
     options: [auto, python, native]
     option_labels: [Auto, Python, C++]
     hide: part
+  - id: buffer_size
+    label: Buffer Size (samples)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if buffer_size is None else 'none' }
   - id: symbol_length
     label: Symbol Length
     category: Config
@@ -204,9 +209,13 @@ asserts:
   - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
+  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
 
 templates:
-  imports: from gnuradio import papr
+  # A hierarchical block gets Qt only from the widgets in it.
+  imports: |-
+    from PyQt5 import Qt
+    from gnuradio import papr
   make: |-
     papr.dashboard_${type.suffix}(
         sample_rate=${sample_rate},
@@ -228,6 +237,7 @@ templates:
         unit=${unit} or None,
         oversample=${oversample},
         backend='${backend}',
+        buffer_size=${buffer_size},
     )
     % if frequency() is not None:
     self.${id}.set_frequency(${frequency})
@@ -288,6 +298,10 @@ documentation: >-
   Soapy sources may not. Reset on Retune starts the statistics again when frequency or rate
   changes. Reset on Change of does so whenever a variable named there, such as the gain, is set,
   and once more after the Settling Time, by when the samples from before have passed.
+
+
+  Buffer Size: of the input. A larger one is faster and rides out a busy moment, but adds latency.
+  None is 5 ms at the Sample Rate, and never less than GNU Radio's own size.
 
 
   cmd: takes "reset", or a pair or dictionary with the keys reset, band, offset_db, interval and

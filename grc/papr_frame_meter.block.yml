@@ -77,6 +77,11 @@ parameters:
     options: [auto, python, native]
     option_labels: [Auto, Python, C++]
     hide: part
+  - id: buffer_size
+    label: Buffer Size (samples)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if buffer_size is None else 'none' }
   - id: cyclic
     label: Interpolation
     dtype: enum
@@ -114,6 +119,7 @@ asserts:
   - ${ 0 < len(outputs) == len(set(outputs) & {'papr', 'peak', 'average'}) }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
+  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
 
 templates:
   imports: from gnuradio import blocks, papr
@@ -132,6 +138,7 @@ templates:
         offset_db=${offset_db},
         oversample=${oversample},
         backend='${backend}',
+        buffer_size=${buffer_size},
     )
     ## GNU Radio wants ports used from the first on, so those before the last wired one get a sink.
     <%

@@ -38,6 +38,11 @@ parameters:
     options: [auto, python, native]
     option_labels: [Auto, Python, C++]
     hide: part
+  - id: buffer_size
+    label: Buffer Size (samples)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if buffer_size is None else 'none' }
 
 inputs:
   - domain: stream
@@ -66,6 +71,7 @@ asserts:
     ${ all(map(lambda one, rate=sample_rate: len(one) == 2 and rate / 10000.1 <= one[1] <= rate * 1.000000001 - 2 * abs(one[0]),
     band if hasattr(band[0], '__len__') else [band])) }
   - ${ interval >= 1 }
+  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
 
 templates:
   imports: from gnuradio import papr
@@ -75,6 +81,7 @@ templates:
         band=${band},
         sample_rate=${sample_rate},
         backend='${backend}',
+        buffer_size=${buffer_size},
         ceiling_db=${ceiling_db},
         interval=round(${interval}),
         length_tag=${length_tag},
@@ -104,6 +111,17 @@ documentation: >-
   Output: the same samples with lower peaks, and their tags. The report port gives a dictionary
   with evm (a fraction) and excess_db (0 if the target was met) at each interval and burst's end.
   The value port gives the EVM in percent, for the stock gauges or Message Pair to Var.
+
+
+  Two branches: if the stream splits, and one branch goes around the reducer into the same block
+  as its output, the buffer at the split must hold the look-ahead, or the flowgraph hangs. The
+  reducer sees to that where the split is right at its input. If a gain or another block lies
+  between, open the block where the stream splits, and under Advanced set Minoutbuf to
+  int(12000 * samp_rate / width) + 16384.
+
+
+  Buffer Size: of the input. None holds the look-ahead. 0 leaves the buffer alone, which gives the
+  least latency.
 
 
   cmd: takes a pair or dictionary with the keys papr_db and ceiling_db.

@@ -66,6 +66,11 @@ parameters:
     options: [auto, python, native]
     option_labels: [Auto, Python, C++]
     hide: part
+  - id: buffer_size
+    label: Buffer Size (samples)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if buffer_size is None else 'none' }
   - id: cyclic
     label: Interpolation
     dtype: enum
@@ -100,6 +105,7 @@ asserts:
   - ${ vlen > 1 or (min(skip) if hasattr(skip, '__len__') else skip) >= 0 }
   - ${ abs(offset_db) <= 300 }
   - ${ oversample in (1, 2, 4, 8) }
+  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
 
 templates:
   imports: from gnuradio import blocks, papr
@@ -117,6 +123,7 @@ templates:
         offset_db=${offset_db},
         oversample=${oversample},
         backend='${backend}',
+        buffer_size=${buffer_size},
     )
     ## GNU Radio wants ports used from the first on, so those before the last wired one get a sink.
     <%
@@ -153,6 +160,10 @@ documentation: >-
 
   Output: float streams of PAPR, peak and average. Wire any of them. 0 dBFS is an amplitude of 1;
   silence reads -300 dB and a PAPR of 0 dB.
+
+
+  Buffer Size: more than GNU Radio's 8192 samples makes the Python backend faster, and adds
+  latency. The C++ backend needs none, and ignores it.
 
 
   cmd: takes "reset", or a pair or dictionary with the keys window, offset_db and reset.

@@ -1,31 +1,11 @@
 // The peak reducer of the extension module _kernels: python/papr/kernels/reducer_interface.py.
-#include "kernels/reducer.h"
-
-#include "bindings/array.h"
-
-#include <pybind11/complex.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
+#include "bindings/reducer_plan.h"
 
 namespace py = pybind11;
 using papr::Array;
 using papr::Reducer;
 
 namespace {
-
-std::unique_ptr<Reducer> make(size_t cell, size_t frame, size_t look_ahead, size_t reach,
-                              size_t apart, std::complex<float> correlation, const py::buffer& taps,
-                              const std::array<std::complex<float>, 3>& half_way,
-                              const py::buffer& pulses)
-{
-    const auto values = [](const py::buffer& buffer) {
-        const Array array(buffer, false);
-        return std::vector<float>(array.floats(), array.floats() + array.size());
-    };
-    return std::make_unique<Reducer>(
-        papr::ReducerPlan{cell, frame, look_ahead, reach, apart, correlation, py::len(taps) + 1,
-                          py::len(pulses), values(taps), half_way, values(pulses)});
-}
 
 float* complex_samples(const Array& array, size_t least)
 {
@@ -65,7 +45,8 @@ auto take_totals(Reducer& reducer)
 void bind_reducer(py::module_& module)
 {
     py::class_<Reducer>(module, "Reducer", py::module_local())
-        .def(py::init(&make))
+        .def(py::init(
+            [](const py::object& plan) { return std::make_unique<Reducer>(papr::to_plan(plan)); }))
         .def("set_target", &Reducer::set_target)
         .def("process", process)
         .def("finish", finish)

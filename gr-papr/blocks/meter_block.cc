@@ -2,22 +2,17 @@
 
 #include "commands.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <utility>
 
 namespace papr {
 
 MeterBlock::MeterBlock(const MeterBlockOptions& options)
-    : gr::block(
-          options.name,
-          gr::io_signature::make(1, 1, (options.is_complex ? 2 : 1) * sizeof(float) * options.vlen),
-          gr::io_signature::make(1, options.outputs.size(), sizeof(float))),
+    : Block(options.name, (options.is_complex ? 2 : 1) * sizeof(float) * options.vlen,
+            gr::io_signature::make(1, options.outputs.size(), sizeof(float))),
       options_(options), meter_(options.is_complex, options.taps, options.cyclic),
       connected_(options.outputs.size()),
       sync_key_(options.sync_tag.empty() ? pmt::PMT_NIL : pmt::intern(options.sync_tag))
@@ -26,11 +21,7 @@ MeterBlock::MeterBlock(const MeterBlockOptions& options)
     meter_.configure(options.window, options.hops, options.skip);
     if (!options.hops.empty())
         set_tag_propagation_policy(TPP_DONT);
-    for (size_t port = 0; port < connected_ && options.hops.empty(); ++port)
-        set_min_output_buffer(port, 2 * options.batch);
-    ask_for_room();
-    message_port_register_in(pmt::mp("cmd"));
-    set_msg_handler(pmt::mp("cmd"), [this](const pmt::pmt_t& message) { on_command(message); });
+    ask_for_a_frame();
 }
 
 uint64_t MeterBlock::invalid() const
@@ -58,8 +49,7 @@ void MeterBlock::set_window(size_t window)
     meter_.configure(window, hops, options_.skip);
     options_.window = window;
     options_.hops = hops;
-    if (!is_running_)
-        ask_for_room();
+    ask_for_a_frame();
 }
 
 double MeterBlock::offset_db() const
@@ -87,71 +77,23 @@ void MeterBlock::set_readout(double offset_db)
     options_.offset_db = offset_db;
 }
 
-// Poses as a decimator while buffers are sized: see python/papr/blocks/runtime/base.py.
-void MeterBlock::ask_for_room()
+// A frame gets a decimator's buffer, since another reader may wait for its result.
+void MeterBlock::ask_for_a_frame()
 {
-    // Whoever else reads the input may be waiting for a frame's result.
-    const uint64_t wait = options_.hops.empty() ? 0
-                                                : std::min<uint64_t>(options_.skip, kMaxWindow) +
-                                                      options_.window + kReach;
-    set_relative_rate(
-        1, std::max<uint64_t>(1, std::max<uint64_t>(options_.batch, wait) / options_.vlen));
+    const uint64_t wait = std::min<uint64_t>(options_.skip, kMaxWindow) + options_.window +
+                          (meter_.delay() ? kReach : 0);
+    if (!options_.hops.empty())
+        ask_for_buffer(2 * wait / options_.vlen);
 }
 
-// The next stream gets none of this one's samples or tags.
-void MeterBlock::end_stream()
+void MeterBlock::forget_stream()
 {
     float unwanted[kLookAhead];
     float* const outs[] = {unwanted, unwanted, unwanted};
     meter_.flush(meter_.held(), outs);
-    if (options_.hops.empty())
-        return;
     meter_.restart();
     tags_ahead_.clear();
     tags_due_.clear();
-}
-
-bool MeterBlock::start()
-{
-    const std::lock_guard lock(mutex_);
-    is_running_ = true;
-    set_relative_rate(1, 1);
-    return true;
-}
-
-bool MeterBlock::stop()
-{
-    const std::lock_guard lock(mutex_);
-    is_running_ = false;
-    if (detail() && detail()->done())
-        end_stream();
-    // The scheduler notes a buffer's size as its maximum, and would then ignore our minimum.
-    for (size_t port = 0; port < connected_; ++port) {
-        if (max_output_buffer(port) >= static_cast<long>(2 * options_.batch))
-            set_max_output_buffer(port, -1);
-    }
-    ask_for_room();
-    return true;
-}
-
-// Not GNU Radio's logger: on Debian that writes to standard output, where it would corrupt data.
-void MeterBlock::warn(const std::string& text) const
-{
-    std::fprintf(stderr, "%s: %s\n", alias().c_str(), text.c_str());
-}
-
-void MeterBlock::on_command(const pmt::pmt_t& message)
-{
-    const auto commands = read_commands(message);
-    if (commands.empty())
-        warn("message ignored: a command must be a symbol, a (key . value) pair or a dictionary");
-    for (const auto& [key, value] : commands) {
-        try {
-            obey(key, value);
-        } catch (const std::exception& error) {
-            warn(std::string("message ignored: ") + error.what());
-        }
-    }
 }
 
 void MeterBlock::obey(const std::string& key, const pmt::pmt_t& value)
@@ -171,27 +113,18 @@ void MeterBlock::obey(const std::string& key, const pmt::pmt_t& value)
     }
 }
 
-bool MeterBlock::input_has_ended(bool and_is_empty)
-{
-    const auto reader = detail()->input(0);
-    const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() && !(and_is_empty && reader->items_available());
-}
-
 void MeterBlock::forecast(int, gr_vector_int& ninput_items_required)
 {
     // Only this thread changes what is held.
     ninput_items_required[0] = meter_.held() && input_has_ended(false) ? 0 : 1;
 }
 
-int MeterBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
-                             gr_vector_const_void_star& input_items,
-                             gr_vector_void_star& output_items)
-try {
-    const std::lock_guard lock(mutex_);
-    if (output_items.size() != connected_) {
-        const bool grew = output_items.size() > connected_;
-        connected_ = output_items.size();
+int MeterBlock::work(size_t noutput_items, size_t ninput_items, const void* input,
+                     gr_vector_void_star& outputs)
+{
+    if (outputs.size() != connected_) {
+        const bool grew = outputs.size() > connected_;
+        connected_ = outputs.size();
         set_readout(options_.offset_db);
         if (grew)
             meter_.restart();
@@ -202,33 +135,25 @@ try {
     for (const uint64_t hop : options_.hops)
         spacing = std::min(spacing, hop);
     const uint64_t room = noutput_items * std::min<uint64_t>(spacing, INT32_MAX);
-    const size_t items = std::min<uint64_t>(ninput_items[0], room / options_.vlen);
+    const size_t items = std::min<uint64_t>(ninput_items, room / options_.vlen);
     if (!options_.hops.empty())
         collect_tags(items);
 
     size_t written = 0;
     if (items)
-        written =
-            measure(static_cast<const float*>(input_items[0]), items * options_.vlen, output_items);
+        written = measure(static_cast<const float*>(input), items * options_.vlen, outputs);
     else if (input_has_ended(true))
-        written = measure(nullptr, std::min<uint64_t>(room, meter_.held()), output_items);
+        written = measure(nullptr, std::min<uint64_t>(room, meter_.held()), outputs);
     consume_each(items);
 
     if (meter_.invalid() && !std::exchange(warned_of_invalid_, true))
         warn("invalid samples (NaN, infinite, or a power over 1e30) count as zero power");
     return written;
-} catch (const std::exception& error) {
-    warn(std::string("failed, and ends the stream: ") + error.what());
-    return WORK_DONE;
 }
 
 void MeterBlock::collect_tags(size_t items)
 {
-    std::vector<gr::tag_t> tags;
-    get_tags_in_window(tags, 0, 0, items);
-    std::stable_sort(tags.begin(), tags.end(),
-                     [](const auto& a, const auto& b) { return a.offset < b.offset; });
-    for (gr::tag_t& tag : tags) {
+    for (gr::tag_t& tag : next_tags(items)) {
         tag.offset =
             meter_.position() + meter_.held() + (tag.offset - nitems_read(0)) * options_.vlen;
         tags_ahead_.push_back(std::move(tag));

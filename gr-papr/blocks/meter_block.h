@@ -2,13 +2,10 @@
 // what users pass before it comes here.
 #pragma once
 
+#include "block.h"
 #include "kernels/meter.h"
 
-#include <gnuradio/block.h>
-
 #include <deque>
-#include <mutex>
-#include <string>
 
 namespace papr {
 
@@ -26,11 +23,9 @@ struct MeterBlockOptions {
     bool hop_follows_window;
     size_t vlen;
     std::string sync_tag;
-    // Samples a call that the block asks room for.
-    size_t batch;
 };
 
-class MeterBlock : public gr::block {
+class MeterBlock : public Block {
 public:
     explicit MeterBlock(const MeterBlockOptions& options);
 
@@ -42,31 +37,23 @@ public:
     void set_offset_db(double offset_db);
     void reset();
 
-    bool start() override;
-    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
-    int general_work(int noutput_items, gr_vector_int& ninput_items,
-                     gr_vector_const_void_star& input_items,
-                     gr_vector_void_star& output_items) override;
 
 private:
-    void ask_for_room();
-    void end_stream();
-    void warn(const std::string& text) const;
-    void on_command(const pmt::pmt_t& message);
-    void obey(const std::string& key, const pmt::pmt_t& value);
-    void set_readout(double offset_db);
+    int work(size_t noutput_items, size_t ninput_items, const void* input,
+             gr_vector_void_star& outputs) override;
+    void forget_stream() override;
+    void obey(const std::string& key, const pmt::pmt_t& value) override;
 
-    bool input_has_ended(bool and_is_empty);
+    void ask_for_a_frame();
+    void set_readout(double offset_db);
     void collect_tags(size_t items);
     size_t measure(const float* x, size_t count, gr_vector_void_star& outputs);
     void reach_tag(const gr::tag_t& tag);
 
-    mutable std::mutex mutex_;
     MeterBlockOptions options_;
     Meter meter_;
     size_t connected_;
-    bool is_running_ = false;
     bool warned_of_invalid_ = false;
     const pmt::pmt_t sync_key_;
     // Tags on samples that are not measured yet, each with the sample's position as its offset.

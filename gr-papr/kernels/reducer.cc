@@ -16,7 +16,6 @@ namespace {
 constexpr int kMaxPasses = 24;
 constexpr float kTrigger = 1.002f;
 constexpr float kNear = 0.78f;
-constexpr double kLeastKept = 0.5;
 constexpr double kKeptMemory = 1024;
 constexpr double kDoubt = 1.5, kDoubtCells = 32;
 constexpr double kMaxThreshold = 1e36;

@@ -14,6 +14,8 @@
 
 namespace papr {
 
+inline constexpr double kLeastKept = 0.5;
+
 struct ReducerPlan {
     size_t cell, frame, look_ahead, reach, apart;
     std::complex<float> correlation;

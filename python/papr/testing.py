@@ -47,9 +47,12 @@ def measure(
             clip_level, offset_db and backend; or is_complex=False for vectors of floats.
     """
     from .blocks.analyzer import analyzer_c, analyzer_f
+    from .blocks.capture import BUFFER_SIZE
 
     def make(is_complex: bool) -> Any:
-        return (analyzer_c if is_complex else analyzer_f)(interval=0, **settings)
+        return (analyzer_c if is_complex else analyzer_f)(
+            interval=0, buffer_size=BUFFER_SIZE, **settings
+        )
 
     run = _Run(chain, samples, skip, timeout, settings.pop("is_complex", None), make)
     report: Report = run.sink.report()

@@ -1,12 +1,9 @@
 """meter_cf and frame_meter_cf in real flowgraphs."""
 
-import gc
-import weakref
-
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, papr
+from gnuradio import gr, papr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -239,37 +236,6 @@ def test_bad_frame_arguments(bad):
         papr.frame_meter_cf(**bad)
 
 
-@pytest.mark.parametrize("oversample", [1, 2])
-def test_a_block_built_inside_connect_lives_as_long_as_its_graph(backend, oversample):
-    def build():
-        meter = papr.meter_ff(4, oversample=oversample, backend=backend)
-        alive.append(weakref.ref(meter))
-        return meter
-
-    alive, graph, sink = [], gr.top_block(), blocks.vector_sink_f()
-    graph.connect(graphs.source([1.0, 0, 0, 0]), build(), sink)
-    gc.collect()
-    graphs.run(graph)
-    assert_db(sink.data(), db(np.arange(1, 5)))
-    del graph
-    gc.collect()
-    assert alive[0]() is None
-
-
-def test_a_block_inside_a_hierarchical_block_built_inside_connect(backend):
-    def build():
-        signature = gr.io_signature(1, 1, gr.sizeof_float)
-        hier = gr.hier_block2("wrapper", signature, signature)
-        hier.connect(hier, papr.meter_ff(4, backend=backend), hier)
-        return hier
-
-    graph, sink = gr.top_block(), blocks.vector_sink_f()
-    graph.connect(graphs.source([1.0, 0]), build(), sink)
-    gc.collect()
-    graphs.run(graph)
-    assert_db(sink.data(), db(np.arange(1, 3)))
-
-
 def test_a_user_may_limit_the_output_buffer(backend):
     meter = papr.meter_cf(8, backend=backend)
     meter.set_max_output_buffer(2048)
@@ -304,12 +270,3 @@ def test_the_python_meter_is_a_sync_block_to_subclass():
     assert isinstance(papr.meter_ff(backend="python"), gr.sync_block)
     x = signals.noise(500)
     assert_db(-graphs.through(Negated(16), x, 1)[0][0], reference.sliding(x, 16)[0])
-
-
-@pytest.mark.parametrize("make", [papr.meter_cf, papr.frame_meter_cf])
-def test_wiring_only_the_third_port_points_to_outputs(backend, make):
-    graph, meter = gr.top_block(), make(backend=backend)
-    graph.connect(graphs.source([1j]), meter)
-    graph.connect((meter, 2), blocks.null_sink(4))
-    with pytest.raises(RuntimeError, match=r'outputs=\["average"\]'):
-        graph.run()

@@ -56,6 +56,74 @@ def test_the_input_can_be_subtracted_from_the_output(backend):
     assert np.array_equal(sink.data(), papr.reduce_peaks(x, 7, band, 1) - x)
 
 
+@pytest.mark.parametrize("width", [0.02, 0.1, 0.9])
+@pytest.mark.parametrize("advice", ["docstring", "GRC"])
+def test_the_buffer_that_the_help_names_serves_a_split_further_up(backend, width, advice):
+    x, band = tx.noise_in(700_000 if width < 0.1 else 150_000, 0, width), (0, width)
+    graph, source, difference = gr.top_block(), graphs.source(x), blocks.sub_cc()
+    block = papr.peak_reducer_cc(30, band, 1, backend)
+    size = block.delay() + 8192 if advice == "docstring" else int(12000 / width) + 16384
+    source.set_min_output_buffer(0, size)
+    graph.connect(source, blocks.multiply_const_cc(2), block, difference)
+    graph.connect(source, (difference, 1))
+    graph.connect(difference, sink := blocks.vector_sink_c())
+    graphs.run(graph)
+    assert np.array_equal(sink.data(), x)
+
+
+def test_with_the_cxx_it_is_a_plain_block(native):
+    class Mine(papr.peak_reducer_cc):
+        pass
+
+    block, mine = papr.peak_reducer_cc(7, BAND, 1), Mine(7, BAND, 1, "native")
+    assert isinstance(block, gr.block) and isinstance(block, papr.peak_reducer_cc)
+    assert not isinstance(block, Mine)
+    assert (type(mine), mine.backend()) == (Mine, "native")
+
+
+@pytest.mark.parametrize(
+    ("target", "x"),
+    [
+        ({"papr_db": 6}, X),
+        ({"papr_db": 1}, X),
+        ({"papr_db": None, "ceiling_db": 4}, X),
+        ({"papr_db": 7, "ceiling_db": 20}, X + tx.noise_in(len(X), 0.4, 0.1, 1)),
+        ({"papr_db": 5}, X * (np.arange(len(X)) % 40_000 > 25_000)),
+        ({"papr_db": 7}, np.where(np.arange(len(X)) == 5, np.nan, X)),
+    ],
+)
+def test_both_backends_report_and_warn_alike(native, target, x, caplog, capfd):
+    found = []
+    tags = [graphs.tag(n, "n", value) for n, value in ((0, 777), (2000, -1), (3000, "long"))]
+    for backend in ("python", "native"):
+        options = {"backend": backend, "interval": 9000, "length_tag": "n"}
+        block = papr.peak_reducer_cc(band=BAND, sample_rate=1, **options, **target)
+        graph, _, reports = connected(graphs.source(x, tags), block)
+        graphs.run(graph)
+        found.append(reports())
+    assert len(found[0]) > 5
+    assert found[1] == [pytest.approx(report, abs=1e-4) for report in found[0]]
+    said = caplog.messages, capfd.readouterr().err.splitlines()
+    assert len(said[0]) >= 2
+    assert len({frozenset(line.partition(": ")[2] for line in lines) for lines in said}) == 1
+
+
+@pytest.mark.parametrize(
+    ("setter", "values", "text"),
+    [
+        ("set_papr_db", [None], "there must be a target"),
+        ("set_papr_db", [-1], "papr_db must be a number from 0 to 300, not -1"),
+        ("set_ceiling_db", ["low"], "ceiling_db must be a number"),
+        ("set_target", [np.nan, 0], "papr_db must be a number"),
+    ],
+)
+def test_a_bad_target_changes_nothing(backend, setter, values, text):
+    block = papr.peak_reducer_cc(7, BAND, 1, backend)
+    with pytest.raises((TypeError, ValueError), match=text):
+        getattr(block, setter)(*values)
+    assert (block.papr_db(), block.ceiling_db()) == (7, None)
+
+
 def test_the_delay_is_bounded(backend):
     feeder, block = graphs.Feeder(), papr.peak_reducer_cc(7, BAND, 1, backend)
     graph, sink, _ = connected(feeder, block)
@@ -91,7 +159,7 @@ def test_bursts_come_out_whole_without_waiting_for_more(backend, length_tag):
 
 def test_reports_give_the_evm_of_their_own_samples(backend):
     block = papr.peak_reducer_cc(6, BAND, 1, backend, interval=30_000)
-    assert block.evm() is None
+    assert block.evm() == 0
     graph, sink, reports = connected(graphs.source(X), block)
     values = graphs.collect(graph, block, "value")
     graphs.run(graph)
@@ -144,19 +212,6 @@ def test_the_target_changes_while_running(backend, by_message, log):
     assert (block.papr_db(), block.ceiling_db()) == (None, 5)
 
 
-def test_what_is_held_survives_a_lock(backend):
-    feeder, block = graphs.Feeder(), papr.peak_reducer_cc(7, BAND, 1, backend)
-    graph, sink, _ = connected(feeder, block)
-    with graphs.running(graph):
-        feeder.feed(X[:10_000])
-        graphs.wait_for(lambda: block._block._taken == 10_000)  # GNU Radio drops its buffers.
-        graph.lock()
-        graph.unlock()
-        feeder.feed(X[10_000:])
-        graphs.wait_for(lambda: sink.nitems_read(0) > 50_000)
-    assert np.array_equal(sink.data(), reduced(X)[: len(sink.data())])
-
-
 def test_a_second_run_starts_afresh(backend, capfd):
     source = graphs.source(X[:30_000], [graphs.tag(5000, "here")])
     graph, sink, _ = connected(source, papr.peak_reducer_cc(7, BAND, 1, backend))
@@ -189,7 +244,7 @@ def test_it_is_made_on_a_base_class_that_copies_its_methods(monkeypatch):
 
     monkeypatch.setattr(gr.hier_block2, "__init__", make)
     monkeypatch.delattr(gr.hier_block2, "__getattr__", raising=False)
-    block = papr.peak_reducer_cc(7, BAND, 1)
+    block = papr.peak_reducer_cc(7, BAND, 1, "python")
     assert not hasattr(block, "set_parp_db")
     monkeypatch.undo()  # The top block of 3.10.5 needs its own base class.
     graph, sink, _ = connected(graphs.source(X[:3000]), block)

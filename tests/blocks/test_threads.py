@@ -86,32 +86,19 @@ def test_an_analyzer_under_reports_and_resets(backend, options):
 
 @pytest.mark.parametrize("how", ["lock", "stop"])
 @pytest.mark.parametrize("oversample", [1, 2])
-def test_no_sample_is_lost_or_repeated_across_restarts(backend, how, oversample):
+def test_each_sample_is_reported_once_across_restarts(backend, how, oversample):
     graph, feeder = gr.top_block(), graphs.Feeder()
     options = {"oversample": oversample, "backend": backend}
-    meter, framer = papr.meter_cf(100, **options), papr.frame_meter_cf(100, **options)
-    analyzer, bursts = papr.analyzer_c(**options), papr.burst_meter_c(gate_db=-30, **options)
-    sinks = [blocks.vector_sink_f(), blocks.vector_sink_f()]
-    for block, sink in zip((meter, framer), sinks, strict=True):
-        graph.connect(feeder, block, blocks.null_sink(4))
-        graph.connect((block, 1), blocks.null_sink(4))
-        graph.connect((block, 2), sink)
+    analyzer = papr.analyzer_c(cumulative=False, **options)
+    bursts, intervals = papr.burst_meter_c(gate_db=-30, **options), []
+    analyzer.on_report(intervals.append)
     graph.connect(feeder, analyzer)
     graph.connect(feeder, bursts)
     x = signals.noise(10 * 1050)
     with graphs.running(graph):
-        for count, piece in enumerate(np.split(x, 10), 1):
+        for piece in np.split(x, 10):
             feeder.feed(piece)
-            wait_for(
-                lambda n=1050 * count: (
-                    len(sinks[0].data()) == n - meter.delay() and analyzer.report().samples == n
-                )
-            )
-            wait_for(
-                lambda n=1050 * count: (
-                    len(sinks[1].data()) == (n - meter.delay()) // 100 and bursts._position == n
-                )
-            )
+            wait_for(lambda: analyzer.nitems_read(0) == bursts.nitems_read(0) == 1050)
             if how == "lock":
                 graph.lock()
                 graph.unlock()
@@ -119,15 +106,23 @@ def test_no_sample_is_lost_or_repeated_across_restarts(backend, how, oversample)
                 graph.stop()
                 graphs.finish(graph)
                 graph.start()
-        feeder.feed(np.zeros(200))
-        wait_for(
-            lambda: (
-                bursts.reports() and len(sinks[0].data()) >= len(x) and len(sinks[1].data()) >= 105
-            )
-        )
-    assert_db(sinks[0].data()[: len(x)], reference.sliding(x, 100)[2])
-    assert_db(sinks[1].data()[:105], reference.frames(x, 100)[2])
-    assert [report.samples for report in bursts.reports()] == [len(x)]
+    expected = [(start, 1050) for start in range(0, len(x), 1050)]
+    for reports in (intervals, bursts.reports()):
+        assert [(report.sample_offset, report.samples) for report in reports] == expected
+        assert_db([report.average_db for report in reports], reference.frames(x, 1050)[2])
+    assert analyzer.report().samples == len(x)
+    assert_db(analyzer.report().average_db, reference.whole(x)[2])
+
+
+def test_the_pause_between_two_runs_is_no_loss():
+    graph, source = gr.top_block(), graphs.source(TONE)
+    analyzer, reports = papr.analyzer_c(1000, cumulative=False), []
+    analyzer.on_report(reports.append)
+    graph.connect(source, analyzer)
+    for tags in ([graphs.time_tag(0, 10)], [graphs.time_tag(0, 500)], []):
+        source.set_data(TONE.tolist(), tags)
+        graphs.run(graph)
+    assert [(report.time, report.lost) for report in reports] == [(10, 0), (500, 0), (None, 0)]
 
 
 @pytest.mark.parametrize("oversample", [1, 2])
@@ -141,7 +136,7 @@ def test_a_finished_graph_runs_again(backend, oversample, capfd):
     for _ in range(3):
         graphs.run(graph)
         source.rewind()
-    assert_db(sink.data(), reference.sliding(np.tile(x, 3), 30)[2])
+    assert_db(sink.data(), np.tile(reference.sliding(x, 30)[2], 3))
     assert "buffer set to" not in "".join(capfd.readouterr())
 
 

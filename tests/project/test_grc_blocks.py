@@ -140,6 +140,8 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(
         for name in dir(made)
         if name.startswith("set_") and not hasattr(gr.block_gateway, name)
     }
+    if block_id == "papr_peak_reducer":
+        setters -= {"set_papr_db", "set_ceiling_db"}  # `set_target` sets both.
     if "vlen" not in parameters and not isinstance(made, gr.hier_block2):
         called = set(re.findall(r"\.(set_\w+)\(", "".join(block.get_callbacks())))
         assert called == setters - {"set_msg_handler"}
@@ -163,6 +165,7 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(
         ("papr_peak_reducer", "band", "(10000, 16000)"),
         ("papr_peak_reducer", "band", "[(0, 8000), (15000, 8000)]"),
         ("papr_alarm", "hold", "-1"),
+        ("papr_analyzer", "buffer_size", "-1"),
         ("papr_dashboard", "inputs", "5"),
         ("papr_report_sink", "path", ""),
     ],

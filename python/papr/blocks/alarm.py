@@ -8,7 +8,8 @@ import pmt
 
 from ..inputs import options
 from ..measurements.reports.rows import ADDED_FIELDS, FIELDS, flatten
-from .runtime.base import MessageBlock
+from .runtime.base import Block
+from .runtime.locking import locked
 from .runtime.messages import read_report, to_pmt
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
@@ -24,7 +25,7 @@ def _clock(report: dict[str, Any]) -> tuple[str, float]:
     return "wall", monotonic()
 
 
-class alarm(MessageBlock):
+class alarm(Block):
     """Watches one field of the messages on its `report` port.
 
     Args:
@@ -53,7 +54,8 @@ class alarm(MessageBlock):
         label: str = "",
         timeout: float = 0.0,
     ) -> None:
-        super().__init__("alarm", "report")
+        super().__init__("alarm", None, None, message_ports=[_ALARM, _STATE, _VALUE])
+        self._accept_messages("report")
         self._field = options.choice("field", field, _NUMBERS)
         self._kind = options.choice("kind", kind, ("upper", "lower"))
         self._label = options.text("label", label)
@@ -65,18 +67,6 @@ class alarm(MessageBlock):
         self._watchdog: threading.Event | None = None
         self.set_timeout(timeout)
         self._last_beyond = ("", 0.0)
-        for port in (_ALARM, _STATE, _VALUE):
-            self.message_port_register_out(port)
-
-    def start(self) -> bool:
-        super().start()
-        self._restart_watchdog()
-        return True
-
-    def stop(self) -> bool:
-        super().stop()
-        self._restart_watchdog()
-        return True
 
     def active(self) -> bool:
         self._catch_up()
@@ -108,14 +98,20 @@ class alarm(MessageBlock):
         self._timeout = options.number("timeout", timeout, 0, _MAX_TIMEOUT)
         self._restart_watchdog()
 
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        self._restart_watchdog()
+
+    def _stream_stops(self) -> None:
+        self._restart_watchdog()
+
+    @locked
     def _restart_watchdog(self) -> None:
         """A thread keeps the time, since the block's own sleeps for as long as no message comes."""
-        with self._lock:
-            if self._watchdog:
-                self._watchdog.set()
-            self._watchdog = threading.Event() if self._timeout and self._is_running else None
-            if self._watchdog:
-                threading.Thread(target=self._watch, args=[self._watchdog], daemon=True).start()
+        if self._watchdog:
+            self._watchdog.set()
+        self._watchdog = threading.Event() if self._timeout and self._is_running else None
+        if self._watchdog:
+            threading.Thread(target=self._watch, args=[self._watchdog], daemon=True).start()
 
     def _watch(self, woken: threading.Event) -> None:
         while True:
@@ -138,7 +134,7 @@ class alarm(MessageBlock):
         if (reading := report[self._field]) is not None:
             value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
             shown = to_pmt(round(value) if self._whole_numbers else value)
-            self._send(_VALUE, pmt.cons(pmt.intern(self._field), shown))
+            self.message_port_pub(_VALUE, pmt.cons(pmt.intern(self._field), shown))
             is_beyond = self._judge(value, *_clock(report))
         if self._watchdog:
             self._watchdog.set()
@@ -152,10 +148,10 @@ class alarm(MessageBlock):
         was_active, active = self._is_beyond or self._has_timed_out, is_beyond or has_timed_out
         self._is_beyond, self._has_timed_out = is_beyond, has_timed_out
         if active != was_active:
-            self._send(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
+            self.message_port_pub(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
         change = {"active": active, "field": self._field, "value": value, "limit": self._limit}
         change |= {key: report.get(key) for key in ("label", "sample_offset", "time")}
-        self._send(_ALARM, to_pmt(change | {"timed_out": has_timed_out}))
+        self.message_port_pub(_ALARM, to_pmt(change | {"timed_out": has_timed_out}))
 
     def _judge(self, value: float, clock: str, now: float) -> bool:
         excess = value - self._limit if self._kind == "upper" else self._limit - value

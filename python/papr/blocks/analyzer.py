@@ -16,13 +16,10 @@ from ..measurements.statistics.options import StatisticsOptions
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
 from .runtime.base import Buffers, sample_type
+from .runtime.locking import locked
 from .runtime.messages import REPORT_PORT, to_pmt
 from .runtime.radio_tags import RadioTags, split_at_radio_tags
 from .runtime.statistics_block import StatisticsBlock
-
-_BATCH_SECONDS = 0.05
-_DEFAULT_BATCH = 1 << 17
-_MAX_BATCH = 1 << 20
 
 
 class Analyzer(StatisticsBlock):
@@ -48,6 +45,7 @@ class Analyzer(StatisticsBlock):
         unit: str | None = None,
         oversample: int = 1,
         backend: str = "auto",
+        buffer_size: float | None = None,
     ) -> None:
         """
         Args:
@@ -58,6 +56,8 @@ class Analyzer(StatisticsBlock):
             settle: seconds at the start that count nowhere, while a radio settles. They are
                 seconds of signal, or with no rate known of the clock.
             time_tags: False ignores `rx_time`, for a radio whose clock is wrong.
+            buffer_size: samples of input buffer. A larger one is faster, and adds latency. None
+                is 5 ms at the `sample_rate`, and never less than GNU Radio's own size.
 
         The other arguments are those of `papr.measure`.
         """
@@ -70,25 +70,21 @@ class Analyzer(StatisticsBlock):
         self._reset_on_retune = options.flag("reset_on_retune", reset_on_retune)
         self._settle = options.number("settle", settle, 0, 1e6)
         self._time_tags = options.flag("time_tags", time_tags)
-        # As much as cannot make a source late that waits to fill it: see BATCH.
-        batch = min(self._interval or _DEFAULT_BATCH, _DEFAULT_BATCH)
-        if rate:
-            batch = int(min(max(rate * _BATCH_SECONDS, 1), _MAX_BATCH))
         in_sig = [sample_type(self._is_complex)] * self._inputs
-        self._set_up(checked, in_sig, batch)
+        self._set_up(checked, in_sig, buffer_size)
 
         self._streams = [self._new_stream(port, Timeline(rate), 0) for port in range(self._inputs)]
         self._is_settling = [bool(self._settle)] * self._inputs
         self._first_arrival: float | None = None
         self._reset_at: float | None = None
         self._listeners: list[Callable[[Report], object]] = []
-        self._commands |= {"interval": self.set_interval, "frequency": self.set_frequency}
+        self._commands = (*self._commands, "interval", "frequency")
 
+    @locked
     def report(self, input: int = 0) -> Report:
         """Report on all samples since the start or the last reset, during the run or after it."""
         port = options.whole("input", input, 0, self._inputs - 1)
-        with self._lock:
-            report = self._streams[port].statistics.report()
+        report = self._streams[port].statistics.report()
         self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
         return report
 
@@ -96,31 +92,30 @@ class Analyzer(StatisticsBlock):
         """Have `listener` called, in the block's thread, with each report that it sends."""
         self._listeners.append(listener)
 
+    @locked
     def reset(self, settle: float = 0.0) -> None:
         """Start again now, and once more after `settle` seconds.
 
         After a change of gain, say, samples from before it are still on their way here.
         """
         settle = options.number("settle", settle, 0)
-        with self._lock:
-            self._reset_at = monotonic() + settle if settle else None
-            self._start_again()
+        self._reset_at = monotonic() + settle if settle else None
+        self._start_again()
 
     def interval(self) -> int:
         return self._interval
 
+    @locked
     def set_interval(self, interval: float) -> None:
-        checked = options.whole("interval", interval, 0)
-        with self._lock:
-            self._interval = checked
-            for stream in self._streams:
-                stream.interval = checked
+        self._interval = options.whole("interval", interval, 0)
+        for stream in self._streams:
+            stream.interval = self._interval
 
+    @locked
     def set_frequency(self, frequency: float | None) -> None:
         """Act as on an `rx_freq` tag, for sources that add none."""
         if frequency is not None:
-            with self._lock:
-                self._tell_all(RadioTags(frequency=options.number("frequency", frequency)))
+            self._tell_all(RadioTags(frequency=options.number("frequency", frequency)))
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         statistics = StreamStatistics(self._options, timeline, start)
@@ -144,7 +139,7 @@ class Analyzer(StatisticsBlock):
 
     def _tell(self, port: int, tags: RadioTags) -> None:
         if self._follow_rate(tags.rate):
-            self._on_end()
+            self._stream_stops()
             self._start_again()
         statistics = self._streams[port].statistics
         if self._reset_on_retune and tags.retunes(statistics.timeline):
@@ -183,13 +178,13 @@ class Analyzer(StatisticsBlock):
         for report in self._streams[port].push(x):
             self._publish(port, report)
 
-    def _on_end(self) -> None:
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        for stream in self._streams if is_new_stream else []:
+            stream.statistics.timeline.forget_time()
+
+    def _stream_stops(self) -> None:
         for port in range(self._inputs):
             self._end_stream(port)
-
-    def _on_halt(self, is_stopped: bool) -> None:
-        if is_stopped:
-            self._on_end()
 
     def _end_stream(self, port: int) -> None:
         for report in self._streams[port].finish():
@@ -198,8 +193,8 @@ class Analyzer(StatisticsBlock):
     def _publish(self, port: int, report: Report) -> None:
         for listener in self._listeners:
             listener(report)
-        if self._outlets.has_subscribers():
-            self._send(REPORT_PORT, to_pmt(self._message(port, report)))
+        if self._has_subscribers(REPORT_PORT):
+            self.message_port_pub(REPORT_PORT, to_pmt(self._message(port, report)))
 
     def _message(self, port: int, report: Report) -> dict[str, Any]:
         return report.to_dict()

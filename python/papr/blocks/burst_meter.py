@@ -16,7 +16,8 @@ from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
 from ..measurements.statistics.options import StatisticsOptions
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
-from .runtime.base import BATCH, Buffers, sample_type
+from .runtime.base import Buffers, sample_type
+from .runtime.locking import locked
 from .runtime.messages import REPORT_PORT, read_pdu, scalar, to_pmt
 from .runtime.radio_tags import RadioTags, split_at_radio_tags
 from .runtime.statistics_block import StatisticsBlock
@@ -49,6 +50,7 @@ class _BurstMeter(StatisticsBlock):
         unit: str | None = None,
         oversample: int = 1,
         backend: str = "auto",
+        buffer_size: float | None = None,
     ) -> None:
         """
         Args:
@@ -59,6 +61,7 @@ class _BurstMeter(StatisticsBlock):
             start_tag: the key of the tag on a burst's first sample, such as "squelch_sob".
             end_tag: the key of the tag on its last, such as "squelch_eob".
             sample_rate: in Hz, for times. An `rx_rate` tag replaces it.
+            buffer_size: samples of input buffer, as for `analyzer_c`.
 
         The other arguments are those of `papr.measure`.
         """
@@ -77,7 +80,7 @@ class _BurstMeter(StatisticsBlock):
                 raise ValueError(f"end_tag must differ from start_tag, not be {end_tag!r} too")
 
         in_sig = None if find == "pdu" else [sample_type(self._is_complex)]
-        self._set_up(checked, in_sig, BATCH)
+        self._set_up(checked, in_sig, buffer_size)
         self._timeline = Timeline(checked.sample_rate)
         self._position = 0
         self._reports: deque[Report] = deque(maxlen=_REMEMBERED)
@@ -85,17 +88,17 @@ class _BurstMeter(StatisticsBlock):
         if find == "pdu":
             self._accept_messages("pdus")
 
+    @locked
     def reports(self) -> list[Report]:
         """Return the reports of the last 1000 bursts, during the run or after it."""
         self._catch_up()
-        with self._lock:
-            return list(self._reports)
+        return list(self._reports)
 
+    @locked
     def reset(self) -> None:
         """Forget the reports so far, and what was learnt of the gate level and the DC."""
-        with self._lock:
-            self._reports.clear()
-            self._start_again()
+        self._reports.clear()
+        self._start_again()
 
     def _recalibrate(self) -> None:
         bursts = self._bursts
@@ -112,7 +115,7 @@ class _BurstMeter(StatisticsBlock):
 
     def _tell_all(self, tags: RadioTags) -> None:
         if self._follow_rate(tags.rate):
-            self._on_end()
+            self._stream_stops()
             self._start_again()
         tags.apply(self._timeline, self._position)
 
@@ -158,12 +161,12 @@ class _BurstMeter(StatisticsBlock):
         self._position += len(x)
         self._publish(bursts.begin(len(x)) + bursts.push(x), metadata)
 
-    def _on_end(self) -> None:
-        self._publish(self._bursts.finish())
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        if is_new_stream:
+            self._timeline.forget_time()
 
-    def _on_halt(self, is_stopped: bool) -> None:
-        if isinstance(self._bursts, GatedBursts):
-            self._publish(self._bursts.catch_up())
+    def _stream_stops(self) -> None:
+        self._publish(self._bursts.finish())
 
     def _publish(self, reports: list[Report], metadata: dict[str, Any] | None = None) -> None:
         for report in reports:
@@ -171,10 +174,10 @@ class _BurstMeter(StatisticsBlock):
             self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
             if report.duty_cycle is None and not report.invalid:
                 self._warn_once(f"in a burst, {TOO_FEW_FOR_BAND}")
-            if self._outlets.has_subscribers():
+            if self._has_subscribers(REPORT_PORT):
                 entries = report.to_dict()
                 entries |= {k: v for k, v in (metadata or {}).items() if k not in entries}
-                self._send(REPORT_PORT, to_pmt(entries))
+                self.message_port_pub(REPORT_PORT, to_pmt(entries))
 
 
 class burst_meter_c(_BurstMeter):

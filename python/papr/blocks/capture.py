@@ -7,7 +7,11 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ..measurements.spectra import RunningSpectrum, Spectrum
-from .runtime.base import BATCH, Block, Buffers, failure_of, sample_type
+from .runtime.base import Block, Buffers, failure_of, sample_type
+from .runtime.locking import locked
+
+BUFFER_SIZE = 1 << 18
+"""Samples before the sink. Latency is no matter here, and speed is."""
 
 _stuck: list["Capture"] = []
 """Flowgraphs that would not stop. Collecting one would wait for it for ever."""
@@ -15,12 +19,12 @@ _stuck: list["Capture"] = []
 
 class SpectrumSink(Block):
     def __init__(self, running: RunningSpectrum, is_complex: bool) -> None:
-        super().__init__("spectrum_sink", [sample_type(is_complex)], None, BATCH)
+        super().__init__("spectrum_sink", [sample_type(is_complex)], None, buffer_size=BUFFER_SIZE)
         self._running = running
 
+    @locked
     def spectrum(self) -> Spectrum | None:
-        with self._lock:
-            return self._running.spectrum()
+        return self._running.spectrum()
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         self._running.push(inputs[0])

@@ -8,7 +8,8 @@ from ..inputs.framing import Framing, Lengths
 from ..kernels.constants import MAX_WINDOW, OUTPUTS
 from ..measurements.meters import MeterOptions
 from .runtime.general_meter import GeneralMeter, stand_in
-from .runtime.meter_base import ChoosesItsBlock, MeterBlockOptions, refuse_stand_ins
+from .runtime.meter_base import MeterBlockOptions, refuse_stand_ins
+from .runtime.stand_ins import ChoosesItsBlock
 
 
 class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
@@ -28,6 +29,7 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
         offset_db: float = 0.0,
         oversample: int = 1,
         backend: str = "auto",
+        buffer_size: float | None = None,
     ) -> None:
         """
         Args:
@@ -43,7 +45,17 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
         The other arguments, the setters and the commands are those of `meter_cf`.
         """
         checked = self._checked(
-            window, hop, skip, vlen, outputs, units, sync_tag, cyclic, offset_db, oversample
+            window,
+            hop,
+            skip,
+            vlen,
+            outputs,
+            units,
+            sync_tag,
+            cyclic,
+            offset_db,
+            oversample,
+            buffer_size,
         )
         refuse_stand_ins(self, backend, checked.holds_samples)
         self._set_up(checked)
@@ -61,6 +73,7 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
         cyclic: object,
         offset_db: object,
         oversample: object,
+        buffer_size: object,
     ) -> MeterBlockOptions:
         vlen = options.whole("vlen", vlen, 1, MAX_WINDOW)
         is_cyclic = vlen > 1 if cyclic is None else cyclic
@@ -74,7 +87,10 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
             framing = Framing(vlen, (vlen,))
         key = "" if sync_tag is None else options.text("sync_tag", sync_tag)
         name = "frame_meter_cf" if cls._is_complex else "frame_meter_ff"
-        return MeterBlockOptions(name, cls._is_complex, meter, framing, hop is None, vlen, key)
+        size = options.buffer_size(buffer_size, 0)
+        return MeterBlockOptions(
+            name, cls._is_complex, meter, framing, size, hop is None, vlen, key
+        )
 
     @classmethod
     def _choose(cls, backend: str, **arguments: object) -> Any:

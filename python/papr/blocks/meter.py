@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..inputs import options
 from ..inputs.framing import Framing
 from ..inputs.samples import INVALID_IN_WINDOWS
 from ..kernels.constants import OUTPUTS
 from ..measurements.meters import MeterOptions
 from .runtime.base import Buffers, SyncBlock
 from .runtime.general_meter import stand_in
-from .runtime.meter_base import ChoosesItsBlock, MeterBase, MeterBlockOptions, refuse_stand_ins
+from .runtime.meter_base import MeterBase, MeterBlockOptions, refuse_stand_ins
+from .runtime.stand_ins import ChoosesItsBlock
 
 
 class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
@@ -24,6 +26,7 @@ class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
         offset_db: float = 0.0,
         oversample: int = 1,
         backend: str = "auto",
+        buffer_size: float | None = None,
     ) -> None:
         """
         Args:
@@ -33,11 +36,13 @@ class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
             offset_db: calibration, added to peak and average.
             oversample: 2, 4 or 8 also finds the peaks between samples.
             backend: "auto", "python" or "native". A subclass is always the Python block.
+            buffer_size: samples of buffer before and after the Python block. More than GNU Radio's
+                8192 make it faster, and add latency. The C++ block needs none, and ignores it.
 
         `set_window`, `set_offset_db` and `reset` work while the graph runs, as do the commands
         `window`, `offset_db` and `reset` on the `cmd` port. A new window starts empty.
         """
-        checked = self._checked(window, outputs, units, offset_db, oversample)
+        checked = self._checked(window, outputs, units, offset_db, oversample, buffer_size)
         refuse_stand_ins(self, backend, checked.holds_samples)
         self._set_up(checked)
 
@@ -50,11 +55,18 @@ class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
 
     @classmethod
     def _checked(
-        cls, window: object, outputs: object, units: object, offset_db: object, oversample: object
+        cls,
+        window: object,
+        outputs: object,
+        units: object,
+        offset_db: object,
+        oversample: object,
+        buffer_size: object,
     ) -> MeterBlockOptions:
         meter = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
         name = "meter_cf" if cls._is_complex else "meter_ff"
-        return MeterBlockOptions(name, cls._is_complex, meter, Framing.sliding(window))
+        size = options.buffer_size(buffer_size, 0)
+        return MeterBlockOptions(name, cls._is_complex, meter, Framing.sliding(window), size)
 
     @classmethod
     def _choose(cls, backend: str, **arguments: object) -> Any:

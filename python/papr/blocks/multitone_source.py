@@ -6,10 +6,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..signals.multitone import Multitone
-from .runtime.base import BATCH, Block, Buffers, sample_type
+from .runtime.base import Block, Buffers, sample_type
 
 _MAX_PRODUCTS = 1 << 24
-"""Bounds one call's work, so that setters and `stop` are not kept waiting by many tones."""
+"""Bounds one call's work, so that a change and `stop` are not kept waiting by many tones."""
 
 
 class _MultitoneSource(Block):
@@ -48,7 +48,7 @@ class _MultitoneSource(Block):
         }
         self._signal = Multitone(**self._arguments)
         self._position = 0
-        self._changing = threading.Lock()
+        self._changing = threading.RLock()
         super().__init__(type(self).__name__, None, [sample_type(self._is_complex)])
 
     def set_tones(self, **changes: Any) -> None:
@@ -57,13 +57,13 @@ class _MultitoneSource(Block):
             raise TypeError(f"{unknown.pop()} is not one of {', '.join(self._arguments)}")
         with self._changing:
             arguments = self._arguments | changes
-            signal = Multitone(**arguments)  # The stream goes on while phases are optimized.
-            with self._lock:
-                self._signal, self._arguments = signal, arguments
+            # The stream goes on while phases are optimized.
+            self._signal, self._arguments = Multitone(**arguments), arguments
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
-        out = outputs[0][: min(BATCH, _MAX_PRODUCTS // self._signal.tones)]
-        samples = self._signal.samples(self._position, len(out))
+        signal = self._signal
+        out = outputs[0][: _MAX_PRODUCTS // signal.tones]
+        samples = signal.samples(self._position, len(out))
         out[:] = samples if self._is_complex else samples.real
         self._position += len(out)
         return len(out)

@@ -1,196 +1,68 @@
 """The peak reducer: crest factor reduction of a stream."""
 
-from collections import deque
+from functools import cache
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pmt
-from gnuradio import gr
-
 from ..inputs import options
-from ..kernels.backends import backend_name
-from ..kernels.constants import Samples
-from ..signals.peak_reduction import INVALID_BECOME_ZERO, Bands, Cost, PeakReducer
-from .runtime.base import BATCH, Block, Buffers
-from .runtime.messages import REPORT_PORT, scalar, to_pmt
-from .runtime.stream_end import EndSensor, WithEndSensor
+from ..kernels.backends import backend_name, load_extension
+from ..kernels.taps import interpolation_taps
+from ..signals import true_peak_check
+from ..signals.peak_reduction import Bands, PeakReducer, checked_bands, checked_target
+from ..signals.reduction_plan import plan_for
+from .reducer_stream import ReducerStream
+from .runtime.stand_ins import ChoosesItsBlock
+from .runtime.stream_end import WithEndSensor
 
 if TYPE_CHECKING:  # `WithEndSensor` would let any name pass for a method.
     from .runtime.stock import basic_block as _Outer
 else:
     _Outer = WithEndSensor
 
-_END_OF_BURST = pmt.intern("tx_eob")
-_VALUE_PORT, _EVM_PERCENT = pmt.intern("value"), pmt.intern("evm_percent")
-_BATCH_SECONDS = 0.002
-_MAX_BATCH = 1 << 16
 _CHECKED = 1 << 17
 """Samples of each report whose true peak is measured. To measure all would slow the block."""
+_STOCK_BUFFER = 8192
 
 
-class _ReducerBlock(Block):
-    """Places in the stream are counted here, since GNU Radio's counts start again with a graph."""
-
-    def __init__(
-        self, reducer: PeakReducer, sensor: EndSensor, batch: int, interval: int, length_tag: str
-    ) -> None:
-        self._reducer = reducer
-        self._sensor = sensor
-        super().__init__("peak_reducer_cc", [np.complex64], [np.complex64], batch)
-        self._interval = interval
-        self._length_key = pmt.intern(length_tag) if length_tag else None
-        self._cost = Cost(0, 0, None, 0.0)
-        self._warned_of_target = False
-        self._start_stream()
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.set_min_output_buffer(0, 2 * batch)  # The form for all ports prints.
-        self.message_port_register_out(REPORT_PORT)
-        self.message_port_register_out(_VALUE_PORT)
-        self._accept_commands(papr_db=self._set_papr_db, ceiling_db=self._set_ceiling_db)
-
-    def start(self) -> bool:
-        self._sensor.copy.set_relative_rate(1, 1)  # No block works until all have started.
-        self.set_max_output_buffer(0, -1)  # Or the next run would get a small buffer, and say so.
-        return super().start()
-
-    def _ask_for_room(self) -> None:
-        """Before the sensor too, and for the delay: a block that takes both our input and our
-        output would otherwise stall the graph.
-        """
-        super()._ask_for_room()
-        self._sensor.copy.set_relative_rate(1, max(self._batch, self._reducer.delay))
-
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        has_tail = self._taken > self._written and self._sensor.has_ended()
-        return [0 if self._done or has_tail else 1]
-
-    def _set_papr_db(self, papr_db: float | None) -> None:
-        with self._lock:
-            self._set_target(papr_db, self._reducer.ceiling_db)
-
-    def _set_ceiling_db(self, ceiling_db: float | None) -> None:
-        with self._lock:
-            self._set_target(self._reducer.papr_db, ceiling_db)
-
-    def _set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
-        with self._lock:
-            before = self._reducer.papr_db, self._reducer.ceiling_db
-            if (papr_db, ceiling_db) != before:
-                self._reducer.set_target(papr_db, ceiling_db)
-                self._report(*before)
-                self._warned_of_target = False
-
-    def _start_stream(self) -> None:
-        self._taken = self._reported = self._written = 0
-        self._done: deque[Samples] = deque()
-        self._tags: deque[tuple[int, Any]] = deque()
-        self._burst_ends: set[int] = set()
-
-    def _on_end(self) -> None:
-        """If it was the reader that ended, what is held must not reach the next stream."""
-        self._report_now()
-        self._reducer.finish()
-        self._reducer.take_cost()
-        self._start_stream()
-
-    def _work(self, inputs: Buffers, outputs: Buffers) -> int:
-        out = outputs[0]
-        if sum(map(len, self._done)) < len(out):
-            frame = self._reducer.frame
-            is_in_place = not self._done and len(out) > 2 * frame
-            x = inputs[0][: len(out) - frame * is_in_place]
-            is_last = self._sensor.is_last(self.nitems_read(0) + len(x))
-            self._collect_tags(len(x))
-            self._take(x, out if is_in_place else None)
-            self.consume_each(len(x))
-            if is_last:
-                self._end_burst()
-        return self._write(out)
-
-    def _collect_tags(self, count: int) -> None:
-        shift = self._taken - self.nitems_read(0)
-        for tag in sorted(self.get_tags_in_window(0, 0, count), key=lambda tag: tag.offset):
-            position = tag.offset + shift
-            self._tags.append((position, tag))
-            if pmt.eq(tag.key, _END_OF_BURST) and scalar(tag.value) is not False:
-                self._burst_ends.add(position + 1)
-            elif self._length_key is not None and pmt.eq(tag.key, self._length_key):
-                if type(length := scalar(tag.value)) is int and length > 0:
-                    self._burst_ends.add(position + length)
-                else:
-                    self._warn(f"tag ignored: a burst's length cannot be {tag.value}")
-
-    def _take(self, x: Samples, room: Samples | None) -> None:
-        """The first part's samples go to `room`, where `_write` finds them and spares a copy."""
-        ends = sorted(self._burst_ends, reverse=True)
-        while len(x):
-            count = min(len(x), self._interval - self._taken % self._interval)
-            if ends:
-                count = min(count, ends[-1] - self._taken)
-            self._keep(self._reducer.push(x[:count], room))
-            room = None
-            self._taken += count
-            x = x[count:]
-            if ends and ends[-1] == self._taken:
-                self._burst_ends.remove(ends.pop())
-                self._end_burst()
-            elif not self._taken % self._interval:
-                self._report_now()
-
-    def _end_burst(self) -> None:
-        self._keep(self._reducer.finish())
-        self._report_now()
-
-    def _keep(self, y: Samples) -> None:
-        if len(y):
-            self._done.append(y)
-
-    def _write(self, out: Samples) -> int:
-        count = 0
-        while self._done and count < len(out):
-            y = self._done.popleft()
-            fits = min(len(y), len(out) - count)
-            out[count : count + fits] = y[:fits]
-            count += fits
-            if fits < len(y):
-                self._done.appendleft(y[fits:])
-        while self._tags and self._tags[0][0] < self._written + count:
-            position, tag = self._tags.popleft()
-            offset = self.nitems_written(0) + position - self._written
-            self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
-        self._written += count
-        return count
-
-    def _report_now(self) -> None:
-        self._report(self._reducer.papr_db, self._reducer.ceiling_db)
-
-    def _report(self, papr_db: float | None, ceiling_db: float | None) -> None:
-        """Report on the samples since the last report, which were reduced to these targets."""
-        cost = self._reducer.take_cost()
-        self._note_invalid(cost.invalid, INVALID_BECOME_ZERO)
-        if not cost.samples:
-            return
-        self._cost = cost
-        if cost.excess_db and not self._warned_of_target:
-            self._warned_of_target = True
-            self._warn(cost.shortfall)
-        if self._outlets.has_subscribers():
-            message = {
-                "evm": cost.evm,
-                "excess_db": cost.excess_db,
-                "target_papr_db": papr_db,
-                "ceiling_db": ceiling_db,
-                "sample_offset": self._reported,
-                "samples": cost.samples,
-            }
-            self._send(REPORT_PORT, to_pmt(message))
-            percent = round(100.0 * (cost.evm or 0), 2)
-            self._send(_VALUE_PORT, pmt.cons(_EVM_PERCENT, pmt.from_double(percent)))
-        self._reported += cost.samples
+def _stream_options(
+    delay: int, interval: object, length_tag: object, buffer_size: object
+) -> dict[str, Any]:
+    """The input buffer holds the delay, or a block that takes both input and output would hang."""
+    return {
+        "interval": options.whole("interval", interval, 1),
+        "length_tag": options.text("length_tag", length_tag),
+        "buffer_size": options.buffer_size(buffer_size, delay + _STOCK_BUFFER),
+    }
 
 
-class peak_reducer_cc(_Outer):
-    """Lowers the peaks of complex samples. Output n is that of input n, and has its tags."""
+@cache
+def _native_class(extension: ModuleType) -> type:
+    class NativeReducer(extension.ReducerBlock):  # type: ignore[name-defined, misc]
+        """The C++ block, with Python's checks in front of its setters."""
+
+        def backend(self) -> str:
+            return "native"
+
+        def set_papr_db(self, papr_db: float | None) -> None:
+            super().set_papr_db(checked_target(papr_db, self.ceiling_db())[0])
+
+        def set_ceiling_db(self, ceiling_db: float | None) -> None:
+            super().set_ceiling_db(checked_target(self.papr_db(), ceiling_db)[1])
+
+        def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
+            super().set_target(*checked_target(papr_db, ceiling_db))
+
+    return NativeReducer
+
+
+class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
+    """Lowers the peaks of complex samples. Output n is that of input n, and has its tags.
+
+    It holds back up to `delay()` samples. If the stream splits, and one branch goes around the
+    reducer into the same block as its output, the buffer at the split must hold those, or the
+    flowgraph hangs. The reducer sees to that where the split is right at its input. Otherwise,
+    call `set_min_output_buffer(reducer.delay() + 8192)` on the block where the stream splits.
+    """
 
     def __init__(
         self,
@@ -202,6 +74,7 @@ class peak_reducer_cc(_Outer):
         ceiling_db: float | None = None,
         interval: float = 1_000_000,
         length_tag: str = "",
+        buffer_size: float | None = None,
     ) -> None:
         """
         Args:
@@ -209,6 +82,8 @@ class peak_reducer_cc(_Outer):
                 With each, `value` sends the EVM in percent, as a pair for the stock gauges.
             length_tag: the key of a tag that gives a burst's length, such as "packet_len". Such
                 a burst comes out without waiting for more, as one that ends with `tx_eob` does.
+            buffer_size: samples of input buffer. None is `delay()` more than GNU Radio's 8192.
+                0 leaves the buffer alone, which gives the least latency.
 
         The other arguments are those of `papr.reduce_peaks`. The setters work while the graph
         runs, as do the commands `papr_db` and `ceiling_db` on the `cmd` port.
@@ -217,43 +92,60 @@ class peak_reducer_cc(_Outer):
             papr_db, band, sample_rate, backend, ceiling_db, checked=_CHECKED
         )
         self._backend = backend_name(backend)
-        sensor = EndSensor(gr.sizeof_gr_complex)
-        self._block = _ReducerBlock(
-            self._reducer,
-            sensor,
-            int(min(max(sample_rate * _BATCH_SECONDS, BATCH), _MAX_BATCH)),
-            options.whole("interval", interval, 1),
-            options.text("length_tag", length_tag),
+        stream = _stream_options(self._reducer.delay, interval, length_tag, buffer_size)
+        self._block = ReducerStream(self._reducer, **stream)
+        WithEndSensor.__init__(self, self._block)  # type: ignore[arg-type]
+
+    @classmethod
+    def _choose(
+        cls,
+        papr_db: object,
+        band: object,
+        sample_rate: float,
+        backend: str,
+        ceiling_db: object,
+        **stream: object,
+    ) -> Any:
+        if backend_name(backend) == "python" or isinstance(built := load_extension("_blocks"), str):
+            return None
+        bands, rate = checked_bands(band, sample_rate), float(sample_rate)
+        plan = plan_for(bands, rate)
+        return _native_class(built)(
+            plan,
+            interpolation_taps(true_peak_check.OVERSAMPLE).ravel().tolist(),
+            true_peak_check.margin_for(bands, rate),
+            _CHECKED,
+            *checked_target(papr_db, ceiling_db),
+            **_stream_options(plan.delay, **stream),
         )
-        WithEndSensor.__init__(self, self._block, sensor)  # type: ignore[arg-type]
 
     def papr_db(self) -> float | None:
         return self._reducer.papr_db
 
     def set_papr_db(self, papr_db: float | None) -> None:
-        self._block._set_papr_db(papr_db)
+        self._block.set_papr_db(papr_db)
 
     def ceiling_db(self) -> float | None:
         return self._reducer.ceiling_db
 
     def set_ceiling_db(self, ceiling_db: float | None) -> None:
-        self._block._set_ceiling_db(ceiling_db)
+        self._block.set_ceiling_db(ceiling_db)
 
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
         """Set both at once, as a change from one kind of target to the other needs."""
-        self._block._set_target(papr_db, ceiling_db)
+        self._block.set_target(papr_db, ceiling_db)
 
     def delay(self) -> int:
         """Return how many more samples must come in, at the most, before one goes out."""
         return self._reducer.delay
 
-    def evm(self) -> float | None:
-        """Return the EVM of the latest report, as a fraction. None before the first."""
-        return self._block._cost.evm
+    def evm(self) -> float:
+        """Return the EVM of the latest report, as a fraction: 0 before the first, or in silence."""
+        return self._block._evm
 
     def excess_db(self) -> float:
         """Return how far the latest report found peaks over the target: 0 where it was met."""
-        return self._block._cost.excess_db
+        return self._block._excess_db
 
     def backend(self) -> str:
         """Return "python" or "native"."""

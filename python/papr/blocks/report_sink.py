@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 from ..inputs import options
 from ..measurements.reports.log_file import LogFile, RadioGain
-from .runtime.base import MessageBlock
+from .runtime.base import Block
 from .runtime.messages import read_report
 
 Gain = float | Literal["auto"] | None
 
 
-class report_sink(MessageBlock):
+class report_sink(Block):
     """Appends each message on its `report` port to a file, as one line.
 
     Args:
@@ -25,7 +25,8 @@ class report_sink(MessageBlock):
     ) -> None:
         self.set_gain(gain)
         log = LogFile(path, format)
-        super().__init__("report_sink", "report")
+        super().__init__("report_sink", None, None)
+        self._accept_messages("report")
         self._file = log
         self._dropped = 0
         self._failing = False

@@ -11,6 +11,7 @@ from PyQt5 import QtWidgets, sip
 
 from ..blocks.analyzer import Analyzer
 from ..blocks.runtime.base import sample_type
+from ..blocks.runtime.locking import locked
 from ..blocks.runtime.radio_tags import RadioTags
 from ..inputs import options
 from ..inputs.band import BandLike
@@ -91,6 +92,7 @@ class Dashboard(Analyzer):
         unit: str | None = None,
         oversample: int = 1,
         backend: str = "auto",
+        buffer_size: float | None = None,
     ) -> None:
         """
         Args:
@@ -139,6 +141,7 @@ class Dashboard(Analyzer):
             unit=unit,
             oversample=oversample,
             backend=backend,
+            buffer_size=buffer_size,
         )
         self._clear_spectra()
 
@@ -154,26 +157,28 @@ class Dashboard(Analyzer):
             self._panel.start(self._theme, self._update_time)
         return self._panel
 
+    @locked
     def reset(self, settle: float = 0.0) -> None:
-        with self._lock:
-            super().reset(settle)
-            self._clear_spectra()
+        super().reset(settle)
+        self._clear_spectra()
 
     def _traces(self, zoom: float | None = None) -> list[Trace]:
         """Call it in the GUI thread. The spectra are worked out while the samples go on."""
-        with self._lock:
-            self._zoom = zoom or self._zoom
-            size = frame_size(self._options.sample_rate, self._zoom)
-            taken = [
-                (entry.trace(self.report(port)), entry.spectrum, entry.frames.take(size))
-                for port, entry in enumerate(self._displayed)
-            ]
         traces = []
-        for trace, spectrum, frames in taken:
+        for trace, spectrum, frames in self._take_snapshots(zoom):
             spectrum.add(frames)
             sweep = spectrum.sweep(trace.total.sample_rate, trace.total.offset_db)
             traces.append(replace(trace, spectrum=sweep))
         return traces
+
+    @locked
+    def _take_snapshots(self, zoom: float | None) -> list[tuple[Trace, LiveSpectrum, Any]]:
+        self._zoom = zoom or self._zoom
+        size = frame_size(self._options.sample_rate, self._zoom)
+        return [
+            (entry.trace(self.report(port)), entry.spectrum, entry.frames.take(size))
+            for port, entry in enumerate(self._displayed)
+        ]
 
     def _clear_spectra(self, *ports: int) -> None:
         """Not when the band changes: they are of the whole signal."""
@@ -199,10 +204,11 @@ class Dashboard(Analyzer):
         entry.clear()
         return stream
 
-    def _on_end(self) -> None:
-        super()._on_end()
-        for symbols in filter(None, (entry.symbols for entry in self._displayed)):
-            symbols.finish()
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        super()._stream_starts(is_new_stream)
+        for entry in self._displayed if is_new_stream else []:
+            if entry.symbols:
+                entry.symbols.finish()
 
     def _publish(self, port: int, report: Report) -> None:
         self._displayed[port].add(report)

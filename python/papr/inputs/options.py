@@ -17,6 +17,7 @@ GateLevel = float | Literal["auto"] | None
 MAX_COUNT = 1 << 48
 MAX_DB = 300
 _MAX_UNIT = 16
+_MAX_BUFFER = 1 << 26
 
 
 def _real(name: str, value: object, rule: str) -> float:
@@ -88,6 +89,10 @@ def offset_db(value: object) -> float:
 
 def sample_rate(value: object) -> float | None:
     return None if value is None else positive("sample_rate", value)
+
+
+def buffer_size(value: object, default: int) -> int:
+    return default if value is None else whole("buffer_size", value, 0, _MAX_BUFFER)
 
 
 def clip_level(value: object) -> float | None:

@@ -37,6 +37,16 @@ class Plan(NamedTuple):
     pulses: Floats
     """Indexed by a peak's place between two points, by real or imaginary part, and by point."""
 
+    @property
+    def lag(self) -> int:
+        """The samples that come out after their frame's limit is in the `Totals`."""
+        return 2 * self.reach * self.cell
+
+    @property
+    def delay(self) -> int:
+        """Fewer samples than this are held back."""
+        return (self.frame + self.look_ahead) * self.cell + self.lag
+
 
 class Totals(NamedTuple):
     """Of the samples that have come out, where the error is the output less the input."""
@@ -74,7 +84,7 @@ class Reducer(Protocol):
 
 def reducer(plan: Plan, backend: str) -> Reducer:
     if extension := native_extension("_kernels", backend):
-        return cast(Reducer, extension.Reducer(*plan))
+        return cast(Reducer, extension.Reducer(plan))
     from .python.reducer import Reducer as PythonReducer
 
     return PythonReducer(plan)

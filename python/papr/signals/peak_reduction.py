@@ -43,6 +43,16 @@ def checked_bands(value: Any, sample_rate: object) -> list[Band]:
     return [checked_band(item, sample_rate) for item in items]
 
 
+def checked_target(papr_db: object, ceiling_db: object) -> tuple[float | None, float | None]:
+    if papr_db is None and ceiling_db is None:
+        raise ValueError("there must be a target: papr_db, ceiling_db or both")
+    most = options.MAX_DB
+    return (
+        None if papr_db is None else options.number("papr_db", papr_db, 0, most),
+        None if ceiling_db is None else options.number("ceiling_db", ceiling_db, -most, most),
+    )
+
+
 @dataclass(frozen=True)
 class Cost:
     """What reduction did to a stretch of samples."""
@@ -66,7 +76,10 @@ class Cost:
 
 
 class PeakReducer:
-    """Reduces a stream that arrives in pieces. The output does not depend on how it is cut."""
+    """Reduces a stream that arrives in pieces. The output does not depend on how it is cut.
+
+    `gr-papr/kernels/checked_reducer.cc` does the same for the C++ block.
+    """
 
     def __init__(
         self,
@@ -85,34 +98,22 @@ class PeakReducer:
         plan = plan_for(bands, float(sample_rate))
         self._kernel = reducer(plan, backend)
         self._check = TruePeakCheck(bands, float(sample_rate), backend, checked)
-        self._lag = 2 * plan.reach * plan.cell
-        """The samples that come out after their frame's limit is in the kernel's totals."""
+        self._lag, self.delay = plan.lag, plan.delay
         self._is_complex = is_complex
-        self.frame = plan.frame * plan.cell
+        self._frame = plan.frame * plan.cell
         self._held = self._written = 0
-        self.delay = self.frame + plan.look_ahead * plan.cell + self._lag
         self.set_target(papr_db, ceiling_db)
 
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
-        if papr_db is None and ceiling_db is None:
-            raise ValueError("there must be a target: papr_db, ceiling_db or both")
-        ratio = ceiling = math.inf
-        if papr_db is not None:
-            papr_db = options.number("papr_db", papr_db, 0, options.MAX_DB)
-            ratio = 10 ** (papr_db / 10)
-        if ceiling_db is not None:
-            ceiling_db = options.number("ceiling_db", ceiling_db, -options.MAX_DB, options.MAX_DB)
-            ceiling = 10 ** ((ceiling_db - _SLACK_DB) / 10)
-        self.papr_db, self.ceiling_db = papr_db, ceiling_db
-        self._kernel.set_target(ratio, ceiling)
+        self.papr_db, self.ceiling_db = checked_target(papr_db, ceiling_db)
+        self._kernel.set_target(
+            math.inf if self.papr_db is None else 10 ** (self.papr_db / 10),
+            math.inf if self.ceiling_db is None else 10 ** ((self.ceiling_db - _SLACK_DB) / 10),
+        )
 
-    def push(self, x: Samples, out: Samples | None = None) -> Samples:
-        """Return the samples that are done. Fewer than `delay` are held back.
-
-        Complex ones are the start of `out`, if that is given. It must be `frame` longer than x.
-        """
-        if out is None:
-            out = np.empty(len(x) + self.frame, np.complex64)
+    def push(self, x: Samples) -> Samples:
+        """Return the samples that are done. Fewer than `delay` are held back."""
+        out = np.empty(len(x) + self._frame, np.complex64)
         self._held += len(x)
         return self._result(out[: self._kernel.process(x.astype(np.complex64, copy=False), out)])
 

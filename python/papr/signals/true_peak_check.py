@@ -12,8 +12,10 @@ from ..inputs.framing import Framing
 from ..kernels.constants import OUTPUTS, REACH, Samples
 from ..measurements.meters import MeterOptions
 
+OVERSAMPLE = 4
+
 _FRAME = 256
-_PEAKS = MeterOptions((OUTPUTS.index("peak"),), True, 0.0, 4, False)
+_PEAKS = MeterOptions((OUTPUTS.index("peak"),), True, 0.0, OVERSAMPLE, False)
 _NOTHING = np.full(_FRAME + REACH, np.nan, np.complex64)
 """Completes the last frame, with no step to ring at."""
 
@@ -22,11 +24,16 @@ _EXACT_UP_TO, _OUTER_MARGIN_DB = 0.4, 0.5
 """Beyond so many cycles a sample, the meter may read high by that much."""
 
 
+def margin_for(bands: Sequence[Band], sample_rate: float) -> float:
+    """Return how many times its limit a peak must read, to be clearly over it."""
+    highest = max(max(-band.low, band.high) for band in bands) / sample_rate
+    return 10 ** ((_MARGIN_DB if highest <= _EXACT_UP_TO else _OUTER_MARGIN_DB) / 10)
+
+
 class TruePeakCheck:
     def __init__(self, bands: Sequence[Band], sample_rate: float, backend: str, most: int) -> None:
         """It looks at no more than the `most` first samples of each stretch."""
-        highest = max(max(-band.low, band.high) for band in bands) / sample_rate
-        self._margin = 10 ** ((_MARGIN_DB if highest <= _EXACT_UP_TO else _OUTER_MARGIN_DB) / 10)
+        self._margin = margin_for(bands, sample_rate)
         self._meter = _PEAKS.make(True, Framing(_FRAME, (_FRAME,)), backend)
         self._most = most
         self._peak = 0.0

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import weakref
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +11,12 @@ import pmt
 from numpy.typing import NDArray
 
 from .buffers import views
-from .lifetime import is_stopping, keep_alive
+from .lifetime import keep_alive
+from .locking import locked
 from .messages import COMMAND_PORT, read_commands
-from .outlets import Outlets, accept_late_messages
+from .outlet import Outlet, late_receivers, queued
 from .stock import basic_block, sync_block
+from .stream_end import TAIL_IS_LOST, EndSensor, detail_of
 
 if TYPE_CHECKING:
     _Mixin = basic_block
@@ -21,13 +24,6 @@ else:
     _Mixin = object
 
 Buffers = Sequence[NDArray[Any]]
-
-BATCH = 1 << 14
-"""Samples a call that a block asks room for.
-
-With the default 4096, calls cost more than the work. Much more would make a slow stream lag, since
-some sources wait until they have filled the room that they are given.
-"""
 
 # Not GNU Radio's logger: on Debian that writes to standard output, where it would corrupt data.
 _log = logging.getLogger("gnuradio.papr")
@@ -45,69 +41,110 @@ def failure_of(block: object) -> Exception | None:
 class Guarded(_Mixin):
     """Goes before a stock base class, for a block that no exception can hang.
 
-    The block's work and its message handler run under `_lock`, which setters and getters take too.
+    Work, messages, setters and getters are all `locked`. A block holds no reference to itself,
+    or its buffers would wait for Python's rare full collection.
     """
 
-    def __init__(self, name: str, in_sig: Any, out_sig: Any, batch: int = 1) -> None:
+    def __init__(
+        self,
+        name: str,
+        in_sig: Any,
+        out_sig: Any,
+        *,
+        message_ports: Sequence[Any] = (),
+        buffer_size: int = 0,
+        sensor: EndSensor | None = None,
+    ) -> None:
+        """`message_ports` are outputs. `buffer_size` is the least input buffer, in items."""
         super().__init__(name, in_sig, out_sig)
         self._lock = threading.RLock()
-        self._batch = batch
-        self._commands: dict[str, Callable[[Any], object]] = {}
-        self._outlets = Outlets()
+        for port in message_ports:
+            self.message_port_register_out(port)
+        self._outlet = Outlet(message_ports) if message_ports else None
+        self._sensor = sensor
+        self._commands: Sequence[str] = ()
         self._inbox: Any = None
         self._is_running = False
+        self._detail: Any = None
         self._warnings: set[str] = set()
         self._failure: Exception | None = None
-        self._ask_for_room()
+        self._ask_for_buffer(buffer_size)
+        # The scheduler finds these first, so a subclass's `start` and `stop` need not call ours.
+        block = weakref.proxy(self)
+        vars(self).update(start=lambda: block.__start(), stop=lambda: block.__stop())
 
     def to_basic_block(self) -> Any:
-        keep_alive(self)
+        if keep_alive(self):
+            self._on_rewiring()
         return super().to_basic_block()
 
-    def start(self) -> bool:
-        self.set_relative_rate(1, 1)
-        self._outlets.take_over(self)
-        self._is_running = True
-        return True
+    @locked
+    def message_port_pub(self, port_id: Any, msg: Any) -> None:
+        self.gateway.message_port_pub(port_id, msg)
+        if self._outlet:
+            self._outlet.pass_on()
 
-    def stop(self) -> bool:
-        self._is_running = False
-        has_ended = bool(self.detail() and (self.detail().done() or self.finished()))
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        """`unlock()` goes on with the old stream. After `start()`, nothing of it may come out."""
+
+    def _stream_stops(self) -> None:
+        """The stream has ended, or the flowgraph is stopped or locked. Send what there is."""
+
+    def __start(self) -> bool:
+        with self._lock:
+            if self._buffer_size:
+                self._reader().set_relative_rate(1, 1)  # No block works until all have started.
+            if self._outlet:
+                self._outlet.open(self)
+            if self._inbox is not None:
+                late_receivers[self.alias()] = self
+            before, self._detail = self._detail, detail_of(self)  # `unlock()` makes no new one.
+            if self._sensor and self._detail is None:
+                self._warn_once(TAIL_IS_LOST)
+            self._is_running = True
+            self._stream_starts(before is None or before is not self._detail)
+        return type(self).start(self)
+
+    def __stop(self) -> bool:
         try:
             with self._lock:
-                self._drain()
-                if has_ended:
-                    self._on_end()
-                else:
-                    self._on_halt(is_stopping(self))
+                self._is_running = False
+                self._ask_for_buffer(self._buffer_size)
+                self._catch_up()
+                self._stream_stops()
+            type(self).stop(self)
         except Exception:  # One that left here would abort the process.
             _log.exception("%s failed as it stopped", self.alias())
-        self._outlets.close(has_ended)
-        self._ask_for_room()
+        if self._outlet:
+            with self._lock:
+                self._outlet.close(self)
         return True
 
-    def _on_end(self) -> None:
-        """The stream has ended. Messages that are sent here still arrive."""
+    @locked
+    def _on_rewiring(self) -> None:
+        if self._outlet and self._is_running:
+            self._outlet.give_back(self)
 
-    def _on_halt(self, is_stopped: bool) -> None:
-        """The flowgraph is stopped, or else locked. Either way, the stream may yet go on."""
-
+    @locked
     def _guarded(self, work: Callable[[Buffers, Buffers], int], *buffers: Buffers) -> int:
         try:
-            with self._lock:
-                return work(*buffers)
+            return work(*buffers)
         except Exception as error:
             self._failure = error
             _log.exception("%s failed, and ends the stream", self.alias())
             return -1
 
-    def _ask_for_room(self) -> None:
-        """The scheduler sizes an input buffer by the reader's decimation, before `start`.
+    def _reader(self) -> Any:
+        return self._sensor.copy if self._sensor else self
 
-        Posing as a decimator until then gets a large buffer without a history or an output
-        multiple, which would hold samples back and drop the last ones.
+    def _ask_for_buffer(self, items: int) -> None:
+        """Before `start`, the scheduler makes a buffer at least twice its reader's decimation.
+
+        A history or an output multiple would do that too, but would also lose samples.
         """
-        self.set_relative_rate(1, self._batch)
+        self._buffer_size = items
+        if items and not self._is_running:
+            self._reader().set_relative_rate(1, max(1, items // 2))
 
     def _warn(self, text: str) -> None:
         _log.warning("%s: %s", self.alias(), text)
@@ -121,15 +158,14 @@ class Guarded(_Mixin):
         if count:
             self._warn_once(text)
 
-    def _send(self, port: Any, message: Any) -> None:
-        """Use this, not `message_port_pub`: `outlets` says why."""
-        self._outlets.send(port, message)
+    def _has_subscribers(self, port: Any) -> bool:
+        return not pmt.is_null(self.message_subscribers(port))
 
-    def _accept_commands(self, **commands: Callable[[Any], object]) -> None:
-        """Open the `cmd` port. A `reset` command that is false does nothing."""
+    def _accept_commands(self, *commands: str) -> None:
+        """Open the `cmd` port. Each command calls the setter of its name, and "reset" `reset`."""
         self._commands = commands
         self.message_port_register_in(COMMAND_PORT)
-        self.set_msg_handler(COMMAND_PORT, self._on_command)
+        self.set_msg_handler_pybind(COMMAND_PORT, "_on_command")  # By name, which holds no block.
 
     def _on_command(self, message: Any) -> None:
         try:
@@ -141,8 +177,10 @@ class Guarded(_Mixin):
             try:
                 if key not in self._commands:
                     raise ValueError(f"{key!r} is not one of {', '.join(self._commands)}")
-                if not (key == "reset" and value is False):
-                    self._commands[key](value)
+                if key != "reset":
+                    getattr(self, f"set_{key}")(value)
+                elif value is not False:
+                    getattr(self, key)()
             except Exception as error:
                 self._warn(f"message ignored: {error}")
 
@@ -150,13 +188,12 @@ class Guarded(_Mixin):
         """Open an input port, whose messages go to `_handle`."""
         self._inbox = pmt.intern(port)
         self.message_port_register_in(self._inbox)
-        self.set_msg_handler(self._inbox, self._on_message)
-        accept_late_messages(self)
+        self.set_msg_handler_pybind(self._inbox, "_on_message")
 
+    @locked
     def _on_message(self, message: Any) -> None:
         try:
-            with self._lock:
-                self._handle(message)
+            self._handle(message)
         except Exception as error:
             self._warn(f"message ignored: {error}")
 
@@ -165,13 +202,13 @@ class Guarded(_Mixin):
 
     def _catch_up(self) -> None:
         """Handle the messages that have come since the block's own thread ended."""
-        if not self._is_running:
+        if self._inbox is not None and not self._is_running:
             self._drain()
 
+    @locked
     def _drain(self) -> None:
-        with self._lock:
-            while self._inbox is not None and not self.empty_p(self._inbox):
-                self._on_message(self.delete_head_nowait(self._inbox))
+        for message in queued(self, self._inbox):
+            self._on_message(message)
 
 
 class Block(Guarded, basic_block):
@@ -219,11 +256,3 @@ class SyncBlock(Guarded, sync_block):
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
         raise NotImplementedError
-
-
-class MessageBlock(Block):
-    """A block with no streams and one input port. Subclasses write `_handle`."""
-
-    def __init__(self, name: str, port: str) -> None:
-        super().__init__(name, None, None)
-        self._accept_messages(port)

@@ -15,10 +15,8 @@ from .stream_end import EndSensor, WithEndSensor
 
 
 class GeneralMeter(MeterBase, Block):
-    _sensor: EndSensor | None = None
-
-    def _set_up(self, checked: MeterBlockOptions) -> None:
-        super()._set_up(checked)
+    def _set_up(self, checked: MeterBlockOptions, sensor: EndSensor | None = None) -> None:
+        super()._set_up(checked, sensor)
         self._sync_key = pmt.intern(checked.sync_tag) if checked.sync_tag else None
         self._tags_ahead: deque[tuple[int, Any]] = deque()
         """Tags on samples that are not measured yet, each with the sample's position."""
@@ -27,25 +25,12 @@ class GeneralMeter(MeterBase, Block):
         if checked.framing.hops:
             self.set_tag_propagation_policy(gr.TPP_DONT)
 
-    def start(self) -> bool:
-        if self._sensor:
-            self._sensor.copy.set_relative_rate(1, 1)
-        return super().start()
-
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._meter.held and self._sensor and self._sensor.has_ended() else 1]
 
-    def _ask_for_room(self) -> None:
-        super()._ask_for_room()
-        if self._sensor and self._framing.hops:
-            self._sensor.copy.set_relative_rate(1, self._batch)
-
-    def _on_end(self) -> None:
-        """The next stream gets none of this one's samples or tags."""
-        held = self._meter.held
-        self._meter.flush(held, list(np.empty((self._connected, held), np.float32)))
-        if self._framing.hops:
-            self._meter.restart()
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        super()._stream_starts(is_new_stream)
+        if is_new_stream:
             self._tags_ahead.clear()
             self._tags_due.clear()
 
@@ -100,15 +85,13 @@ class GeneralMeter(MeterBase, Block):
 
 
 class _HoldingMeter(GeneralMeter):
-    def __init__(self, checked: MeterBlockOptions, sensor: EndSensor) -> None:
-        self._set_up(checked)
-        self._sensor = sensor
-        self._ask_for_room()
+    def __init__(self, checked: MeterBlockOptions) -> None:
+        item_size = np.dtype(sample_type(checked.is_complex)).itemsize * checked.vlen
+        self._set_up(checked, EndSensor(item_size))
 
 
 def stand_in(checked: MeterBlockOptions, backend: str) -> Any:
     """Return the block that serves in place of the public class, or None if that can."""
     if (native := native_meter(checked, backend)) or not checked.holds_samples:
         return native
-    sensor = EndSensor(np.dtype(sample_type(checked.is_complex)).itemsize * checked.vlen)
-    return WithEndSensor(_HoldingMeter(checked, sensor), sensor)
+    return WithEndSensor(_HoldingMeter(checked))

@@ -1,8 +1,6 @@
-"""What the two meters share: their checked arguments, their setters, and the choice of a block."""
+"""What the two meters share: their checked arguments and their setters."""
 
-import inspect
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from gnuradio import gr
@@ -11,7 +9,9 @@ from ...inputs import options
 from ...inputs.framing import Framing
 from ...kernels.constants import MAX_WINDOW, REACH
 from ...measurements.meters import MeterOptions
-from .base import BATCH, Buffers, Guarded, sample_type
+from .base import Buffers, Guarded, sample_type
+from .locking import locked
+from .stream_end import EndSensor
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class MeterBlockOptions:
     is_complex: bool
     meter: MeterOptions
     framing: Framing
+    buffer_size: int
+    """In samples, for the NumPy blocks."""
     hop_follows_window: bool = False
     vlen: int = 1
     sync_tag: str = ""
@@ -39,33 +41,31 @@ class MeterBlockOptions:
         hops = [hop + (length - old.window) * self.hop_follows_window for hop in old.hops]
         return Framing.frames(length, hops, old.skip, self.meter.cyclic)
 
-    def room(self, framing: Framing) -> int:
-        """Items to ask room for. Whoever else reads them may be waiting for a frame's result."""
-        wait = min(framing.skip, MAX_WINDOW) + framing.window + REACH if framing.hops else 0
-        return max(1, max(BATCH, wait) // self.vlen)
+    def input_buffer(self, framing: Framing) -> int:
+        """In items. A frame gets a decimator's, since another reader may wait for its result."""
+        wait = min(framing.skip, MAX_WINDOW) + framing.window + REACH * self.holds_samples
+        return max(self.buffer_size, 2 * wait if framing.hops else 0) // self.vlen
 
 
 class MeterBase(Guarded):
     """The NumPy meters, but for their work."""
 
-    def _set_up(self, checked: MeterBlockOptions) -> None:
+    def _set_up(self, checked: MeterBlockOptions, sensor: EndSensor | None = None) -> None:
         ports, item = len(checked.meter.outputs), sample_type(checked.is_complex)
         super().__init__(
             checked.name,
             [(item, checked.vlen) if checked.vlen > 1 else item],
             gr.py_io_signature(1, ports, [np.float32] * ports),
-            checked.room(checked.framing),
+            buffer_size=checked.input_buffer(checked.framing),
+            sensor=sensor,
         )
         self._options = checked
         self._framing = checked.framing
         self._offset_db = checked.meter.offset_db
         self._connected = ports
         self._meter = checked.meter.make(checked.is_complex, checked.framing, "python")
-        for port in range(0 if checked.framing.hops else ports):
-            self.set_min_output_buffer(port, 2 * BATCH)  # The form for all ports prints.
-        self._accept_commands(
-            reset=lambda _: self.reset(), window=self.set_window, offset_db=self.set_offset_db
-        )
+        self._ask_for_output_buffers()
+        self._accept_commands("reset", "window", "offset_db")
 
     def backend(self) -> str:
         """Return "python" or "native"."""
@@ -82,36 +82,46 @@ class MeterBase(Guarded):
     def window(self) -> int:
         return self._framing.window
 
+    @locked
     def set_window(self, window: float) -> None:
         """Take a new window, which starts empty."""
         framing = self._options.with_window(window)
-        with self._lock:
-            if framing != self._framing:
-                self._framing, self._batch = framing, self._options.room(framing)
-                framing.configure(self._meter)
-                if not self._is_running:
-                    self._ask_for_room()
+        if framing != self._framing:
+            self._framing = framing
+            framing.configure(self._meter)
+            self._ask_for_buffer(self._options.input_buffer(framing))
 
     def offset_db(self) -> float:
         return self._offset_db
 
+    @locked
     def set_offset_db(self, offset_db: float) -> None:
-        checked = options.offset_db(offset_db)
-        with self._lock:
-            self._offset_db = checked
-            self._set_readout()
+        self._offset_db = options.offset_db(offset_db)
+        self._set_readout()
 
+    @locked
     def reset(self) -> None:
         """Make the next sample the first."""
-        with self._lock:
+        self._meter.restart()
+
+    def _stream_starts(self, is_new_stream: bool) -> None:
+        if is_new_stream:
+            held = self._meter.held
+            self._meter.flush(held, list(np.empty((self._connected, held), np.float32)))
             self._meter.restart()
 
-    def stop(self) -> bool:
-        # The scheduler notes a buffer's size as its maximum, and would then ignore our minimum.
-        for port in range(self._connected):
-            if self.max_output_buffer(port) >= 2 * BATCH:
-                self.set_max_output_buffer(port, -1)
-        return super().stop()
+    def _stream_stops(self) -> None:
+        self._ask_for_output_buffers()
+
+    def _ask_for_output_buffers(self) -> None:
+        size = self._options.buffer_size // self._options.vlen
+        ports = [(self._sensor.copy, 0)] if self._sensor else []
+        ports += [] if self._framing.hops else [(self, port) for port in range(self._connected)]
+        for block, port in ports if size else []:
+            block.set_min_output_buffer(port, size)  # The form for all ports prints.
+            # The scheduler notes a buffer's size as its maximum, and then ignores the minimum.
+            if block.max_output_buffer(port) >= size:
+                block.set_max_output_buffer(port, -1)
 
     def _follow_ports(self, outputs: Buffers) -> None:
         """Compute just the outputs that are connected."""
@@ -124,27 +134,6 @@ class MeterBase(Guarded):
     def _set_readout(self) -> None:
         meter = self._options.meter
         self._meter.set_readout(meter.outputs[: self._connected], meter.linear, self._offset_db)
-
-
-class ChoosesItsBlock(type):
-    """Lets a public class hand out another block, such as its C++ twin, in place of its own.
-
-    The class has `_choose`, which takes its arguments and returns that block or None. A user's
-    subclass always gets an instance of itself.
-    """
-
-    def __call__(cls, *args: Any, **kwargs: Any) -> Any:
-        if "_is_complex" in vars(cls):
-            arguments = cls.__signature__.bind(*args, **kwargs)
-            arguments.apply_defaults()
-            if (block := cls._choose(**arguments.arguments)) is not None:  # type: ignore[attr-defined]
-                return block
-        return super().__call__(*args, **kwargs)
-
-    @property
-    def __signature__(cls) -> inspect.Signature:
-        found = inspect.signature(cls.__init__)  # type: ignore[misc]
-        return found.replace(parameters=list(found.parameters.values())[1:])
 
 
 def refuse_stand_ins(block: object, backend: str, holds_samples: bool) -> None:

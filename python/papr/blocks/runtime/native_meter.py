@@ -7,8 +7,6 @@ from typing import Any
 from ...inputs import options
 from ...kernels.backends import native_extension
 from ...kernels.taps import interpolation_taps
-from .base import BATCH
-from .lifetime import watch_start
 from .meter_base import MeterBlockOptions
 
 
@@ -30,14 +28,9 @@ def _meter_class(extension: ModuleType) -> type:
                 hop_follows_window=checked.hop_follows_window,
                 vlen=checked.vlen,
                 sync_tag=checked.sync_tag,
-                batch=BATCH,
                 **vars(checked.framing),
             )
             self._options = checked
-
-        def to_basic_block(self) -> Any:
-            watch_start()
-            return super().to_basic_block()
 
         def backend(self) -> str:
             return "native"

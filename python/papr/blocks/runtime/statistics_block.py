@@ -8,19 +8,25 @@ from ...inputs.band import Band, BandLike, checked_band
 from ...kernels.backends import backend_name
 from ...measurements.statistics.options import StatisticsOptions
 from .base import Block
+from .locking import locked
 from .messages import REPORT_PORT
 from .radio_tags import RadioTags
 
+_BUFFER_SECONDS = 0.005
+"""A fast stream needs large pieces, since each call costs much. A full buffer is all latency."""
+_MOST_BUFFER = 1 << 21
+
 
 class StatisticsBlock(Block):
-    def _set_up(self, checked: StatisticsOptions, in_sig: Any, batch: int) -> None:
-        super().__init__(type(self).__name__, in_sig, None, batch)
+    def _set_up(self, checked: StatisticsOptions, in_sig: Any, buffer_size: object) -> None:
+        usual = int(min((checked.sample_rate or 0) * _BUFFER_SECONDS, _MOST_BUFFER))
+        size = options.buffer_size(buffer_size, usual)
+        super().__init__(
+            type(self).__name__, in_sig, None, message_ports=[REPORT_PORT], buffer_size=size
+        )
         self._options = checked
         self._wanted_band = checked.band
-        self.message_port_register_out(REPORT_PORT)
-        self._accept_commands(
-            reset=lambda _: self.reset(), offset_db=self.set_offset_db, band=self.set_band
-        )
+        self._accept_commands("reset", "offset_db", "band")
 
     def reset(self) -> None:
         raise NotImplementedError
@@ -32,30 +38,29 @@ class StatisticsBlock(Block):
     def offset_db(self) -> float:
         return self._options.offset_db
 
+    @locked
     def set_offset_db(self, offset_db: float) -> None:
-        checked = options.offset_db(offset_db)
-        with self._lock:
-            self._options = replace(self._options, offset_db=checked)
-            self._recalibrate()
+        self._options = replace(self._options, offset_db=options.offset_db(offset_db))
+        self._recalibrate()
 
     def band(self) -> Band | None:
         """Return the (center, width) in Hz that is measured, or None for the whole signal."""
         return self._options.band
 
+    @locked
     def set_band(self, band: BandLike | None) -> None:
         """Measure another band, or with None the whole signal. A change starts again."""
-        with self._lock:
-            checked = None if band is None else checked_band(band, self._options.sample_rate)
-            self._wanted_band = checked
-            if checked != self._options.band:
-                self._options = replace(self._options, band=checked)
-                self._start_again()
+        checked = None if band is None else checked_band(band, self._options.sample_rate)
+        self._wanted_band = checked
+        if checked != self._options.band:
+            self._options = replace(self._options, band=checked)
+            self._start_again()
 
+    @locked
     def set_sample_rate(self, sample_rate: float | None) -> None:
         """Act as on an `rx_rate` tag."""
         if sample_rate is not None:
-            with self._lock:
-                self._tell_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+            self._tell_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
 
     def _follow_rate(self, rate: float | None) -> bool:
         """Take a new sample rate, and return whether the band's filter changes with it."""

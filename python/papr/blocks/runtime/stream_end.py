@@ -6,11 +6,22 @@ does show whether another block is done, so a stock copy block goes in front.
 
 from typing import Any
 
-import pmt
 from gnuradio import blocks, gr
 
-from .base import Block
-from .lifetime import Owner, keep_alive
+from .lifetime import keep_alive
+
+TAIL_IS_LOST = (
+    "this GNU Radio does not show a Python block the end of its input, so the samples that it "
+    "holds at the end of a stream are lost. The C++ backend loses none"
+)
+
+
+def detail_of(block: Any) -> Any:
+    """Return the scheduler's state of a block, or None after 3.10, where Python cannot see it."""
+    try:
+        return block.detail()
+    except (TypeError, AttributeError):
+        return None
 
 
 class EndSensor:
@@ -19,17 +30,21 @@ class EndSensor:
 
     def has_ended(self) -> bool:
         """Whether no more items will arrive. Some may still be waiting."""
-        return bool(self.copy.detail().done())
+        return bool((detail := detail_of(self.copy)) and detail.done())
 
     def is_last(self, stop: int) -> bool:
         """Whether the stream has ended, and just before item number `stop`."""
         return self.has_ended() and bool(self.copy.nitems_written(0) == stop)
 
 
-class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
-    """A block behind its sensor, as one block with the same ports and methods."""
+class WithEndSensor(gr.hier_block2):  # type: ignore[misc]
+    """A block behind its sensor, as one block with the same ports and methods.
 
-    def __init__(self, inner: Block, sensor: EndSensor) -> None:
+    A hierarchical block with message ports holds itself. So GNU Radio never frees it, and those
+    of its methods that visit all parts go round until they crash. These are written out here.
+    """
+
+    def __init__(self, inner: Any) -> None:
         outputs = inner.output_signature().max_streams()
         super().__init__(
             inner.name(),
@@ -37,19 +52,51 @@ class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
             gr.io_signature(outputs, outputs, inner.output_signature().sizeof_stream_item(0)),
         )
         self._inner = inner
-        self.connect(self, sensor.copy, inner)
+        # The C++ halves, since this object is what keeps the Python ones alive.
+        outside, copy, block = self._impl, inner._sensor.copy, inner.gateway
+        self._parts = copy, block
+        self.connect(outside, copy, block)
         for port in range(outputs):
-            self.connect((inner, port), (self, port))
+            self.connect((block, port), (outside, port))
         self.message_port_register_hier_in("cmd")
-        self.msg_connect(self, "cmd", inner, "cmd")
-        ports = inner.message_ports_out()
-        for name in (str(pmt.vector_ref(ports, i)) for i in range(pmt.length(ports))):
+        self._message_edges = [(outside, "cmd", block, "cmd")]
+        for name in map(str, inner._outlet.ports if inner._outlet else []):
             self.message_port_register_hier_out(name)
-            self.msg_connect(inner, name, self, name)
+            self._message_edges.append((block, name, outside, name))
+        for edge in self._message_edges:
+            self.msg_connect(*edge)
+
+    def __del__(self) -> None:
+        for edge in vars(self).get("_message_edges", []):
+            try:
+                self.msg_disconnect(*edge)
+            except RuntimeError:  # It finds no subscriber to remove, but the edge is gone.
+                continue
+        if "_impl" in vars(self):
+            self._impl.disconnect_all()
 
     def to_basic_block(self) -> Any:
-        keep_alive(self)
+        if keep_alive(self):
+            self._inner._on_rewiring()
         return self._impl.to_basic_block()
+
+    def set_processor_affinity(self, mask: list[int]) -> None:
+        for part in self._parts:
+            part.set_processor_affinity(mask)
+
+    def unset_processor_affinity(self) -> None:
+        for part in self._parts:
+            part.unset_processor_affinity()
+
+    def processor_affinity(self) -> Any:
+        return self._inner.processor_affinity()
+
+    def set_log_level(self, level: str) -> None:
+        for part in self._parts:
+            part.set_log_level(level)
+
+    def log_level(self) -> Any:
+        return self._inner.log_level()
 
     def __getattr__(self, name: str) -> Any:
         """The base class has one of its own in GNU Radio 3.10.5, but not in 3.10.12."""
@@ -60,5 +107,5 @@ class WithEndSensor(gr.hier_block2, Owner):  # type: ignore[misc]
 
     def __dir__(self) -> list[str]:
         """In 3.10.12 the base class calls this as it is made, before there is an inner block."""
-        names = dir(self._inner) if "_inner" in vars(self) else []
-        return [*super().__dir__(), *{name for name in names if name[0] != "_"} - set(dir(Block))]
+        names = set(dir(self._inner) if "_inner" in vars(self) else []) - set(dir(gr.basic_block))
+        return [*super().__dir__(), *(name for name in names if name[0] != "_")]

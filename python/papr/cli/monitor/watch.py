@@ -22,6 +22,8 @@ from .sources import fitted_options, open_source
 _POLL_SECONDS = 0.05
 _ASSUMED_RATE = 1e6
 """Sets the interval of a stream whose rate nobody has told."""
+_BUFFER_SECONDS, _MOST_BUFFER = 0.1, 1 << 21
+"""Room for a radio's samples while Python is busy with the readout."""
 
 
 def _take_stdout() -> TextIO:
@@ -60,12 +62,14 @@ class _Watch:
     def _make_sink(self, settle: float) -> Any:
         arguments, source = self._arguments, self._source
         seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
-        interval = min(MAX_COUNT, max(1, round(seconds * (source.sample_rate or _ASSUMED_RATE))))
+        rate = source.sample_rate or _ASSUMED_RATE
+        interval = min(MAX_COUNT, max(1, round(seconds * rate)))
         settings: dict[str, Any] = self._setup.as_arguments() | {
             "sample_rate": source.sample_rate,
             "interval": interval,
             "settle": settle,
             "time_tags": not source.has_wrong_clock,
+            "buffer_size": min(_MOST_BUFFER, round(_BUFFER_SECONDS * rate)),
         }
         if not arguments.gui:
             return (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)

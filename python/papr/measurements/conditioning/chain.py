@@ -158,10 +158,6 @@ class Conditioning:
             yield from self.push(x)
         yield from self.finish()
 
-    def catch_up(self) -> list[Piece]:
-        """Return what waits for the DC or the gate's level, but not for the end of a burst."""
-        return self._hurry() + (self._gate.catch_up() if self._gate else [])
-
     def flush(self) -> list[Piece]:
         """Return all that can be had without more samples. The stream may go on."""
         return self._hurry() + (self._gate.flush() if self._gate else [])

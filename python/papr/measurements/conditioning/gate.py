@@ -90,7 +90,7 @@ class Gate:
         self._held = [held.but(samples=both[: len(held.samples)])]
         return both[len(held.samples) :]
 
-    def catch_up(self) -> list[Piece]:
+    def _catch_up(self) -> list[Piece]:
         """Judge what waits for the level by the level that it would have if the stream ended."""
         if not self.tracker:
             return []
@@ -100,7 +100,7 @@ class Gate:
 
     def flush(self) -> list[Piece]:
         """Return all that is held, as if the stream ended here. It may go on all the same."""
-        done = self.catch_up()
+        done = self._catch_up()
         twin = self.copy()
         twin._known = [] if self.level_db is None else [(0, self.level_db)]
         twin.tracker = None

@@ -1,7 +1,6 @@
 """Levels and the CCDF, read from a histogram of powers."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +27,7 @@ class Distribution:
 
     def __init__(self, powers: Floats, reference: float, peak: float, samples: int) -> None:
         self._powers = powers
+        self._bins: tuple[Counts, Counts] | None = None
         self.reference = reference
         self.peak = peak
         self.samples = samples
@@ -40,7 +40,7 @@ class Distribution:
         """`bins` are those that are not empty, if that is known."""
         found = cls(np.empty(0, np.float32), reference, peak, samples)
         bins = np.flatnonzero(counts != 0) if bins is None else bins
-        found._occupied = bins, np.cumsum(counts[bins][::-1])[::-1]
+        found._bins = bins, np.cumsum(counts[bins][::-1])[::-1]
         return found
 
     @classmethod
@@ -48,11 +48,13 @@ class Distribution:
         add_to_bins(counts := np.zeros(BINS, np.int64), ratios)
         return cls.of_counts(counts, 1.0, float(ratios.max(initial=0)), len(ratios))
 
-    @cached_property
+    @property  # A `cached_property` takes a lock that all threads share: see `locking.py`.
     def _occupied(self) -> tuple[Counts, Counts]:
         """The bins that are not empty, and how many powers lie in each or above it."""
-        bins, counts = np.unique(self._powers.view(np.int32) >> BIN_SHIFT, return_counts=True)
-        return bins.astype(np.int64), np.cumsum(counts[::-1])[::-1]
+        if self._bins is None:
+            bins, counts = np.unique(self._powers.view(np.int32) >> BIN_SHIFT, return_counts=True)
+            self._bins = bins.astype(np.int64), np.cumsum(counts[::-1])[::-1]
+        return self._bins
 
     @property
     def is_flat(self) -> bool:

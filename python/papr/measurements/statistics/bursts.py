@@ -38,11 +38,6 @@ class GatedBursts:
         self.statistics.push(x)
         return self._take_ended()
 
-    def catch_up(self) -> list[Report]:
-        """Return the reports of the bursts that have ended among the samples held back."""
-        self.statistics.catch_up()
-        return self._take_ended()
-
     def finish(self) -> list[Report]:
         """End the stream, and return the reports that are left."""
         self.statistics.finish()

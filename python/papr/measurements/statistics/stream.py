@@ -92,10 +92,6 @@ class StreamStatistics:
         # These can only be made in turn, but meanwhile the last ones can be counted.
         self._count(ahead(pieces) if len(parts) > 1 else pieces)
 
-    def catch_up(self) -> None:
-        """Count what waits for the DC or the gate's level, and leave an open burst open."""
-        self._count(self._conditioning.catch_up())
-
     def finish(self) -> None:
         """Count all that is held back. Any samples after this are another stream."""
         self._count(self._conditioning.finish())

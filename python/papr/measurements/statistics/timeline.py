@@ -31,6 +31,10 @@ class Timeline:
         self._anchor = offset, seconds, fraction
         self._anchor_is_exact = True
 
+    def forget_time(self) -> None:
+        """After a pause that is no loss, the time is unknown until it is set again."""
+        self._anchor = None
+
     def place(self, offset: int) -> Place:
         time = None
         if self._anchor:

@@ -1,0 +1,95 @@
+#include "block.h"
+
+#include "commands.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+
+#include <algorithm>
+#include <cstdio>
+
+namespace papr {
+
+Block::Block(const std::string& name, size_t item_size, gr::io_signature::sptr outputs)
+    : gr::block(name, gr::io_signature::make(1, 1, item_size), outputs)
+{
+    message_port_register_in(pmt::mp("cmd"));
+    set_msg_handler(pmt::mp("cmd"), [this](const pmt::pmt_t& message) { on_command(message); });
+}
+
+bool Block::start()
+{
+    const std::lock_guard lock(mutex_);
+    is_running_ = true;
+    set_relative_rate(1, 1);
+    if (last_detail_.lock() != detail()) // unlock() makes no new one.
+        forget_stream();
+    last_detail_ = detail();
+    return true;
+}
+
+bool Block::stop()
+{
+    const std::lock_guard lock(mutex_);
+    is_running_ = false;
+    ask_for_buffer(buffer_size_);
+    on_stop();
+    return true;
+}
+
+int Block::general_work(int noutput_items, gr_vector_int& ninput_items,
+                        gr_vector_const_void_star& input_items, gr_vector_void_star& output_items)
+try {
+    const std::lock_guard lock(mutex_);
+    return work(noutput_items, ninput_items[0], input_items[0], output_items);
+} catch (const std::exception& error) {
+    warn(std::string("failed, and ends the stream: ") + error.what());
+    return WORK_DONE;
+}
+
+// Before start(), the scheduler makes a buffer at least twice its reader's decimation.
+void Block::ask_for_buffer(uint64_t items)
+{
+    buffer_size_ = items;
+    if (!is_running_)
+        set_relative_rate(1, std::max<uint64_t>(1, items / 2));
+}
+
+bool Block::input_has_ended(bool and_is_empty)
+{
+    const auto reader = detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && !(and_is_empty && reader->items_available());
+}
+
+std::vector<gr::tag_t> Block::next_tags(size_t items)
+{
+    std::vector<gr::tag_t> tags;
+    get_tags_in_window(tags, 0, 0, items);
+    std::stable_sort(tags.begin(), tags.end(),
+                     [](const auto& a, const auto& b) { return a.offset < b.offset; });
+    return tags;
+}
+
+// Not GNU Radio's logger: on Debian that writes to standard output, where it would corrupt data.
+void Block::warn(const std::string& text) const
+{
+    std::fprintf(stderr, "%s: %s\n", alias().c_str(), text.c_str());
+}
+
+void Block::on_command(const pmt::pmt_t& message)
+{
+    const auto commands = read_commands(message);
+    if (commands.empty())
+        warn("message ignored: a command must be a symbol, a (key . value) pair or a dictionary");
+    for (const auto& [key, value] : commands) {
+        try {
+            obey(key, value);
+        } catch (const std::exception& error) {
+            warn(std::string("message ignored: ") + error.what());
+        }
+    }
+}
+
+} // namespace papr
