@@ -41,8 +41,10 @@ bool Block::stop()
 int Block::general_work(int noutput_items, gr_vector_int& ninput_items,
                         gr_vector_const_void_star& input_items, gr_vector_void_star& output_items)
 try {
+    // As a sync block does, leave half of the buffer for its writer to fill meanwhile.
+    const int half = (detail()->input(0)->max_possible_items_available() + 1) / 2;
     const std::lock_guard lock(mutex_);
-    return work(noutput_items, ninput_items[0], input_items[0], output_items);
+    return work(noutput_items, std::min(ninput_items[0], half), input_items[0], output_items);
 } catch (const std::exception& error) {
     warn(std::string("failed, and ends the stream: ") + error.what());
     return WORK_DONE;
