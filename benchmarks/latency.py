@@ -1,4 +1,4 @@
-"""The delay from a sample leaving a live source to its result arriving at a sink."""
+"""The delay from a live source to a result, and the delay that a tap adds to the user's chain."""
 
 import time
 from collections.abc import Callable
@@ -9,6 +9,8 @@ from gnuradio import blocks, gr, papr
 from harness import Effort, heading, noise, row
 
 PACKET_SECONDS = 0.005
+RATES = {"48 kS/s": 48e3, "2.4 MS/s": 2.4e6}
+TAPPED_BUFFER = 1024
 
 
 class PacedSource(gr.sync_block):  # type: ignore[misc]
@@ -18,12 +20,10 @@ class PacedSource(gr.sync_block):  # type: ignore[misc]
         super().__init__("paced", None, [np.complex64])
         self.packet = noise(round(rate * PACKET_SECONDS))
         self.sent: list[float] = []
-        self.most_room = 0
         self._packets = packets
         self._left = self.packet[:0]
 
     def work(self, inputs: Any, outputs: Any) -> int:
-        self.most_room = max(self.most_room, len(outputs[0]))
         if not len(self._left):
             if self.sent:
                 time.sleep(
@@ -55,8 +55,46 @@ class Clock(gr.sync_block):  # type: ignore[misc]
         return len(inputs[0])
 
 
-def delays_ms(make: Callable[[int], Any], rate: float, packets: int) -> tuple[Any, float]:
-    """Return each packet's wait for its last result, and how long the source's room lasts."""
+class PacedSink(gr.sync_block):  # type: ignore[misc]
+    """Takes a millisecond at a time, as a sound card or a transmitter does."""
+
+    def __init__(self, rate: float) -> None:
+        super().__init__("paced", [np.complex64], None)
+        self.level, self.changed_at = 0.0, 0
+        self._rate, self._due = rate, 0.0
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        x = inputs[0][: round(self._rate / 1000)].real
+        self._due = max(self._due, time.monotonic() - 0.001) + len(x) / self._rate
+        time.sleep(max(0, self._due - time.monotonic()))
+        if x[-1] != self.level:
+            self.changed_at = self.nitems_read(0) + int(np.argmax(x == x[-1]))
+            self.level = x[-1]
+        return len(x)
+
+
+def tap_delays_ms(tap: Any, rate: float, changes: int) -> list[float]:
+    """Return how much signal the sink takes between each change of gain and its effect."""
+    graph, gain, sink = gr.top_block(), blocks.multiply_const_cc(0), PacedSink(rate)
+    gain.set_max_output_buffer(TAPPED_BUFFER)
+    graph.connect(blocks.vector_source_c([1] * 1024, True), gain, sink)
+    graph.connect(gain, tap, *[blocks.null_sink(4)] * bool(tap.output_signature().max_streams()))
+    graph.start()
+    delays = []
+    for level in range(1, changes + 1):
+        time.sleep(0.05)
+        taken = sink.nitems_read(0)
+        gain.set_k(level)
+        while sink.level != level:
+            time.sleep(0.001)
+        delays.append(1000 * (sink.changed_at - taken) / rate)
+    graph.stop()
+    graph.wait()
+    return delays
+
+
+def delays_ms(make: Callable[[int], Any], rate: float, packets: int) -> Any:
+    """Return each packet's wait for its last result."""
     graph, source = gr.top_block(), PacedSource(rate, packets)
     block = make(len(source.packet))
     clock = Clock(has_stream := bool(block.output_signature().max_streams()))
@@ -66,9 +104,7 @@ def delays_ms(make: Callable[[int], Any], rate: float, packets: int) -> tuple[An
     graph.run()
     counts, times = np.array(clock.arrivals).T
     due = np.arange(1, packets + 1) * round(counts[-1] / packets)
-    return 1000 * (
-        times[np.searchsorted(counts, due)] - source.sent
-    ), 1000 * source.most_room / rate
+    return 1000 * (times[np.searchsorted(counts, due)] - source.sent)
 
 
 def measure(effort: Effort) -> None:
@@ -79,17 +115,21 @@ def measure(effort: Effort) -> None:
         "`frame_meter_cf`, C++": lambda packet: papr.frame_meter_cf(packet, backend="native"),
         "`analyzer_c`, to its message": lambda packet: papr.analyzer_c(interval=packet),
     }
-    rates = "48 kS/s", "2.4 MS/s"
-    heading(
-        "Delay from sample to result, median and worst, in ms",
-        "block",
-        *rates,
-        *(f"room at {rate}" for rate in rates),
-    )
+    heading("Delay from sample to result, median and worst, in ms", "block", *RATES)
     for name, make in makers.items():
-        runs = [delays_ms(make, rate, int(400 * effort.scale)) for rate in (48e3, 2.4e6)]
-        row(
-            name,
-            *(f"{np.median(d):.2f}, {d.max():.1f}" for d, _ in runs),
-            *(room for _, room in runs),
-        )
+        runs = [delays_ms(make, rate, int(400 * effort.scale)) for rate in RATES.values()]
+        row(name, *(f"{np.median(delays):.2f}, {delays.max():.1f}" for delays in runs))
+
+    taps: dict[str, Callable[[float], Any]] = {
+        "`probe_signal_c`": lambda rate: blocks.probe_signal_c(),
+        "`meter_cf`, C++": lambda rate: papr.meter_cf(backend="native"),
+        "`meter_cf`, Python": lambda rate: papr.meter_cf(backend="python"),
+        "`frame_meter_cf(256)`": lambda rate: papr.frame_meter_cf(256),
+        "`frame_meter_cf(1024)`": lambda rate: papr.frame_meter_cf(1024),
+        "`analyzer_c()`": lambda rate: papr.analyzer_c(),
+        "`analyzer_c(sample_rate)`": papr.analyzer_c,
+    }
+    heading("Delay of a chain that its sink paces, by its tap, in ms", "tap", *RATES)
+    for name, tap in taps.items():
+        runs = [tap_delays_ms(tap(rate), rate, effort.rounds) for rate in RATES.values()]
+        row(name, *(float(np.median(delays)) for delays in runs))

@@ -1,5 +1,7 @@
 """Counts, the peak's index and accuracy after more than 2^32 samples, in real flowgraphs."""
 
+from typing import Any
+
 import numpy as np
 from gnuradio import blocks, gr, papr
 from harness import WINDOW, Effort, heading, noise, require_agreement, row
@@ -22,12 +24,11 @@ def check(effort: Effort) -> None:
 
     heading(f"After {total:,} samples", "backend", "samples", "peak_index", "worst error, dB")
     for backend in ("native", "python"):
-        meters = [papr.meter_cf(0, backend=backend), papr.meter_cf(WINDOW, backend=backend)]
-        meters.append(papr.frame_meter_cf(WINDOW, backend=backend))
-        analyzer, probes = (
-            papr.analyzer_c(interval=0, backend=backend),
-            [blocks.probe_signal_f() for _ in meters],
-        )
+        fast: dict[str, Any] = {"backend": backend, "buffer_size": 1 << 17}
+        meters = [papr.meter_cf(0, **fast), papr.meter_cf(WINDOW, **fast)]
+        meters.append(papr.frame_meter_cf(WINDOW, **fast))
+        analyzer = papr.analyzer_c(interval=0, **fast)
+        probes = [blocks.probe_signal_f() for _ in meters]
         graph, head = gr.top_block(), blocks.head(8, BEFORE)
         graph.connect(source := blocks.vector_source_c(period.tolist(), True), head, analyzer)
         for meter, probe in zip(meters, probes, strict=True):
