@@ -1,6 +1,7 @@
 """gr_papr monitor, on recordings and the test signal. The live sources are in tests/radios."""
 
 import csv
+import json
 import signal
 
 import numpy as np
@@ -34,6 +35,21 @@ def test_a_replay_is_logged_to_its_last_sample(capture, tmp_path):
     with (tmp_path / "log.csv").open() as file:
         assert [int(row["samples"]) for row in csv.DictReader(file)] == [50_000, 50_000, 20_000]
     assert_total(gr_papr("monitor", *flags, "--loop", "--duration", 0.3), np.tile(X, 3)[:300_000])
+
+
+@pytest.mark.parametrize(
+    "flags", [[], ["--gate", -30, "--oversample", 4], ["--band", "0:400k"], ["--backend", "python"]]
+)
+def test_it_gives_what_analyze_does(capture, flags):
+    flags = ["--rate", "1M", "--json", *flags]
+    expected = json.loads(gr_papr("analyze", capture, *flags).stdout)
+    total = json_lines(gr_papr("monitor", "--file", capture, "--interval", 0.007, *flags).stdout)[
+        -1
+    ]
+    for key in ("samples", "total_samples", "peak_index", "clipped"):
+        assert total[key] == expected[key], key
+    for key in ("papr_db", "peak_db", "average_db"):
+        assert_db(total[key], expected[key])
 
 
 def test_a_replay_is_paced_by_its_rate(monkeypatch):

@@ -4,6 +4,8 @@ import ast
 import inspect
 import re
 import runpy
+import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ import yaml
 from gnuradio import gr, papr
 from gnuradio.grc.core.platform import Platform
 
-from support import ROOT, graphs, surface
+from support import ROOT, commands, graphs, surface
 from support.reference import assert_db, db
 
 FILES = {path.name.split(".")[0]: path for path in sorted((ROOT / "grc").glob("*.block.yml"))}
@@ -190,33 +192,63 @@ def test_text_stays_text_in_generated_code(place, block_id, name, text):
     assert constructor_call(place(block_id, **{name: text}))[1][name] == text
 
 
+def beside(block, key, name, **values):
+    made = block.parent_flowgraph.new_block(key)
+    for param, value in {"id": name, **values}.items():
+        made.params[param].set_value(value)
+    return made
+
+
+def generate(platform, graph, path, kind):
+    for name, value in (("generate_options", kind), ("id", path.stem)):
+        graph.options_block.params[name].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    assert graph.get_error_messages() == []
+    platform.config.hier_block_lib_dir = str(path.parent)
+    graph.grc_file_path = str(path.with_suffix(".grc"))
+    platform.Generator(graph, str(path.parent)).write()
+    return path
+
+
 @pytest.mark.parametrize("block_id", [*REPLACED, *REPLACED.values()])
 @pytest.mark.parametrize("ports", [[0], [1], [2], [0, 2]], ids=str)
 def test_any_output_of_a_meter_works_alone(platform, place, tmp_path, block_id, ports):
     meter = place(block_id, type="float", window="4")
-    graph = meter.parent_flowgraph
-    graph.options_block.params["generate_options"].set_value("no_gui")
-    graph.options_block.params["id"].set_value("alone")
-
-    def block(key, name, **values):
-        made = graph.new_block(key)
-        for param, value in {"id": name, "type": "float", **values}.items():
-            made.params[param].set_value(value)
-        return made
-
+    graph, block = meter.parent_flowgraph, partial(beside, meter, type="float")
     source = block("blocks_vector_source_x", "source", vector="[0.5, 0, 0, 0]", repeat="False")
     graph.connect(source.sources[0], meter.sinks[0])
     for port in ports:
         graph.connect(meter.sources[port], block("blocks_vector_sink_x", f"sink{port}").sinks[0])
-    graph.rewrite()
-    graph.validate()
-    assert graph.get_error_messages() == []
-    graph.grc_file_path = str(tmp_path / "alone.grc")
-    platform.Generator(graph, str(tmp_path)).write()
+    path = generate(platform, graph, tmp_path / "alone.py", "no_gui")
 
-    program = runpy.run_path(str(tmp_path / "alone.py"))["alone"]()
+    program = runpy.run_path(str(path))["alone"]()
     graphs.run(program)
     results = [getattr(program, f"sink{port}").data()[-1] for port in ports]
     assert_db(results, db(np.array([4, 0.25, 0.0625]))[ports])
     if block_id not in REPLACED:
         assert [port.name for port in meter.sources] == ["PAPR", "peak", "average"]
+
+
+IN_A_WINDOW = """
+from gnuradio import blocks, gr
+from PyQt5 import Qt
+from panel import panel
+
+application, graph, block = Qt.QApplication([]), gr.top_block(), panel()
+graph.connect(blocks.vector_source_c([0.5, 0, 0, 0] * 100), block)
+block.show()
+graph.run()
+application.processEvents()
+print(block.it.report().papr_db, block.it.widget().isVisible())
+"""
+
+
+def test_the_dashboard_works_in_a_hierarchical_block(platform, place, tmp_path, display):
+    dashboard = place("papr_dashboard")
+    graph = dashboard.parent_flowgraph
+    graph.connect(beside(dashboard, "pad_source", "pad").sources[0], dashboard.sinks[0])
+    generate(platform, graph, tmp_path / "panel.py", "hb_qt_gui")
+    papr_db, is_visible = commands.checked(sys.executable, "-c", IN_A_WINDOW, timeout=100).split()
+    assert_db(float(papr_db), db(4))
+    assert is_visible == "True"
