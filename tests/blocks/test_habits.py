@@ -119,16 +119,30 @@ def test_core_affinity_and_log_level(entry):
     assert block.processor_affinity() == []
 
 
+class Gauge(gr.sync_block):
+    """A source that notes the size of its empty buffer, of which the scheduler offers half."""
+
+    def __init__(self, item_size):
+        super().__init__("gauge", None, [(np.uint8, item_size)])
+        self.size = None
+
+    def work(self, inputs, outputs):
+        self.size = 2 * len(outputs[0])
+        return -1
+
+
 def buffer_before(block, runs=1, limit=None):
     """Return the size of the buffer that a block reads, and of the one that it writes."""
-    graph = gr.top_block()
-    source, _ = wire(graph, block, X[:100], repeat=True)
-    writer = getattr(block, "_inner", block)
+    takes, gives = streams(block)
+    graph, source, writer = gr.top_block(), Gauge(takes), getattr(block, "_inner", block)
+    graph.connect(source, block, *[blocks.null_sink(gives)] if gives else [])
     for _ in range(runs):
         source.set_max_output_buffer(limit or -1)
-        with running(graph):
-            sizes = source.max_output_buffer(0), streams(block)[1] and writer.max_output_buffer(0)
-    return sizes
+        graph.start()
+        # 3.10.5 notes a buffer's size as its maximum. In 3.10.12 only the request can be read.
+        asked = [writer.max_output_buffer(0), writer.min_output_buffer(0)] if gives else []
+        graphs.finish(graph)
+    return source.size, next((size for size in asked if size > 0), 0)
 
 
 @each(WITH_INPUT)
