@@ -7,7 +7,9 @@ from gnuradio import blocks, gr, papr
 from harness import WINDOW, Effort, heading, noise, require_agreement, row
 
 PERIOD = 1 << 16
-BEFORE = (1 << 32) + PERIOD
+STRETCHES = [(1 << 30) + PERIOD] * 4
+"""A Stream Mux takes no length over 2^31."""
+BEFORE = sum(STRETCHES)
 SPIKE_AT = 12_345
 
 
@@ -29,13 +31,12 @@ def check(effort: Effort) -> None:
         meters.append(papr.frame_meter_cf(WINDOW, **fast))
         analyzer = papr.analyzer_c(interval=0, **fast)
         probes = [blocks.probe_signal_f() for _ in meters]
-        graph, head = gr.top_block(), blocks.head(8, BEFORE)
-        graph.connect(source := blocks.vector_source_c(period.tolist(), True), head, analyzer)
+        graph, head = gr.top_block(), blocks.head(8, total)
+        graph.connect(mux := blocks.stream_mux(8, [*STRETCHES, PERIOD]), head, analyzer)
+        for port, x in enumerate([period] * len(STRETCHES) + [last]):
+            graph.connect(blocks.vector_source_c(x.tolist(), True), (mux, port))
         for meter, probe in zip(meters, probes, strict=True):
             graph.connect(head, meter, probe)
-        graph.run()
-        source.set_data(last.tolist())
-        head.set_length(total)
         graph.run()
 
         report = analyzer.report()
