@@ -11,6 +11,7 @@ from gnuradio import blocks, filter, gr, papr
 from gnuradio.papr.inputs.band import Band
 from gnuradio.papr.measurements.conditioning.band_taps import band_taps
 from harness import (
+    LARGE_BUFFER,
     WINDOW,
     Effort,
     Job,
@@ -26,7 +27,6 @@ from harness import (
 
 PERIOD = 1 << 16
 B210_RATE = 61.44
-LARGE_BUFFER = 1 << 17
 Chain = Callable[[gr.top_block, Any], Any]
 """Connects blocks after the given one, and returns the last, or None if that is a sink."""
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 WINDOW = 1024
+LARGE_BUFFER = 1 << 17
 _NOTABLY_STOLEN = 0.05
 Job = Callable[[], object]
 

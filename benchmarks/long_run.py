@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, papr
-from harness import WINDOW, Effort, heading, noise, require_agreement, row
+from harness import LARGE_BUFFER, WINDOW, Effort, heading, noise, require_agreement, row
 
 PERIOD = 1 << 16
 STRETCHES = [(1 << 30) + PERIOD] * 4
@@ -26,7 +26,7 @@ def check(effort: Effort) -> None:
 
     heading(f"After {total:,} samples", "backend", "samples", "peak_index", "worst error, dB")
     for backend in ("native", "python"):
-        fast: dict[str, Any] = {"backend": backend, "buffer_size": 1 << 17}
+        fast: dict[str, Any] = {"backend": backend, "buffer_size": LARGE_BUFFER}
         meters = [papr.meter_cf(0, **fast), papr.meter_cf(WINDOW, **fast)]
         meters.append(papr.frame_meter_cf(WINDOW, **fast))
         analyzer = papr.analyzer_c(interval=0, **fast)

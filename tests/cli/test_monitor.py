@@ -43,9 +43,8 @@ def test_a_replay_is_logged_to_its_last_sample(capture, tmp_path):
 def test_it_gives_what_analyze_does(capture, flags):
     flags = ["--rate", "1M", "--json", *flags]
     expected = json.loads(gr_papr("analyze", capture, *flags).stdout)
-    total = json_lines(gr_papr("monitor", "--file", capture, "--interval", 0.007, *flags).stdout)[
-        -1
-    ]
+    done = gr_papr("monitor", "--file", capture, "--interval", 0.007, *flags)
+    total = json_lines(done.stdout)[-1]
     for key in ("samples", "total_samples", "peak_index", "clipped"):
         assert total[key] == expected[key], key
     for key in ("papr_db", "peak_db", "average_db"):

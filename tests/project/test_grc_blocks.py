@@ -37,6 +37,13 @@ def platform(tmp_path_factory):
     return platform
 
 
+def add_block(graph, key, name, **values):
+    block = graph.new_block(key)
+    for param, value in {"id": name, **values}.items():
+        block.params[param].set_value(value)
+    return block
+
+
 @pytest.fixture
 def place(platform, tmp_path, monkeypatch):
     """Return a function that puts a block with these parameters in a new flowgraph."""
@@ -45,13 +52,8 @@ def place(platform, tmp_path, monkeypatch):
     def place(block_id, **parameters):
         graph = platform.make_flow_graph()
         graph.options_block.params["generate_options"].set_value("qt_gui")
-        for key, name, values in (
-            ("variable", "samp_rate", {"value": "32000"}),
-            (block_id, "it", parameters),
-        ):
-            block = graph.new_block(key)
-            for param, value in {"id": name, **values}.items():
-                block.params[param].set_value(value)
+        add_block(graph, "variable", "samp_rate", value="32000")
+        block = add_block(graph, block_id, "it", **parameters)
         graph.rewrite()
         graph.rewrite()
         block.validate()
@@ -192,13 +194,6 @@ def test_text_stays_text_in_generated_code(place, block_id, name, text):
     assert constructor_call(place(block_id, **{name: text}))[1][name] == text
 
 
-def beside(block, key, name, **values):
-    made = block.parent_flowgraph.new_block(key)
-    for param, value in {"id": name, **values}.items():
-        made.params[param].set_value(value)
-    return made
-
-
 def generate(platform, graph, path, kind):
     for name, value in (("generate_options", kind), ("id", path.stem)):
         graph.options_block.params[name].set_value(value)
@@ -215,7 +210,8 @@ def generate(platform, graph, path, kind):
 @pytest.mark.parametrize("ports", [[0], [1], [2], [0, 2]], ids=str)
 def test_any_output_of_a_meter_works_alone(platform, place, tmp_path, block_id, ports):
     meter = place(block_id, type="float", window="4")
-    graph, block = meter.parent_flowgraph, partial(beside, meter, type="float")
+    graph = meter.parent_flowgraph
+    block = partial(add_block, graph, type="float")
     source = block("blocks_vector_source_x", "source", vector="[0.5, 0, 0, 0]", repeat="False")
     graph.connect(source.sources[0], meter.sinks[0])
     for port in ports:
@@ -247,7 +243,7 @@ print(block.it.report().papr_db, block.it.widget().isVisible())
 def test_the_dashboard_works_in_a_hierarchical_block(platform, place, tmp_path, display):
     dashboard = place("papr_dashboard")
     graph = dashboard.parent_flowgraph
-    graph.connect(beside(dashboard, "pad_source", "pad").sources[0], dashboard.sinks[0])
+    graph.connect(add_block(graph, "pad_source", "pad").sources[0], dashboard.sinks[0])
     generate(platform, graph, tmp_path / "panel.py", "hb_qt_gui")
     papr_db, is_visible = commands.checked(sys.executable, "-c", IN_A_WINDOW, timeout=100).split()
     assert_db(float(papr_db), db(4))
