@@ -18,7 +18,7 @@ constexpr double kLeastBurst = 100;
 constexpr double kIdle = 0.1;
 constexpr double kTails = 0.1;
 constexpr double kAllowance = 1.034;
-constexpr double kDoubt = 0.27;
+constexpr double kUncertainty = 0.27;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 } // namespace
@@ -43,7 +43,7 @@ double Levels::Stretch::level(double signal) const
     }
     if (surprise > power && sum < kIdle * std::abs(signal) * count)
         return -std::abs(signal);
-    return sum / count * std::max(1.0, kAllowance - kDoubt / std::sqrt(count * weight()));
+    return sum / count * std::max(1.0, kAllowance - kUncertainty / std::sqrt(count * weight()));
 }
 
 void Levels::push(CellPower cell)

@@ -17,7 +17,7 @@ constexpr int kMaxPasses = 24;
 constexpr float kTrigger = 1.002f;
 constexpr float kNear = 0.78f;
 constexpr double kKeptMemory = 1024;
-constexpr double kDoubt = 1.5, kDoubtCells = 32;
+constexpr double kUncertainty = 1.5, kUncertaintyCells = 32;
 constexpr double kMaxThreshold = 1e36;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
@@ -44,19 +44,19 @@ hwy::AlignedFreeUniquePtr<float[]> aligned(size_t size)
     return floats;
 }
 
-void move(Parts from, size_t n, Parts to)
+void move(SplitComplex from, size_t n, SplitComplex to)
 {
     std::memmove(to.real, from.real, n * sizeof(float));
     std::memmove(to.imag, from.imag, n * sizeof(float));
 }
 
-void fill(Parts x, size_t n, float real, float imag)
+void fill(SplitComplex x, size_t n, float real, float imag)
 {
     std::fill_n(x.real, n, real);
     std::fill_n(x.imag, n, imag);
 }
 
-float power_at(Parts x, ptrdiff_t i)
+float power_at(SplitComplex x, ptrdiff_t i)
 {
     return x.real[i] * x.real[i] + x.imag[i] * x.imag[i];
 }
@@ -113,7 +113,7 @@ size_t Reducer::finish(float* out)
     const size_t cells = (length_ + plan_.cell - 1) / plan_.cell;
     const size_t room = (plan_.reach + 2) * plan_.cell;
     make_room(room);
-    const Parts end = input(length_);
+    const SplitComplex end = input(length_);
     fill(end, room, 0, 0);
     measure_cells(cells);
     fill(end, plan_.cell, end.real[-1], end.imag[-1]);
@@ -125,10 +125,10 @@ size_t Reducer::finish(float* out)
     return written;
 }
 
-Parts Reducer::fine(int64_t sample) const
+SplitComplex Reducer::fine(int64_t sample) const
 {
     const int64_t first = (static_cast<int64_t>(done_) - 2 * plan_.reach) * plan_.cell;
-    return fine_.parts() + (sample - first) * plan_.points;
+    return fine_.signal() + (sample - first) * plan_.points;
 }
 
 void Reducer::restart()
@@ -144,7 +144,7 @@ void Reducer::make_room(size_t count)
 {
     if (length_ - origin_ + count > input_.size) {
         const int64_t origin = emitted_ - static_cast<int64_t>(plan_.cell);
-        move(input(origin), length_ - origin, input_.parts());
+        move(input(origin), length_ - origin, input_.signal());
         origin_ = origin;
     }
 }
@@ -152,11 +152,11 @@ void Reducer::make_room(size_t count)
 void Reducer::take(const float* x, size_t n)
 {
     make_room(n);
-    const Parts to = input(length_);
+    const SplitComplex to = input(length_);
     totals_.invalid += ops_.split(x, n, to);
     if (!length_) {
-        fill(input_.parts(), plan_.cell, *to.real, *to.imag);
-        fill(fine_.parts(), 2 * plan_.reach * width_, *to.real, *to.imag);
+        fill(input_.signal(), plan_.cell, *to.real, *to.imag);
+        fill(fine_.signal(), 2 * plan_.reach * width_, *to.real, *to.imag);
     }
     length_ += n;
 }
@@ -176,7 +176,7 @@ void Reducer::interpolate(size_t stop)
 {
     const size_t rows = plan_.points - 1, length = rows ? plan_.taps.size() / rows : 0;
     const size_t count = (stop - interpolated_) * plan_.cell;
-    const Parts from = input(interpolated_ * plan_.cell), to = fine(interpolated_ * plan_.cell);
+    const SplitComplex from = input(interpolated_ * plan_.cell), to = fine(interpolated_ * plan_.cell);
     ops_.interpolate(from.real, count, plan_.taps.data(), rows, length, to.real);
     ops_.interpolate(from.imag, count, plan_.taps.data(), rows, length, to.imag);
     interpolated_ = stop;
@@ -192,13 +192,13 @@ size_t Reducer::reduce_frame(size_t cells, float* out)
     levels_.erase(levels_.begin(), levels_.end() - std::min(levels_.size(), plan_.reach));
     const size_t written = emit((done_ + cells - 2 * plan_.reach) * plan_.cell, out);
     done_ += cells;
-    move(fine_.parts() + cells * width_, 3 * plan_.reach * width_, fine_.parts());
+    move(fine_.signal() + cells * width_, 3 * plan_.reach * width_, fine_.signal());
     return written;
 }
 
 void Reducer::cancel(size_t again, size_t count)
 {
-    const Parts searched = fine((done_ - again) * plan_.cell);
+    const SplitComplex searched = fine((done_ - again) * plan_.cell);
     double before = 0, after = 0, kept = 1, reckoned = 1;
     float highest = 0;
     int done = 0;
@@ -206,8 +206,8 @@ void Reducer::cancel(size_t again, size_t count)
         after = find_powers(searched, again);
         before = done ? before : after;
         kept = before_ + before > 0 ? std::min(1.0, (after_ + after) / (before_ + before)) : 1;
-        const double doubt = kDoubt / std::sqrt(kDoubtCells + before_ + before);
-        reckoned = std::max(kLeastKept, kept - (1 - kept) * doubt);
+        const double uncertainty = kUncertainty / std::sqrt(kUncertaintyCells + before_ + before);
+        reckoned = std::max(kLeastKept, kept - (1 - kept) * uncertainty);
         thresholds_.clear();
         for (size_t cell = 0; cell < levels_.size(); ++cell) {
             const bool is_same = cell && levels_[cell] == levels_[cell - 1];
@@ -247,7 +247,7 @@ float Reducer::threshold(double level, double kept) const
 }
 
 // Returns the energy of the frame's own cells, each over its level.
-double Reducer::find_powers(Parts searched, size_t again)
+double Reducer::find_powers(SplitComplex searched, size_t again)
 {
     float* powers = powers_.get() + kGroup;
     double energy = 0;
@@ -266,7 +266,7 @@ double Reducer::find_powers(Parts searched, size_t again)
 }
 
 // Keeps those over their trigger, and returns the highest amplitude of all that are near it.
-float Reducer::find_peaks(Parts searched, size_t count)
+float Reducer::find_peaks(SplitComplex searched, size_t count)
 {
     const float* powers = powers_.get() + kGroup;
     float highest = 0;
@@ -324,7 +324,7 @@ void Reducer::space_peaks()
     peaks_.resize(kept);
 }
 
-void Reducer::subtract_pulses(Parts searched)
+void Reducer::subtract_pulses(SplitComplex searched)
 {
     for (Peak& peak : peaks_) {
         const float cut = peak.height - thresholds_[peak.cell];

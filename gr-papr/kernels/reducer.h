@@ -50,7 +50,7 @@ private:
     // The parts of a signal, aligned for vectors.
     struct Store {
         explicit Store(size_t size);
-        Parts parts() const { return {floats.get(), floats.get() + size}; }
+        SplitComplex signal() const { return {floats.get(), floats.get() + size}; }
 
         size_t size;
         hwy::AlignedFreeUniquePtr<float[]> floats;
@@ -61,8 +61,8 @@ private:
         std::complex<float> weight;
     };
 
-    Parts input(int64_t sample) const { return input_.parts() + (sample - origin_); }
-    Parts fine(int64_t sample) const;
+    SplitComplex input(int64_t sample) const { return input_.signal() + (sample - origin_); }
+    SplitComplex fine(int64_t sample) const;
 
     void restart();
     void make_room(size_t count);
@@ -72,10 +72,10 @@ private:
     size_t reduce_frame(size_t cells, float* out);
     void cancel(size_t again, size_t count);
     float threshold(double level, double kept) const;
-    double find_powers(Parts searched, size_t again);
-    float find_peaks(Parts searched, size_t count);
+    double find_powers(SplitComplex searched, size_t again);
+    float find_peaks(SplitComplex searched, size_t count);
     void space_peaks();
-    void subtract_pulses(Parts searched);
+    void subtract_pulses(SplitComplex searched);
     size_t emit(int64_t stop, float* out);
 
     const ReducerOps& ops_;

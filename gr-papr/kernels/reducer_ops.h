@@ -16,11 +16,11 @@ inline constexpr size_t kGroup = 16;
 inline constexpr size_t kMargin = 3; // Points on either side of a peak that are read.
 
 // A complex signal as two arrays.
-struct Parts {
+struct SplitComplex {
     float* real;
     float* imag;
 
-    Parts operator+(ptrdiff_t n) const { return {real + n, imag + n}; }
+    SplitComplex operator+(ptrdiff_t n) const { return {real + n, imag + n}; }
 };
 
 // A bit for each of kGroup points, from the point `first` on.
@@ -38,25 +38,25 @@ struct ErrorSums {
 
 struct ReducerOps {
     // Writes zero for invalid samples, and returns how many those are. Any count.
-    size_t (*split)(const float* x, size_t n, Parts out);
+    size_t (*split)(const float* x, size_t n, SplitComplex out);
     // Adds up the powers of a cell, those left when `turn` times the sample before is taken away,
     // and those that the samples an eighth of it before explain.
-    CellPower (*measure)(Parts x, size_t n, std::complex<float> turn);
+    CellPower (*measure)(SplitComplex x, size_t n, std::complex<float> turn);
     // Writes each value and, for each row of taps, a point after it. Reads half a row around x.
     void (*interpolate)(const float* x, size_t n, const float* taps, size_t rows, size_t length,
                         float* out);
     // Writes the powers, and returns their sum.
-    double (*power)(Parts x, size_t n, float* out);
+    double (*power)(SplitComplex x, size_t n, float* out);
     // Marks the powers over `limit`, and the local maxima over `near`. Returns the marks' end.
     Marks* (*mark)(const float* powers, uint32_t first, size_t n, float near, float limit,
                    Marks* out);
     // Finds the peak near each of kGroup points: its offset in points, and its amplitude.
-    void (*refine)(Parts x, const uint32_t* points, const std::complex<float>* half_way,
+    void (*refine)(SplitComplex x, const uint32_t* points, const std::complex<float>* half_way,
                    float* offsets, float* heights);
     // The pulse's n imaginary parts follow its real ones.
-    void (*subtract)(Parts x, const float* pulse, size_t n, std::complex<float> weight);
+    void (*subtract)(SplitComplex x, const float* pulse, size_t n, std::complex<float> weight);
     // Writes every `points`th of `fine` as complex samples, and compares them with x. Any count.
-    void (*join)(Parts fine, size_t points, Parts x, size_t n, float* out, ErrorSums& sums);
+    void (*join)(SplitComplex fine, size_t points, SplitComplex x, size_t n, float* out, ErrorSums& sums);
 };
 
 // Those for the target of vector_ops().

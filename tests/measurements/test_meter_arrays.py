@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import reference, signals
 from support.reference import assert_db, db, rows
 
-# Short inputs are meant here; test_shapes.py has the doubts about them.
+# Short inputs are meant here; test_shapes.py has the warnings about them.
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 ignore_invalid = pytest.mark.filterwarnings("ignore:invalid samples")

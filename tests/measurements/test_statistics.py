@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import reference, signals
 from support.reference import LEVEL_DB, assert_db, assert_same_report, db, figures
 
-# Short inputs are meant here; test_shapes.py has the doubts about them.
+# Short inputs are meant here; test_shapes.py has the warnings about them.
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 ignore_invalid = pytest.mark.filterwarnings("ignore:invalid samples")

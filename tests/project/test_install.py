@@ -93,7 +93,9 @@ def assert_it_works(prefix, python, backend, folder, **more):
 def test_cmake(source, tmp_path, display, native):
     build, prefix, env = tmp_path / "build", tmp_path / "a prefix", outside()
     options = [f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DENABLE_NATIVE={native}"]
-    checked("cmake", "-S", source, "-B", build, *options, "-DCMAKE_CXX_FLAGS=-Werror", env=env)
+    # Only the linker sees two types of one name in different files.
+    strict = "-DCMAKE_CXX_FLAGS=-Werror -flto=auto -Werror=odr"
+    checked("cmake", "-S", source, "-B", build, *options, strict, env=env)
     checked("cmake", "--build", build, env=env)
     assert "python" in checked("ctest", "-N", env=env, cwd=build)
     if native == "ON":

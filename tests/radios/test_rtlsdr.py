@@ -130,7 +130,7 @@ def test_what_no_dongle_can_do_is_refused(radio, watch, flags, words):
     assert_refused(watch(radio(), *flags), *words)
 
 
-def test_a_frequency_below_the_tuner_is_doubted(radio, watch):
+def test_a_frequency_below_the_tuner_gets_a_warning(radio, watch):
     assert "--freq is outside" in total_of(watch(radio(), "--freq", "7M"))["warnings"][-1]
 
 

@@ -29,7 +29,7 @@ struct Total {
     HWY_INLINE double sum() const { return hn::GetLane(hn::SumOfLanes(dd, hn::Add(lower, upper))); }
 };
 
-template <class D> HWY_INLINE size_t split_vector(D d, const float* x, Parts out)
+template <class D> HWY_INLINE size_t split_vector(D d, const float* x, SplitComplex out)
 {
     hn::Vec<D> real, imag;
     hn::LoadInterleaved2(d, x, real, imag);
@@ -39,7 +39,7 @@ template <class D> HWY_INLINE size_t split_vector(D d, const float* x, Parts out
     return hn::CountTrue(d, is_valid);
 }
 
-size_t split(const float* x, size_t n, Parts out)
+size_t split(const float* x, size_t n, SplitComplex out)
 {
     size_t valid = 0, i = 0;
     for (; i + kLanes <= n; i += kLanes)
@@ -54,10 +54,10 @@ size_t split(const float* x, size_t n, Parts out)
     return n - valid;
 }
 
-CellPower measure(Parts x, size_t n, std::complex<float> turn)
+CellPower measure(SplitComplex x, size_t n, std::complex<float> turn)
 {
     const Vector cosine = hn::Set(df, turn.real()), sine = hn::Set(df, turn.imag());
-    const Parts early = x + -static_cast<ptrdiff_t>(n / 8);
+    const SplitComplex early = x + -static_cast<ptrdiff_t>(n / 8);
     Total powers, surprises, before, along, across;
     for (size_t i = 0; i < n; i += kLanes) {
         const Vector real = hn::LoadU(df, x.real + i), imag = hn::LoadU(df, x.imag + i);
@@ -120,7 +120,7 @@ void interpolate(const float* x, size_t n, const float* taps, size_t rows, size_
     }
 }
 
-double power(Parts x, size_t n, float* out)
+double power(SplitComplex x, size_t n, float* out)
 {
     Total total;
     for (size_t i = 0; i < n; i += kLanes) {
@@ -176,14 +176,14 @@ HWY_INLINE Vector power_half_way(const Around& real, const Around& imag, size_t 
     return power_of(x, y);
 }
 
-void refine(Parts x, const uint32_t* points, const std::complex<float>* taps, float* offsets,
+void refine(SplitComplex x, const uint32_t* points, const std::complex<float>* taps, float* offsets,
             float* heights)
 {
     const Vector zero = hn::Zero(df), one = hn::Set(df, 1);
     for (size_t i = 0; i < kGroup; i += kLanes) {
         HWY_ALIGN Around real, imag;
         for (size_t lane = 0; lane < kLanes; ++lane) {
-            const Parts first = x + (ptrdiff_t{points[i + lane]} - ptrdiff_t{kMargin});
+            const SplitComplex first = x + (ptrdiff_t{points[i + lane]} - ptrdiff_t{kMargin});
             for (size_t k = 0; k <= 2 * kMargin; ++k) {
                 real[k][lane] = first.real[k];
                 imag[k][lane] = first.imag[k];
@@ -210,7 +210,7 @@ void refine(Parts x, const uint32_t* points, const std::complex<float>* taps, fl
     }
 }
 
-void subtract(Parts x, const float* pulse, size_t n, std::complex<float> weight)
+void subtract(SplitComplex x, const float* pulse, size_t n, std::complex<float> weight)
 {
     const Vector cosine = hn::Set(df, weight.real()), sine = hn::Set(df, weight.imag());
     for (size_t i = 0; i < n; i += kLanes) {
@@ -234,7 +234,7 @@ HWY_INLINE Vector every(size_t points, const float* x)
     return wanted;
 }
 
-void join(Parts fine, size_t points, Parts x, size_t n, float* out, ErrorSums& sums)
+void join(SplitComplex fine, size_t points, SplitComplex x, size_t n, float* out, ErrorSums& sums)
 {
     // Short enough that sums of floats neither overflow nor drift.
     constexpr size_t kRun = 64 * kLanes;

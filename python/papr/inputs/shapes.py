@@ -1,4 +1,4 @@
-"""Doubts about the shape of an array, each with what to pass instead."""
+"""Warnings about the shape of an array, each with what to pass instead."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ def time_axis(array: NDArray[Any], axis: int) -> int:
     return 0 if axis is LAST_AXIS and array.ndim == 2 and array.shape[1] == 1 else axis
 
 
-def doubt_of_pairs(array: NDArray[Any], axis: int | None) -> str | None:
+def pairs_warning(array: NDArray[Any], axis: int | None) -> str | None:
     if array.ndim != 2 or array.dtype.kind == "c" or not (axis is None or axis is LAST_AXIS):
         return None
     if min(array.shape) != 2 or max(array.shape) == 2:
@@ -33,7 +33,7 @@ def doubt_of_pairs(array: NDArray[Any], axis: int | None) -> str | None:
     )
 
 
-def doubt_of_length(streams: NDArray[Any], needed: int, what: str) -> str | None:
+def length_warning(streams: NDArray[Any], needed: int, what: str) -> str | None:
     """`streams` has time along its last axis, and `what` takes `needed` samples."""
     length = streams.shape[-1]
     if not streams.size or length >= needed:
@@ -46,7 +46,7 @@ def doubt_of_length(streams: NDArray[Any], needed: int, what: str) -> str | None
     )
 
 
-def doubt_of_edges(streams: NDArray[Any]) -> str | None:
+def edges_warning(streams: NDArray[Any]) -> str | None:
     """For true peak, which cannot look between the samples at a stream's ends."""
     length = streams.shape[-1]
     is_single = streams.size == length

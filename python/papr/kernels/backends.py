@@ -4,9 +4,12 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from .interface import Backend
+
+if TYPE_CHECKING:
+    from .reducer_interface import Plan, Reducer
 
 BACKENDS = ("auto", "python", "native")
 
@@ -50,6 +53,14 @@ def _numpy_backend() -> Backend:
 
 def kernels(backend: str) -> Backend:
     return cast("Backend | None", native_extension("_kernels", backend)) or _numpy_backend()
+
+
+def reducer(plan: "Plan", backend: str) -> "Reducer":
+    if extension := native_extension("_kernels", backend):
+        return cast("Reducer", extension.Reducer(plan))
+    from .python.reducer import Reducer
+
+    return Reducer(plan)
 
 
 def backend_name(backend: str) -> str:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .constants import Codes, Counts, Floats, Samples, Spans
 
 Inspection = tuple[int, int, complex]
-Totals = tuple[int, float, float, float, int]
+Tally = tuple[int, float, float, float, int]
 
 
 class Meter(Protocol):
@@ -86,7 +86,7 @@ class Backend(Protocol):
         taps: Floats,
         store: Counts | Floats,
         threads: int,
-    ) -> Totals:
+    ) -> Tally:
         """Put the powers in `spans`, less the DC and with those between, in a histogram or row.
 
         Return the number of valid samples, the sums of their powers and of the cubes of those, the
@@ -96,12 +96,12 @@ class Backend(Protocol):
 
     def inspect_and_tally(
         self, x: Samples, clip_level: float, store: Counts | Floats, threads: int
-    ) -> tuple[Inspection, Totals]:
+    ) -> tuple[Inspection, Tally]:
         """Do both to all of the samples, with no taps, in one pass."""
 
     def inspect_and_tally_codes(
         self, codes: Codes, centre: float, clip_level: float, store: Counts | Floats
-    ) -> tuple[Inspection, Totals]:
+    ) -> tuple[Inspection, Tally]:
         """Do the same to the samples that `decode` would make."""
 
     def decode(self, codes: NDArray[Any], centre: float, out: Floats) -> None:

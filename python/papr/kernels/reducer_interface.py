@@ -5,9 +5,8 @@ cells. A frame is interpolated to a finer grid. Then, pass after pass, a pulse t
 bands is subtracted from each peak over the threshold, until none is left.
 """
 
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol
 
-from .backends import native_extension
 from .constants import Floats, Samples
 
 LEAST_KEPT = 0.5
@@ -80,11 +79,3 @@ class Reducer(Protocol):
 
     def take_totals(self) -> tuple[float, float, complex, float, float, float, float, int]:
         """Return the `Totals` since the last call."""
-
-
-def reducer(plan: Plan, backend: str) -> Reducer:
-    if extension := native_extension("_kernels", backend):
-        return cast(Reducer, extension.Reducer(plan))
-    from .python.reducer import Reducer as PythonReducer
-
-    return PythonReducer(plan)

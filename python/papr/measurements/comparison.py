@@ -171,7 +171,7 @@ def match(
         reference=_report(shared[0], first + start, setups[0]),
         output=_report(shared[1], first + late, setups[1]),
     )
-    doubts = {
+    warnings = {
         INVALID_IN_STATISTICS: comparison.reference.invalid or comparison.output.invalid,
         "a single tone has no delay of its own: 0 is given, and the phase holds it": (
             not found.has_delay
@@ -180,7 +180,7 @@ def match(
             _drifts(found, comparison.evm)
         ),
     }
-    return Match(comparison, found, shared, [text for text, holds in doubts.items() if holds])
+    return Match(comparison, found, shared, [text for text, holds in warnings.items() if holds])
 
 
 def compare(

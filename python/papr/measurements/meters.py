@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..inputs import options
 from ..inputs.framing import Framing, Lengths
 from ..inputs.samples import INVALID_IN_WINDOWS, as_array, channels, warn
-from ..inputs.shapes import LAST_AXIS, doubt_of_edges, doubt_of_length, doubt_of_pairs, time_axis
+from ..inputs.shapes import LAST_AXIS, edges_warning, length_warning, pairs_warning, time_axis
 from ..inputs.threads import checked_threads
 from ..kernels.backends import kernels
 from ..kernels.constants import OUTPUTS
@@ -102,14 +102,14 @@ def sliding(
     setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
     array, framing = as_array(x), Framing.sliding(window)
     axis = time_axis(array, axis)
-    streams, doubt = channels(array, axis), doubt_of_pairs(array, axis)
+    streams, warning = channels(array, axis), pairs_warning(array, axis)
     if streams.size > streams.shape[-1] ** 2 and (axis is LAST_AXIS or streams.shape[-1] == 1):
-        doubt = doubt or doubt_of_length(streams, framing.window or 2, "the window")
+        warning = warning or length_warning(streams, framing.window or 2, "the window")
     if setup.oversample > 1:
-        doubt = doubt or doubt_of_edges(streams)
+        warning = warning or edges_warning(streams)
     readings, has_invalid = _run(array, axis, framing, setup, backend, threads)
-    if doubt:
-        warn(doubt, UserWarning)
+    if warning:
+        warn(warning, UserWarning)
     if has_invalid:
         warn(INVALID_IN_WINDOWS)
     return readings
@@ -143,18 +143,18 @@ def frames(
     axis = time_axis(array, axis)
     streams, framing = channels(array, axis), Framing.frames(window, hop, skip, cyclic=False)
     first_end = framing.skip + framing.window
-    doubt = doubt_of_pairs(array, axis) or doubt_of_length(streams, first_end, "one frame")
+    warning = pairs_warning(array, axis) or length_warning(streams, first_end, "one frame")
     if cyclic is None:
         cyclic = array.ndim > 1 and streams.shape[-1] == first_end
         if oversample != 1 and not cyclic:
-            doubt = doubt or doubt_of_edges(streams)
+            warning = warning or edges_warning(streams)
         if cyclic:
             hop, skip = None, framing.skip
     setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic)
     framing = Framing.frames(window, hop, skip, setup.cyclic)
     readings, has_invalid = _run(array, axis, framing, setup, backend, threads)
-    if doubt:
-        warn(doubt, UserWarning)
+    if warning:
+        warn(warning, UserWarning)
     if has_invalid:
         warn(INVALID_IN_WINDOWS)
     return readings

@@ -42,7 +42,7 @@ def check_antenna(antenna: str, names: Sequence[str]) -> None:
         raise SettingError(f"--antenna {antenna!r} is not one of its: {', '.join(names) or 'none'}")
 
 
-def frequency_doubts(frequency: float, ranges: Ranges) -> list[str]:
+def frequency_warnings(frequency: float, ranges: Ranges) -> list[str]:
     """For radios that do not tell of a failure to tune. Refuse what is out of the question.
 
     Below its range, a tuner may have a converter in front of it, or be bypassed.

@@ -41,7 +41,7 @@ class Pace:
         """Whether the two windows are whole and apart. A short run has to do with less."""
         return bool(self._late) and self._late[0].time > self._early[-1].time
 
-    def doubt(self) -> str | None:
+    def warning(self) -> str | None:
         """Return a warning if the rate has been clearly off."""
         if not self._late:
             return None

@@ -31,7 +31,7 @@ def open_replay(recording: Recording, loop: bool, settings: Settings) -> Source:
         is_live=is_pipe,
         is_finite=True,
         recording=recording,
-        doubts=recording.warnings,  # Not a copy: a pipe adds to them as it is read.
+        warnings=recording.warnings,  # Not a copy: a pipe adds to them as it is read.
     )
 
 

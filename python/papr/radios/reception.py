@@ -81,9 +81,9 @@ class Reception:
             self._pace = Pace(rate, monotonic(), self._sink.nitems_read(0))
         return reports
 
-    def rate_doubt(self, is_final: bool) -> str | None:
+    def rate_warning(self, is_final: bool) -> str | None:
         """Return a warning if samples have come at a clearly different rate from the stated one."""
-        return self._pace.doubt() if self._pace and (is_final or self._pace.is_mature) else None
+        return self._pace.warning() if self._pace and (is_final or self._pace.is_mature) else None
 
     def _why_it_ended(self) -> Exception | None:
         block = self._source.blocks[0]

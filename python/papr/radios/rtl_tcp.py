@@ -30,7 +30,7 @@ So the settling time is counted out in samples at no less than this rate."""
 def open_rtl_tcp(address: tuple[str, int], settings: Settings) -> Source:
     rate = round(settings.sample_rate or rtl_tuners.DEFAULT_RATE)
     limits.check_rate(rate, rtl_tuners.RATES)
-    commands, notes, doubts = {_SET_RATE: rate}, [], []
+    commands, notes, warnings = {_SET_RATE: rate}, [], []
     if settings.ppm is not None:
         commands[_SET_PPM] = rtl_tuners.whole_ppm(settings.ppm)
         notes += limits.ppm_notes(settings.ppm, commands[_SET_PPM])
@@ -43,7 +43,7 @@ def open_rtl_tcp(address: tuple[str, int], settings: Settings) -> Source:
     try:
         tuner = _greeted_by(connection)
         if tuner and settings.frequency is not None:
-            doubts = limits.frequency_doubts(settings.frequency, [tuner.frequencies])
+            warnings = limits.frequency_warnings(settings.frequency, [tuner.frequencies])
         gain = _choose_gain(settings, tuner, commands, notes)
         connection.sendall(
             b"".join(struct.pack(">BI", code, n % (1 << 32)) for code, n in commands.items())
@@ -59,7 +59,7 @@ def open_rtl_tcp(address: tuple[str, int], settings: Settings) -> Source:
         gain=gain,
         settle_factor=max(1.0, _LEAST_SETTLING_RATE / rate),
         notes=notes,
-        doubts=doubts,
+        warnings=warnings,
     )
 
 

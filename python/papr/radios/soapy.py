@@ -32,7 +32,7 @@ def open_soapy(device: str, settings: Settings) -> Source:
     notes += _set_bandwidth(block, settings.bandwidth)
     wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
     is_direct = is_rtl and arguments.get("direct_samp", "0") != "0"
-    doubts = _tune(block, wanted, is_direct)
+    warnings = _tune(block, wanted, is_direct)
     # After tuning, which clears the correction of a driver that lists it among its frequencies.
     notes += _set_ppm(block, settings.ppm, is_rtl)
     chain, frequency = [block], block.get_frequency(0)
@@ -58,7 +58,7 @@ def open_soapy(device: str, settings: Settings) -> Source:
         # SoapyRTLSDR 0.3.3 counts bytes as samples, so that its clock runs twice too fast.
         has_wrong_clock=is_rtl,
         notes=notes + gain_notes,
-        doubts=doubts,
+        warnings=warnings,
     )
 
 
@@ -100,19 +100,19 @@ def _set_bandwidth(block: Any, wanted: float | None) -> list[str]:
 
 
 def _tune(block: Any, frequency: float, is_direct: bool) -> list[str]:
-    """Return the doubts. Some drivers read back whatever they were told."""
+    """Return the warnings. Some drivers read back whatever they were told."""
     names = block.list_frequencies(0)
     # SoapySDR would widen the range by the correction's, or by the bandwidth.
     ranges = _ranges(block.get_frequency_range(0, *(["RF"] if "CORR" in names else [])))
     if is_direct:
         ranges = [rtl_tuners.DIRECT_FREQUENCIES]
-    doubts = limits.frequency_doubts(frequency, ranges)
+    warnings = limits.frequency_warnings(frequency, ranges)
     try:
         block.set_frequency(0, frequency)
     except RuntimeError as error:
-        reach = f": it covers {limits.listed(ranges, 'Hz')}" if doubts else f" ({error})"
+        reach = f": it covers {limits.listed(ranges, 'Hz')}" if warnings else f" ({error})"
         raise SettingError(f"it cannot tune to --freq {frequency:.10g}{reach}") from None
-    return doubts
+    return warnings
 
 
 def _set_ppm(block: Any, wanted: float | None, is_rtl: bool) -> list[str]:

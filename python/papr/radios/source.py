@@ -33,7 +33,7 @@ class Source:
     opened_at: float = field(default_factory=monotonic)
     notes: list[str] = field(default_factory=list)
     """Where it differs from what was asked, and what was chosen for the user."""
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     """Why its results may be wrong."""
     explain_silence: Callable[[], str] = str
     """Gives the likely cause, if any, of there having been no sample at all."""

@@ -38,7 +38,7 @@ def open_usrp(device: str, settings: Settings) -> Source:
         frequency=frequency,
         gain=RadioGain("manual", round(gain, 6)),
         notes=notes + gain_notes,
-        doubts=_wait_for_lock(block),
+        warnings=_wait_for_lock(block),
     )
 
 
@@ -55,7 +55,7 @@ def _set_gain(block: Any, wanted: Gain) -> tuple[float, list[str]]:
 
 
 def _wait_for_lock(block: Any) -> list[str]:
-    """Return the doubts. UHD streams whether or not the oscillator has locked."""
+    """Return the warnings. UHD streams whether or not the oscillator has locked."""
     if "lo_locked" not in block.get_sensor_names(0):
         return []
     for _ in range(_LOCK_TRIES):

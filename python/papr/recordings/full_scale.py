@@ -33,7 +33,7 @@ def sampled_numbers(recording: Recording, is_packed: bool) -> NDArray[np.float32
     return np.concatenate([np.zeros(0, np.float32), *(piece.view(np.float32) for piece in pieces)])
 
 
-def doubt_nominal_scale(recording: Recording, is_packed: bool) -> None:
+def check_nominal_scale(recording: Recording, is_packed: bool) -> None:
     """A radio's floats may be overdriven, which is worth a warning, but not by this much."""
     sizes = np.abs(sampled_numbers(recording, is_packed))
     sizes = sizes[(sizes > 0) & (sizes < _MAX_VALID)]

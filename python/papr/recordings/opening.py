@@ -8,7 +8,7 @@ from io import FileIO
 from pathlib import Path
 
 from . import content, names, sidecars
-from .full_scale import doubt_nominal_scale
+from .full_scale import check_nominal_scale
 from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
 from .raw import FORMAT_HELP, RawFormat, raw_recording
@@ -62,7 +62,7 @@ def open_signals(
 
 
 def signal_named(recordings: list[Recording], name: str) -> Recording:
-    """Pick one by its name, in any letter case if that leaves no doubt."""
+    """Pick one by its name, in any letter case if only one fits."""
     found = [r for r in recordings if r.name == name]
     found = found or [r for r in recordings if (r.name or "").lower() == name.lower()]
     if len(found) != 1:
@@ -115,7 +115,7 @@ def _open_file(
         recording.format = " in ".join([recording.format, *layers])
         is_misread = any("--format" in warning for warning in recording.warnings)
         if recording.scale is Scale.NOMINAL and not is_misread:
-            doubt_nominal_scale(recording, source.is_packed)
+            check_nominal_scale(recording, source.is_packed)
     return recordings
 
 

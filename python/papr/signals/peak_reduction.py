@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from ..inputs import options
 from ..inputs.band import Band, checked_band
 from ..inputs.samples import as_stream, chunks, warn
+from ..kernels.backends import reducer
 from ..kernels.constants import SILENCE, Samples
-from ..kernels.reducer_interface import LEAST_KEPT, Totals, reducer
+from ..kernels.reducer_interface import LEAST_KEPT, Totals
 from .reduction_plan import plan_for
 from .true_peak_check import TruePeakCheck
 

@@ -53,9 +53,9 @@ class _Watch:
         self._setup = fitted_options(setup, self._source, arguments)
         self.sink = self._make_sink(settings.settle)
         self._log = _open_log(arguments)
-        self._log_failed = self._has_doubted_rate = False
+        self._log_failed = self._has_warned_of_rate = False
         self.reception = Reception(self._source, self.sink, settings, arguments.duration)
-        for note in (*self._source.notes, *(f"warning: {text}" for text in self._source.doubts)):
+        for note in (*self._source.notes, *(f"warning: {text}" for text in self._source.warnings)):
             complain(f"{self._name}: {note}")
         self._readout = self._make_readout(out)
 
@@ -93,24 +93,24 @@ class _Watch:
     def poll(self) -> bool:
         """Pass on the new reports, and return whether the stream goes on."""
         self._pass_on_reports()
-        self._doubt_rate(is_final=False)
+        self._check_rate(is_final=False)
         return self.reception.poll()
 
     def finish(self) -> int:
         self._pass_on_reports()
         total, failure = self.sink.report(), self.reception.failure
-        doubts = [*self._source.doubts, *self._doubt_rate(is_final=True)]
-        self._readout.finish(total, advice(total, self._setup) + doubts)
+        warnings = [*self._source.warnings, *self._check_rate(is_final=True)]
+        self._readout.finish(total, advice(total, self._setup) + warnings)
         if failure:
             complain(f"{self._name}: {cause(failure)}")
         return Status.ERROR if failure or self._log_failed else Status.OK
 
-    def _doubt_rate(self, is_final: bool) -> list[str]:
-        doubt = self.reception.rate_doubt(is_final)
-        if doubt and not self._has_doubted_rate:
-            self._has_doubted_rate = True
-            self._readout.warn(f"{self._name}: {doubt}")
-        return [doubt] if doubt else []
+    def _check_rate(self, is_final: bool) -> list[str]:
+        warning = self.reception.rate_warning(is_final)
+        if warning and not self._has_warned_of_rate:
+            self._has_warned_of_rate = True
+            self._readout.warn(f"{self._name}: {warning}")
+        return [warning] if warning else []
 
     def _pass_on_reports(self) -> None:
         for report in self.reception.new_reports():

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..bins import add_to_bins
 from ..constants import LOOK_AHEAD, LOOK_BACK, Codes, Counts, Floats, Samples, Spans
-from ..interface import Inspection, Totals
+from ..interface import Inspection, Tally
 from ..offsets import less_dc
 from .power import decode, valid_power
 from .true_peak import powers_between
@@ -31,7 +31,7 @@ def _put(power: Floats, store: Counts | Floats, row: int) -> None:
 
 def tally(
     x: Samples, dc: complex, spans: Spans, taps: Floats, store: Counts | Floats, threads: int
-) -> Totals:
+) -> Tally:
     if not len(spans):
         return 0, 0.0, 0.0, -1.0, 0
     x = less_dc(x, dc)
@@ -63,7 +63,7 @@ def tally(
 
 def inspect_and_tally(
     x: Samples, clip_level: float, store: Counts | Floats, threads: int
-) -> tuple[Inspection, Totals]:
+) -> tuple[Inspection, Tally]:
     return inspect(x, clip_level), tally(
         x, 0j, np.array([[0, len(x)]]), np.empty(0, np.float32), store, 1
     )
@@ -71,7 +71,7 @@ def inspect_and_tally(
 
 def inspect_and_tally_codes(
     codes: Codes, centre: float, clip_level: float, store: Counts | Floats
-) -> tuple[Inspection, Totals]:
+) -> tuple[Inspection, Tally]:
     decode(codes, centre, parts := np.empty(codes.shape, np.float32))
     x = parts.view(np.complex64) if codes.shape[1] == 2 else parts
     return inspect_and_tally(x.ravel(), clip_level, store, 1)

@@ -31,7 +31,7 @@ _IDLE = 0.1
 _TAILS = 0.1
 _ALLOWANCE = 1.034
 """Peaks may end 0.2 dB over the target, and each 0.1 dB saves 7 % of the EVM. This takes most."""
-_DOUBT = 0.27
+_UNCERTAINTY = 0.27
 """Less of it is taken where the mean is of few cells: by 1.5 of its standard deviations."""
 
 
@@ -66,7 +66,7 @@ def _level(stretch: _Stretch, signal: float) -> float:
             power, cells = power - edge, cells - 1
     if stretch.surprise > stretch.power and power < _IDLE * abs(signal) * cells:
         return -abs(signal)
-    return power / cells * max(1.0, _ALLOWANCE - _DOUBT / math.sqrt(cells * stretch.weight))
+    return power / cells * max(1.0, _ALLOWANCE - _UNCERTAINTY / math.sqrt(cells * stretch.weight))
 
 
 class Levels:

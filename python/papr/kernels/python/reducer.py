@@ -17,7 +17,7 @@ _TRIGGER = np.float32(1.002)
 
 _KEPT_MEMORY = 1024
 """In cells."""
-_DOUBT, _DOUBT_CELLS = 1.5, 32
+_UNCERTAINTY, _UNCERTAINTY_CELLS = 1.5, 32
 """More of the power is reckoned lost while that is known from few cells."""
 _MAX_THRESHOLD = 1e36
 
@@ -171,8 +171,8 @@ class Reducer:
             kept = 1.0
             if self._before + before > 0:
                 kept = min(1.0, (self._after + after) / (self._before + before))
-            doubt = _DOUBT / math.sqrt(_DOUBT_CELLS + self._before + before)
-            reckoned = max(LEAST_KEPT, kept - (1 - kept) * doubt)
+            uncertainty = _UNCERTAINTY / math.sqrt(_UNCERTAINTY_CELLS + self._before + before)
+            reckoned = max(LEAST_KEPT, kept - (1 - kept) * uncertainty)
             thresholds = self._thresholds(levels, reckoned)
             triggers = thresholds * _TRIGGER
             near = peaks_near(searched, powers, triggers, count, plan.half_way)

@@ -19,7 +19,7 @@ from ...inputs.samples import (
     masked_count,
     warn,
 )
-from ...inputs.shapes import doubt_of_edges, doubt_of_length, doubt_of_pairs
+from ...inputs.shapes import edges_warning, length_warning, pairs_warning
 from ...inputs.threads import LEAST_SHARE
 from ..conditioning.chain import foresee
 from ..reports.report import Place, Report
@@ -217,11 +217,11 @@ def measure(
     streams = array.reshape(-1) if axis is None else channels(array, axis)
     result = _measure_each(streams, options, reports)
 
-    doubt = doubt_of_pairs(array, axis)
+    warning = pairs_warning(array, axis)
     if streams.ndim > 1 and streams.size > 1:
-        doubt = doubt_of_length(streams, 2, "a PAPR")
-    if doubt or (options.oversample > 1 and (doubt := doubt_of_edges(streams))):
-        warn(doubt, UserWarning)
+        warning = length_warning(streams, 2, "a PAPR")
+    if warning or (options.oversample > 1 and (warning := edges_warning(streams))):
+        warn(warning, UserWarning)
     if (invalid := sum([report.invalid for report in reports])) and invalid > masked_count(x):
         warn(INVALID_IN_STATISTICS)
     if band is not None and any(r.total_samples and r.duty_cycle is None for r in reports):

@@ -135,7 +135,7 @@ class RowParser:
             if column == 0 or column > self._layout.used[-1]:
                 cells = table[str(column)]
                 starts = cells[cells != b" "].astype("S1").view(np.uint8)
-                doubtful = _MAY_START_A_NUMBER if column else _MAY_START_A_COMMENT
-                if np.isin(starts, doubtful).any():
+                suspect = _MAY_START_A_NUMBER if column else _MAY_START_A_COMMENT
+                if np.isin(starts, suspect).any():
                     return False
         return True
