@@ -57,6 +57,12 @@ def test_errors_name_the_argument(tmp_path, options, cause):
         papr.load(write(tmp_path, "a.bin", X), **options)
 
 
+def test_a_name_in_the_file_is_not_taken_for_a_flag(tmp_path):
+    path = write(tmp_path, "a.csv", b"--format,--signal,c\n0.5,1,2\n0.25,7,4\n0.3,2,1\n")
+    with pytest.raises(ValueError, match=r'--format.*--signal.* with columns="I,Q"$'):
+        papr.load(path)
+
+
 @pytest.mark.parametrize(
     ("module", "version"), [("scipy.io", "7"), ("h5py", "7.3"), ("zstandard", "")]
 )

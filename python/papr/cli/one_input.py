@@ -1,12 +1,13 @@
 """One channel of one signal of a file, for the commands that take no more."""
 
 import argparse
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..kernels.constants import Samples
+from ..recordings.messages import Setting, spelled
+from ..recordings.opening import one_channel
 from ..recordings.recording import RecordingError
 from .console import CommandError, cause
 from .input_files import open_input
@@ -27,12 +28,7 @@ class OneInput:
         self.name = "standard input" if file == "-" else file
         with self._naming_errors():
             self.recording = recording = open_input(file, arguments)
-        self._channel = arguments.channel or 0
-        if arguments.channel is None and recording.channels > 1:
-            recording.warnings.append(
-                f"it has {recording.channels} channels, and the first is taken: "
-                "--channel picks another"
-            )
+            self._channel = one_channel(recording, arguments.channel)
         if recording.name is not None:
             self.name += f", {recording.name}"
         if recording.channels > 1:
@@ -56,9 +52,13 @@ class OneInput:
     def _naming_errors(self) -> Iterator[None]:
         try:
             yield
-        except (RecordingError, OSError) as error:
+        except RecordingError as error:
+            raise CommandError(self._named(error)) from None
+        except OSError as error:
             raise CommandError(self._named(cause(error))) from None
 
-    def _named(self, text: str) -> str:
-        flag = rf"--(?={'|'.join(PICKING_FLAGS)})"
-        return f"{self.name}: {re.sub(flag, f'--{self._prefix}', text)}"
+    def _named(self, message: str | RecordingError) -> str:
+        return f"{self.name}: {spelled(message, self._as_flag)}"
+
+    def _as_flag(self, setting: Setting) -> str:
+        return setting.as_flag(self._prefix if setting.name in PICKING_FLAGS else "")

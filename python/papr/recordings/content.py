@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .messages import FORMAT, Message, Setting
 from .raw import RawFormat
 from .signatures import COMPRESSIONS, container_of, foreign_format_of
 from .storage.source import Source
@@ -129,6 +130,10 @@ def alternates(data: bytes, number: np.dtype[Any], margin: float = 0.0) -> bool 
     return False if min(abs(within), abs(across)) > chance else None
 
 
+def _try_format(start: str, looks: str, format: str) -> str:
+    return Message(f"{start} the content looks like {looks}: try ", Setting("format", format))
+
+
 def contradiction(data: bytes, format: RawFormat, is_stated: bool = False) -> list[str]:
     """Return a warning if the content is clearly something else.
 
@@ -136,15 +141,18 @@ def contradiction(data: bytes, format: RawFormat, is_stated: bool = False) -> li
     """
     start = f"it is read as {format}, but"
     if container := container_of(data):
-        remedy = "unpack it first" if container in COMPRESSIONS else "leave out --format"
-        return [f"{start} it is a {container} file, so these figures are wrong: {remedy}"]
+        wrong = f"{start} it is a {container} file, so these figures are wrong: "
+        is_packed = container in COMPRESSIONS
+        return [f"{wrong}unpack it first" if is_packed else Message(f"{wrong}leave out ", FORMAT)]
     if foreign := foreign_format_of(data):
-        return [f"{start} it is {foreign}, so these figures are wrong whatever the --format"]
+        return [
+            Message(f"{start} it is {foreign}, so these figures are wrong whatever the ", FORMAT)
+        ]
     likely = guess(data, format.is_complex)
     if likely and likely != str(format):
         other = RawFormat.parse(likely)
         if not other or _is_clearly(data, other.number, format.number):
-            return [f"{start} the content looks like {likely}: try --format {likely}"]
+            return [_try_format(start, likely, likely)]
     if not (format.is_complex or is_stated) and alternates(data, format.number, CLEAR_MARGIN):
-        return [f"{start} the content looks like I and Q by turns: try --format c{format}"]
+        return [_try_format(start, "I and Q by turns", f"c{format}")]
     return []

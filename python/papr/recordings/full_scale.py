@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .messages import Message, Setting
 from .recording import Recording, Scale
 
 _AT_ONE, _SYMBOL_SHARE = 0.99, 0.45
@@ -40,6 +41,9 @@ def check_nominal_scale(recording: Recording, is_packed: bool) -> None:
     if np.count_nonzero(sizes > _FAR_PAST_ONE) > _FAR_SHARE * len(sizes):
         recording.scale = Scale.NONE
         recording.warnings.append(
-            "the values go far past 1, so they are taken to have no full scale: "
-            "--clip-level sets one"
+            Message(
+                "the values go far past 1, so they are taken to have no full scale: ",
+                Setting("clip_level"),
+                " sets one",
+            )
         )

@@ -1,7 +1,6 @@
 """A recording's samples as an array."""
 
 import os
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,8 +9,9 @@ import numpy as np
 
 from ..inputs import options
 from ..kernels.constants import Samples
+from .messages import Setting, spelled
 from .names import CONTAINERS, format_named
-from .opening import one_signal, open_signals, require_channel
+from .opening import one_channel, one_signal, open_signals
 from .raw import FORMAT_HELP
 from .recording import Recording, RecordingError
 
@@ -34,11 +34,10 @@ class Signal:
     """Those of all its signals."""
 
 
-def _in_keywords(path: str, text: str) -> str:
-    """The readers' messages name the command line's flags."""
-    text = re.sub(r": --clip-level .*", "", text)
-    text = re.sub(r"--format ([a-z]+\d\w*|text|iqw-\w+)$", r'format="\1"', text)
-    return f"{path}: " + re.sub(r"--(format|signal|columns|channel)", r"`\1`", text)
+def _as_keyword(setting: Setting) -> str:
+    if setting.name == "clip_level":
+        return "`clip_level` of `papr.measure`"
+    return f"`{setting.name}`" if setting.value is None else f'{setting.name}="{setting.value}"'
 
 
 def _samples(recording: Recording, channel: int, start: int, count: int | None) -> Samples:
@@ -90,23 +89,18 @@ def load(
     picked = columns.split(",") if isinstance(columns, str) else list(map(str, columns))
     if len(picked) > 2:
         raise ValueError(f"columns must be one, or two for I and Q, not {columns!r}")
-    index = 0 if channel is None else options.whole("channel", channel, 0, options.MAX_COUNT)
+    channel = None if channel is None else options.whole("channel", channel, 0)
     start = options.whole("start", start, 0, options.MAX_COUNT)
     count = None if count is None else options.whole("count", count, 1, options.MAX_COUNT)
     try:
         recordings = open_signals(name, chosen, [column.strip() for column in picked])
         recording = one_signal(recordings, None if signal is None else str(signal))
-        require_channel(recording, index)
-        samples = _samples(recording, index, start, count)
+        samples = _samples(recording, one_channel(recording, channel), start, count)
     except RecordingError as error:
-        raise ValueError(_in_keywords(name, str(error))) from None
+        raise ValueError(f"{name}: {spelled(error, _as_keyword)}") from None
 
-    if channel is None and recording.channels > 1:
-        recording.warnings.append(
-            f"it has {recording.channels} channels, and the first is taken: --channel picks another"
-        )
     for text in recording.warnings + recording.retune_warning(start, len(samples)):
-        warnings.warn(_in_keywords(name, text), stacklevel=2)
+        warnings.warn(f"{name}: {spelled(text, _as_keyword)}", stacklevel=2)
     return Signal(
         samples,
         recording.sample_rate,

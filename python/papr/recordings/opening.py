@@ -9,6 +9,7 @@ from pathlib import Path
 
 from . import content, names, sidecars
 from .full_scale import check_nominal_scale
+from .messages import CHANNEL, FORMAT, SIGNAL, Message, Setting
 from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
 from .raw import FORMAT_HELP, RawFormat, raw_recording
@@ -50,7 +51,7 @@ def open_signals(
     else:
         format = format or names.format_by_name(path)
         if not isinstance(format, RawFormat):
-            raise RecordingError(f"a pipe needs a raw --format: {FORMAT_HELP}")
+            raise RecordingError(Message("a pipe needs a raw ", FORMAT, f": {FORMAT_HELP}"))
         source = sys.stdin.fileno() if name == "-" else name
         recordings = [open_pipe(lambda: FileIO(source, closefd=name != "-"), format)]
     rate, frequency = rate_and_frequency(names.unpacked_name(path))
@@ -79,18 +80,28 @@ def one_signal(recordings: list[Recording], name: str | None) -> Recording:
     if len(recordings) > 1:
         known = listed([r.name or "" for r in recordings])
         first.warnings.append(
-            f"it holds {len(recordings)} signals ({known}), and the first is taken: "
-            "--signal picks another"
+            _first_is_taken(f"it holds {len(recordings)} signals ({known})", SIGNAL)
         )
     return first
 
 
+def _first_is_taken(choice: str, setting: Setting) -> str:
+    return Message(f"{choice}, and the first is taken: ", setting, " picks another")
+
+
+def one_channel(recording: Recording, channel: int | None) -> int:
+    """Return the one that is named, or else the first, with a warning if there are others."""
+    require_channel(recording, channel or 0)
+    if channel is None and recording.channels > 1:
+        recording.warnings.append(_first_is_taken(f"it has {recording.channels} channels", CHANNEL))
+    return channel or 0
+
+
 def require_channel(recording: Recording, channel: int) -> None:
     if channel >= recording.channels:
-        hint = f" of {recording.name}, and --signal picks a signal" if recording.name else ""
-        raise RecordingError(
-            f"it has no channel {channel}: the last is {recording.channels - 1}{hint}"
-        )
+        text = f"it has no channel {channel}: the last is {recording.channels - 1}"
+        hint = (f" of {recording.name}, and ", SIGNAL, " picks a signal") if recording.name else ()
+        raise RecordingError(Message(text, *hint))
 
 
 def _open_file(
@@ -113,8 +124,7 @@ def _open_file(
         recordings[0].warnings.append(f"left out, with no whole sample: {listed(empty)}")
     for recording in recordings:
         recording.format = " in ".join([recording.format, *layers])
-        is_misread = any("--format" in warning for warning in recording.warnings)
-        if recording.scale is Scale.NOMINAL and not is_misread:
+        if recording.scale is Scale.NOMINAL and not recording.may_be_misread:
             check_nominal_scale(recording, source.is_packed)
     return recordings
 
@@ -135,20 +145,20 @@ def _read(
 
     if isinstance(format, RawFormat):
         recording = raw_recording(source, lambda: [(0, source.size)], format)
-        recording.warnings += content.contradiction(content.probe(source), format)
+        warnings = content.contradiction(content.probe(source), format)
         if by_name == "iqw":
-            recording.warnings.append(
-                f"it is read as {format}, but an .iqw file may hold all I and then all Q: "
-                "leave out --format"
-            )
+            text = f"it is read as {format}, but an .iqw file may hold all I and then all Q"
+            warnings.append(Message(f"{text}: leave out ", FORMAT))
+        recording.warnings += warnings
+        recording.may_be_misread = bool(warnings)
         sidecars.read_portapack_notes(path, recording)
         return [recording]
     if format is None:
         likely = content.guess(content.probe(source))
         looks = f"the content looks like {likely}" if likely else "the content does not tell"
+        remedy = (Setting("format", likely),) if likely else (FORMAT, f" {FORMAT_HELP}")
         raise RecordingError(
-            f"its ending does not say the format, and {looks}: "
-            f"give --format {likely or FORMAT_HELP}"
+            Message(f"its ending does not say the format, and {looks}: give ", *remedy)
         )
     if format == "text":
         from .text.reader import open_text

@@ -92,6 +92,8 @@ class Recording:
     annotations: list[Annotation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """More may be added as a pipe is read."""
+    may_be_misread: bool = False
+    """Whether the content contradicts the format that it is read as. A warning says how."""
     other_files: list[Path] = field(default_factory=list)
     """Files that belong to it, besides the one that was named."""
     name: str | None = None

@@ -7,6 +7,7 @@ from warnings import catch_warnings, simplefilter
 import numpy as np
 
 from ..libraries import library
+from ..messages import Message, Setting
 from ..recording import Recording, RecordingError, failing_as
 from ..signatures import HEAD_BYTES, container_of
 from ..storage.source import Source
@@ -43,9 +44,8 @@ def _add(workspace: Workspace, name: str, value: Any, depth: int = 0) -> None:
 def open_mat(source: Source) -> list[Recording]:
     head = source.read(0, HEAD_BYTES)
     if container_of(head) != "mat":
-        raise RecordingError(
-            "it does not start as a MATLAB file does: if it is text, give --format text"
-        )
+        text = "it does not start as a MATLAB file does: if it is text, give "
+        raise RecordingError(Message(text, Setting("format", "text")))
     if head[512:516] == b"\x89HDF" or head.startswith(b"MATLAB 7.3"):
         return open_version_7_3(source)
     logicals: set[str] = set()

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..content import alternates, contradiction, probe
 from ..iq import joined
+from ..messages import Message, Setting
 from ..raw import RawFormat, raw_recording
 from ..recording import Recording, RecordingError, Scale
 from ..storage.source import Source
@@ -40,7 +41,10 @@ def open_iqw(source: Source) -> list[Recording]:
     recordings = open_pairs(source) if is_pairs else open_blocks(source)
     if is_pairs is None:
         recordings[0].warnings.append(
-            "the content does not show its order, so all I then all Q is assumed: "
-            "if I and Q alternate, give --format iqw-pairs"
+            Message(
+                "the content does not show its order, so all I then all Q is assumed: "
+                "if I and Q alternate, give ",
+                Setting("format", "iqw-pairs"),
+            )
         )
     return recordings

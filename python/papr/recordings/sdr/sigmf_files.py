@@ -115,7 +115,9 @@ def _recording(metadata: Any, data: Source) -> Recording:
             count = starts[later] - position(entry) if later < len(starts) else None
         recording.annotations.append(Annotation(str(label), position(entry), count))
     start = data.read(at, min(end - at, 1 << 16))
-    recording.warnings += contradiction(start, format, is_stated=True)
+    warnings = contradiction(start, format, is_stated=True)
+    recording.warnings += warnings
+    recording.may_be_misread = bool(warnings)
     return recording
 
 

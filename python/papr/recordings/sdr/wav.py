@@ -13,6 +13,7 @@ import numpy as np
 
 from ...kernels.constants import Samples
 from ..libraries import library
+from ..messages import FORMAT, Message
 from ..raw import blocks_of, left_over_warning, require_channels
 from ..recording import Recording, RecordingError, Scale, number_or_none
 from ..signatures import container_of
@@ -31,7 +32,7 @@ class _Riff:
         self._size = source.size
         head = source.read(0, 12)
         if container_of(head) != "wav":
-            raise RecordingError("it does not start as a WAV file does: give its --format")
+            raise RecordingError(Message("it does not start as a WAV file does: give its ", FORMAT))
         self._order: Literal["little", "big"] = "big" if head[:4] == b"RIFX" else "little"
         self.format_chunk = self.auxi_chunk = b""
         self.has_wrong_length = False

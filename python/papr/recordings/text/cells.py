@@ -12,6 +12,7 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ..messages import FORMAT, Message
 from ..recording import RecordingError
 from ..storage.source import Source
 
@@ -61,7 +62,9 @@ def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
             last = number + int(np.count_nonzero(octets_of(text) == NEWLINE))
             if "\0" in text:
                 number += text.count("\n", 0, text.index("\0"))
-                raise RecordingError(f"line {number} is not text: give the file's --format")
+                raise RecordingError(
+                    Message(f"line {number} is not text: give the file's ", FORMAT)
+                )
             if len(rest) == MAX_LINE:
                 raise LongLineError(
                     f"line {last} has over {MAX_LINE:,} characters: save one sample a line"
@@ -125,7 +128,8 @@ def numeric(cells: list[str]) -> tuple[int, ...]:
 class Separators:
     """Watches for numbers whose points and commas could be read in two ways."""
 
-    def __init__(self) -> None:
+    def __init__(self, row_name: str) -> None:
+        self._row_name = row_name
         self._first: dict[str, tuple[int, str]] = {}
         self._has_fraction = False
         self._columns: dict[str, set[int]] = {"": set(), ".": set(), ",": set()}
@@ -145,13 +149,13 @@ class Separators:
         if len(self._first) > 1:
             (one, a), (other, b) = self._first.values()
             raise RecordingError(
-                f"line {one} has {a!r} and line {other} has {b!r}: "
+                f"{self._row_name} {one} has {a!r} and {self._row_name} {other} has {b!r}: "
                 "save the numbers with one decimal mark and no thousands separators"
             )
         for mark, (number, cell) in self._first.items():
             could_group = mark == "," or self._columns[mark] & self._columns[""]
             if could_group and not self._has_fraction:
                 raise RecordingError(
-                    f"line {number}: {cell!r} may be a fraction or thousands: "
+                    f"{self._row_name} {number}: {cell!r} may be a fraction or thousands: "
                     "save the numbers with a decimal point and no thousands separators"
                 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..iq import pairs_among
+from ..messages import COLUMNS, Message, Setting
 from ..recording import MAX_CHANNELS, RecordingError, Scale, listed, rate_of
 from ..time_axis import SECONDS
 from .layout import Layout
@@ -92,7 +93,7 @@ class Columns:
             raise RecordingError(f"it holds a spectrum, and not samples: it has {self._listing()}")
         picks = self._named_pairs() or self._by_position()
         if len(picks) > MAX_CHANNELS:
-            raise RecordingError(f"it has {self._listing()}: pick the samples with --columns I,Q")
+            raise self._unclear()
         if len(picks) == 1:
             return [Pick(picks[0].columns, picks[0].name if len(picks[0].columns) == 1 else None)]
         if len({(pick.name or "").lower() for pick in picks} - {""}) == len(picks):
@@ -123,9 +124,8 @@ class Columns:
         if may_be_axis and table.step(left[0]):
             axes.append(left.pop(0))
             if not self._has_scope_axis():
-                layout.warnings.append(
-                    f"column {layout.used[axes[-1]] + 1} climbs evenly and is taken for the time: "
-                    "see --columns"
+                self._warn(
+                    f"column {layout.used[axes[-1]] + 1} climbs evenly and is taken for the time"
                 )
         if left and all(map(self._is_scope_channel, left)):
             return [Pick((i,), self._name(i)) for i in left]
@@ -139,13 +139,20 @@ class Columns:
             return [Pick((left[0],))]
         is_bare = not layout.header and not axes and table.length > table.width
         if not left or table.has_complex_cells or len(left) % 2 or (len(left) > 2 and not is_bare):
-            raise RecordingError(f"it has {self._listing()}: pick the samples with --columns I,Q")
+            raise self._unclear()
         if len(left) > 2 and not layout.is_of_pairs:
-            layout.warnings.append("its columns are taken two by two for I and Q: see --columns")
+            self._warn("its columns are taken two by two for I and Q")
         elif axes or (layout.header and not layout.is_header_a_comment):
             names = " and ".join(repr(self._name(i)[:40]) for i in left)
-            layout.warnings.append(f"{names} are taken for I and Q: see --columns")
+            self._warn(f"{names} are taken for I and Q")
         return [Pick(pair) for pair in zip(left[::2], left[1::2], strict=True)]
+
+    def _warn(self, guess: str) -> None:
+        self._layout.warnings.append(Message(f"{guess}: see ", COLUMNS))
+
+    def _unclear(self) -> RecordingError:
+        text = f"it has {self._listing()}: pick the samples with "
+        return RecordingError(Message(text, Setting("columns", "I,Q")))
 
     def _has_scope_axis(self) -> bool:
         """Rigol calls the time "X", and may give it no unit."""

@@ -49,6 +49,8 @@ class Layout:
     row_labels: list[str]
     """The words that the first rows of numbers start with."""
     warnings: list[str]
+    worded_column: int | None = None
+    """The first column that has words beside the numbers, from 1."""
 
 
 def _head(source: Source) -> list[tuple[int, str]]:
@@ -193,8 +195,7 @@ def read_layout(source: Source) -> Layout:
             f"line {rows[start][0]} is taken for a sample: if it numbers the columns, remove it"
         )
     known = set(used)
-    if worded := [i + 1 for i, cell in enumerate(rows[start][1]) if cell and i not in known]:
-        warnings.append(f"column {worded[0]} is not numbers, and is left out")
+    worded = (i + 1 for i, cell in enumerate(rows[start][1]) if cell and i not in known)
     names = _names(header_rows, rows[:start], used)
     is_of_pairs = head[0][1].split()[0] in ("TEXT", "TEXTU")
     is_of_scope = ".wfm.csv" in source.path.name.lower() or settings.is_oscilloscope
@@ -215,4 +216,5 @@ def read_layout(source: Source) -> Layout:
         is_of_scope,
         row_labels,
         warnings,
+        next(worded, None),
     )

@@ -1,6 +1,5 @@
 """A few very long rows, as MATLAB writes [I; Q]. Each is read in pieces, as if it were a column."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TextIO
@@ -58,12 +57,11 @@ class _Row:
 
     def table(self) -> Table:
         try:
-            table = Table(RowParser(_column_layout()).blocks(self._pieces()), 1)
+            table = Table(RowParser(_column_layout(), "cell").blocks(self._pieces()), 1)
             if table.length != self._cells:
                 raise RecordingError("a cell is empty, or not a number")
         except RecordingError as error:
-            cause = re.sub(r"\bline (?=\d)", "cell ", str(error))
-            raise RecordingError(f"line {self._number}: {cause}") from None
+            raise RecordingError(f"line {self._number}: {error}") from None
         return table
 
 

@@ -10,6 +10,7 @@ from ...inputs.samples import as_samples
 from ...kernels.constants import Samples
 from ..content import CLEAR_MARGIN, alternates
 from ..iq import joined
+from ..messages import COLUMNS, Message
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
 from .cells import LongLineError, blocks_of
@@ -59,7 +60,7 @@ def _signal(layout: Layout, table: Table, pick: Pick, row_rate: float | None) ->
     if len(pick.columns) == 2:
         if table.has_imaginary_parts[list(pick.columns)].any():
             raise RecordingError(
-                "the columns for I and Q hold complex numbers: pick one with --columns"
+                Message("the columns for I and Q hold complex numbers: pick one with ", COLUMNS)
             )
         recording = joined(*(_column(table, index) for index in pick.columns))
     else:
@@ -103,7 +104,9 @@ def _read(source: Source, has_columns: bool) -> tuple[Layout, Table]:
         layout.used = tuple(range(table.width))
         if len(layout.row_labels) == table.width:
             layout.header = layout.names = layout.row_labels
-            layout.warnings = [w for w in layout.warnings if not w.startswith("column 1 ")]
+            layout.worded_column = None  # It holds those labels.
+    if layout.worded_column:
+        layout.warnings.append(f"column {layout.worded_column} is not numbers, and is left out")
     _check_lengths(layout, table.length)
     return layout, table
 

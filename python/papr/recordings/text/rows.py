@@ -41,9 +41,11 @@ def _parsed(
 
 
 class RowParser:
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, row_name: str = "line") -> None:
+        """`row_name` is what errors call a row."""
         self._layout = layout
-        self._separators = Separators()
+        self._row_name = row_name
+        self._separators = Separators(row_name)
         self._has_complex_cells = False
         self._is_begun = False
 
@@ -66,12 +68,14 @@ class RowParser:
                 continue
             if len(cells) <= used[-1] or numeric(cells[used[-1] + 1 :]):
                 raise RecordingError(
-                    f"line {number} ({line[:40]!r}) does not have the columns of "
-                    f"line {layout.first_line}"
+                    f"{self._row_name} {number} ({line[:40]!r}) does not have the columns of "
+                    f"{self._row_name} {layout.first_line}"
                 )
             for column in used:
                 if (value := value_of(cells[column])) is None:
-                    raise RecordingError(f"line {number}: {cells[column][:40]!r} is not a number")
+                    raise RecordingError(
+                        f"{self._row_name} {number}: {cells[column][:40]!r} is not a number"
+                    )
                 self._separators.see(number, column, cells[column])
                 values.append(value)
         block = np.array(values).reshape(-1, len(used))
