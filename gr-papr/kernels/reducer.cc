@@ -176,7 +176,8 @@ void Reducer::interpolate(size_t stop)
 {
     const size_t rows = plan_.points - 1, length = rows ? plan_.taps.size() / rows : 0;
     const size_t count = (stop - interpolated_) * plan_.cell;
-    const SplitComplex from = input(interpolated_ * plan_.cell), to = fine(interpolated_ * plan_.cell);
+    const SplitComplex from = input(interpolated_ * plan_.cell),
+                       to = fine(interpolated_ * plan_.cell);
     ops_.interpolate(from.real, count, plan_.taps.data(), rows, length, to.real);
     ops_.interpolate(from.imag, count, plan_.taps.data(), rows, length, to.imag);
     interpolated_ = stop;

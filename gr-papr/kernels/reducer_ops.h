@@ -56,7 +56,8 @@ struct ReducerOps {
     // The pulse's n imaginary parts follow its real ones.
     void (*subtract)(SplitComplex x, const float* pulse, size_t n, std::complex<float> weight);
     // Writes every `points`th of `fine` as complex samples, and compares them with x. Any count.
-    void (*join)(SplitComplex fine, size_t points, SplitComplex x, size_t n, float* out, ErrorSums& sums);
+    void (*join)(SplitComplex fine, size_t points, SplitComplex x, size_t n, float* out,
+                 ErrorSums& sums);
 };
 
 // Those for the target of vector_ops().

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from gnuradio.papr.cli.main import main
 
-from support import commands, formats, recording, reference, signals
+from support import commands, formats, reference, signals
 from support.commands import json_lines
 from support.files import sigmf_pair
 from support.reference import assert_db, db
@@ -48,17 +48,6 @@ def reports(analyze):
 
 def figures(report):
     return [report["papr_db"], report["peak_db"], report["average_db"]]
-
-
-def test_the_public_recordings(reports, backend):
-    with recording("INDEX.tsv").open() as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    assert rows
-    for row in rows:
-        report = reports(recording(row["file"]), "--backend", backend)[0]
-        assert (report["samples"], report["clipped"]) == (int(row["samples"]), int(row["clipped"]))
-        assert_db(figures(report), [float(value) for value in figures(row)], 0.0001)
-        assert not [text for text in report["warnings"] if "--format" in text]
 
 
 def test_the_table(analyze):

@@ -15,9 +15,10 @@ import sigmf
 from gnuradio import papr
 from gnuradio.papr.cli.main import main
 
-from support import commands, graphs, recording, reference
+from support import commands, graphs, reference
 from support import transmitters as tx
 from support.files import sigmf_pair
+from support.public_recordings import recording
 from support.reference import assert_db, db
 
 X = 0.2 * tx.noise_in(100_000, -0.1, 0.4)
@@ -63,7 +64,7 @@ def test_compare_prints_a_table_or_json(run):
 @pytest.mark.parametrize("kind", ["measured", "real", "short"])
 def test_the_plot_has_its_four_parts(run, kind):
     if kind == "measured":
-        files = [recording(f"../files/public/amplifier_{n}.csv") for n in ("input", "output")]
+        files = [recording(f"amplifier_{n}.csv") for n in ("input", "output")]
     else:
         files = ["x.npy", "y.npy"]
         for file, z in zip(files, (X, -1j * Y), strict=True):

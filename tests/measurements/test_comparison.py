@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from gnuradio import papr
 
-from support import recording, reference
+from support import reference
 from support import transmitters as tx
+from support.public_recordings import recording
 from support.reference import assert_db, db
 
 DELAY = 0.01
@@ -81,7 +82,7 @@ def test_gaussian_noise_through_a_limiter(over_db, gain_db, evm):
 
 
 def test_a_measured_amplifier():
-    x, y = (papr.load(recording(f"../files/public/amplifier_{n}.csv")) for n in ("input", "output"))
+    x, y = (papr.load(recording(f"amplifier_{n}.csv")) for n in ("input", "output"))
     found = papr.compare(x.samples, y.samples)
     assert_db(
         [found.gain_db, found.reference.papr_db, found.output.papr_db], [9.99, 8.7, 6.73], 0.01

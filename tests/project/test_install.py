@@ -29,7 +29,9 @@ print(meter.backend(), sink.data()[-1], papr.__file__)
 def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source") / "gr-papr"
     shutil.copytree(
-        ROOT, folder, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__")
+        ROOT,
+        folder,
+        ignore=shutil.ignore_patterns(".*", "build", "dist", "downloads", "__pycache__"),
     )
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "source"]):

@@ -8,8 +8,9 @@ import sys
 import numpy as np
 import pytest
 
-from support import ROOT, commands, recording, reference
+from support import ROOT, commands, reference
 from support.commands import gr_papr
+from support.public_recordings import recording
 from support.radios import CU8, X, assert_refused, assert_total
 
 TUNING = ["--rate", "2.4M", "--freq", "433.92e6", "--gain", "19.7"]

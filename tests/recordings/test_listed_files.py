@@ -1,27 +1,39 @@
-"""Files from instruments and programs, each with its figures from a float64 reference."""
-
-import csv
+"""Files from radios, instruments and programs, each with its figures from a float64 reference."""
 
 import pytest
 from gnuradio.papr.cli.main import main
 
-from support import recording
 from support.commands import json_lines
+from support.public_recordings import FOLDERS, LISTED, recording, table
 from support.reference import assert_db
 
 
-@pytest.mark.parametrize("index", ["made/CASES.tsv", "public/INDEX.tsv"])
-def test_each_comes_out_right(index, capsys):
-    path = recording(f"../files/{index}")
-    with path.open() as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["samples"]]
-    assert rows
-    for row in rows:
-        flags = row.get("flags", "").split()
-        assert main(["analyze", str(path.parent / row["file"]), "--json", *flags]) == 0, row
-        report = json_lines(capsys.readouterr().out)[0]
-        assert report["samples"] == int(row["samples"]), row
-        for key in ("average_db", "papr_db"):
-            assert_db(report[key], float(row[key]))
-        if "sample_rate" in row:
+def checked_report(capsys, path, row, *flags):
+    assert main(["analyze", str(path), "--json", *flags]) == 0, row
+    report = json_lines(capsys.readouterr().out)[0]
+    assert report["samples"] == int(row["samples"]), row
+    for key in ("average_db", "papr_db"):
+        assert_db(report[key], float(row[key]))
+    return report
+
+
+@pytest.mark.parametrize("name", [name for name, row in LISTED.items() if row["samples"]])
+def test_a_public_recording(name, backend, capsys):
+    row = LISTED[name]
+    report = checked_report(capsys, recording(name), row, "--backend", backend)
+    if row["peak_db"]:  # These rows have a digit more.
+        for key in ("average_db", "papr_db", "peak_db"):
+            assert_db(report[key], float(row[key]), 0.0001)
+        assert report["clipped"] == int(row["clipped"])
+        assert not [text for text in report["warnings"] if "--format" in text]
+
+
+def test_files_of_your_own(capsys):
+    """Its columns are file, flags, samples, average_db, papr_db and sample_rate."""
+    tables = [path for folder in FOLDERS if (path := folder / "CASES.tsv").exists()]
+    if not tables:
+        pytest.skip("no folder of recordings has a CASES.tsv that lists files of your own")
+    for path in tables:
+        for row in filter(lambda row: row["samples"], table(path)):
+            report = checked_report(capsys, path.parent / row["file"], row, *row["flags"].split())
             assert report["sample_rate"] == (float(row["sample_rate"] or 0) or None), row

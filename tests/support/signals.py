@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from . import recording
+from .public_recordings import recording
 
 
 def noise(count, seed=0, real=False):
