@@ -6,8 +6,8 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import analog, gr, papr
+from gnuradio.papr.inputs.statistics_options import StatisticsOptions
 from gnuradio.papr.measurements.statistics.bursts import GatedBursts, MarkedBursts
-from gnuradio.papr.measurements.statistics.options import StatisticsOptions
 from gnuradio.papr.measurements.statistics.stream import StreamStatistics
 from gnuradio.papr.measurements.statistics.timeline import Timeline
 
@@ -112,7 +112,9 @@ def test_pdus(backend, log):
 def test_a_burst_that_never_ends_costs_no_more_memory(is_gated):
     x = signals.noise(1 << 16)
     if is_gated:
-        bursts = GatedBursts(StreamStatistics(StatisticsOptions.checked("auto"), is_eager=True))
+        bursts = GatedBursts(
+            StreamStatistics(StatisticsOptions.checked(gate_db="auto"), low_latency=True)
+        )
     else:
         (bursts := MarkedBursts(StatisticsOptions.checked(), Timeline())).begin()
     sizes = []

@@ -55,7 +55,7 @@ def test_threads_change_nothing(long_file, backend, threads):
     assert "idle 49%" in done.stderr or "idle 50%" in done.stderr
 
 
-SMALL_SHARES = "import gnuradio.papr.cli.analyze.passes as p; p._SHARE = 300_000\n"
+SMALL_SHARES = "import gnuradio.papr.cli.analyze.reading as p; p._STRETCH = 300_000\n"
 
 
 @pytest.mark.parametrize("flags", [[], ["--remove-dc"], ["--oversample", 4]])
@@ -76,13 +76,13 @@ def test_ctrl_c_among_the_shares_leaves_no_gap(long_file):
     path, x, _ = long_file
     interrupt = """
 import os, signal
-rounds = p.Passes.rounds
-def interrupting(self):
-    for number, shares in enumerate(rounds(self)):
+rounds = p.Reader.in_parallel
+def interrupting(self, takes_codes):
+    for number, shares in enumerate(rounds(self, takes_codes)):
         if number == 1:
             os.kill(os.getpid(), signal.SIGINT)
         yield shares
-p.Passes.rounds = interrupting
+p.Reader.in_parallel = interrupting
 """
     done = commands.gr_papr(
         "analyze", path, "--json", "--threads", 2, before=SMALL_SHARES + interrupt
@@ -104,8 +104,7 @@ def test_a_long_file_of_integers(tmp_path, backend, format, number, centre, half
     x = ((codes[7:] - float(centre)) / half) @ [1, 1j]
     x -= x.mean() * ("--remove-dc" in flags)
     usual = ["--format", format, "--start", 7, "--backend", backend, "--json"]
-    survey_little = "import gnuradio.papr.cli.analyze.measuring as m; m._SURVEYED = 300_000"
-    done = commands.gr_papr("analyze", path, *usual, *flags, before=survey_little)
+    done = commands.gr_papr("analyze", path, *usual, *flags)
     (report,) = commands.json_lines(done.stdout)
     assert_db([report[key] for key in ("papr_db", "peak_db", "average_db")], reference.whole(x))
     assert report["samples"] == len(x)

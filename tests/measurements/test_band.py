@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from gnuradio import papr
 from gnuradio.papr.inputs.samples import as_samples
+from gnuradio.papr.inputs.statistics_options import StatisticsOptions
 from gnuradio.papr.measurements.statistics.intervals import IntervalReports
-from gnuradio.papr.measurements.statistics.options import StatisticsOptions
 from gnuradio.papr.measurements.statistics.stream import StreamStatistics
 from hypothesis import given, settings
 from hypothesis import strategies as st

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio import papr
+from gnuradio.papr.inputs.statistics_options import StatisticsOptions
 from gnuradio.papr.kernels.backends import kernels
-from gnuradio.papr.measurements.statistics.options import StatisticsOptions
 from gnuradio.papr.measurements.statistics.stream import StreamStatistics
 
 from support import reference, signals
@@ -24,7 +24,7 @@ def test_codes(target, number, width, count):
     x = parts @ [1, 1j][:width]
 
     statistics = StreamStatistics(StatisticsOptions.checked(backend=target))
-    statistics.push_shares([[codes[: count // 3 + 1], codes[count // 3 + 1 :]]])
+    statistics.push_parallel([[codes[: count // 3 + 1], codes[count // 3 + 1 :]]])
     report, powers = statistics.report(), reference.power(x)
     assert_db(reference.figures(report), reference.whole(x))
     assert (report.samples, report.is_complex) == (count, width == 2)

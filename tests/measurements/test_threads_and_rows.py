@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.fixture
 def small_shares(monkeypatch):
     for module in (meter_runs, stream):
-        monkeypatch.setattr(module, "LEAST_SHARE", 10)
+        monkeypatch.setattr(module, "LEAST_PER_THREAD", 10)
 
 
 framings = st.fixed_dictionaries(

@@ -9,10 +9,10 @@ from ..inputs import options
 from ..inputs.band import BandLike
 from ..inputs.options import GateLevel
 from ..inputs.samples import INVALID_IN_STATISTICS
+from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.intervals import IntervalReports
-from ..measurements.statistics.options import StatisticsOptions
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
 from .runtime.base import Buffers, sample_type
@@ -61,9 +61,7 @@ class Analyzer(StatisticsBlock):
 
         The other arguments are those of `papr.measure`.
         """
-        checked = StatisticsOptions.checked(
-            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
-        )
+        checked = StatisticsOptions.from_arguments(locals())
         rate = checked.sample_rate
         self._interval = options.whole("interval", interval, 0)
         self._cumulative = options.flag("cumulative", cumulative)
@@ -115,7 +113,7 @@ class Analyzer(StatisticsBlock):
     def set_frequency(self, frequency: float | None) -> None:
         """Act as on an `rx_freq` tag, for sources that add none."""
         if frequency is not None:
-            self._tell_all(RadioTags(frequency=options.number("frequency", frequency)))
+            self._apply_tags_to_all(RadioTags(frequency=options.number("frequency", frequency)))
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         statistics = StreamStatistics(self._options, timeline, start)
@@ -133,11 +131,11 @@ class Analyzer(StatisticsBlock):
         for port in range(self._inputs):
             self._restart(port)
 
-    def _tell_all(self, tags: RadioTags) -> None:
+    def _apply_tags_to_all(self, tags: RadioTags) -> None:
         for port in range(self._inputs):
-            self._tell(port, tags)
+            self._apply_tags(port, tags)
 
-    def _tell(self, port: int, tags: RadioTags) -> None:
+    def _apply_tags(self, port: int, tags: RadioTags) -> None:
         if self._follow_rate(tags.rate):
             self._stream_stops()
             self._start_again()
@@ -153,7 +151,7 @@ class Analyzer(StatisticsBlock):
         count = min(map(len, inputs))
         for port, x in enumerate(inputs):
             for tags, start, stop in split_at_radio_tags(self, port, 0, count):
-                self._tell(port, tags)
+                self._apply_tags(port, tags)
                 if self._is_settling[port]:
                     start += self._skip_unsettled(port, stop - start)
                 self._push(port, x[start:stop])

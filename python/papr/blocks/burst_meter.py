@@ -10,10 +10,10 @@ from ..inputs import options
 from ..inputs.band import BandLike, checked_band
 from ..inputs.options import GateLevel
 from ..inputs.samples import INVALID_IN_STATISTICS, TOO_FEW_FOR_BAND
+from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
-from ..measurements.statistics.options import StatisticsOptions
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
 from .runtime.base import Buffers, sample_type
@@ -66,9 +66,7 @@ class _BurstMeter(StatisticsBlock):
         The other arguments are those of `papr.measure`.
         """
         self._find = options.choice("find", find, ("power", "sob_eob", "length_tag", "pdu"))
-        checked = StatisticsOptions.checked(
-            gate_db, remove_dc, oversample, clip_level, offset_db, backend, unit, band, sample_rate
-        )
+        checked = StatisticsOptions.from_arguments(locals())
         if find != "power":
             checked = replace(checked, gate_db=None)
         elif checked.gate_db is None:
@@ -110,10 +108,10 @@ class _BurstMeter(StatisticsBlock):
     def _new_bursts(self) -> GatedBursts | MarkedBursts:
         where = self._options, self._timeline, self._position
         if self._find == "power":
-            return GatedBursts(StreamStatistics(*where, is_eager=True))
+            return GatedBursts(StreamStatistics(*where, low_latency=True))
         return MarkedBursts(*where)
 
-    def _tell_all(self, tags: RadioTags) -> None:
+    def _apply_tags_to_all(self, tags: RadioTags) -> None:
         if self._follow_rate(tags.rate):
             self._stream_stops()
             self._start_again()
@@ -122,7 +120,7 @@ class _BurstMeter(StatisticsBlock):
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         x = inputs[0]
         for tags, start, stop in split_at_radio_tags(self, 0, 0, len(x)):
-            self._tell_all(tags)
+            self._apply_tags_to_all(tags)
             self._position += stop - start
             if isinstance(self._bursts, MarkedBursts):
                 start = self._follow_marks(self._bursts, x, start, stop)

@@ -2,8 +2,8 @@
 
 import math
 
+from ..inputs.statistics_options import StatisticsOptions
 from ..measurements.reports.report import Report
-from ..measurements.statistics.options import StatisticsOptions
 
 _NOTABLE_SHARE = 0.05
 """Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""

@@ -11,9 +11,9 @@ from typing import TypeVar
 from ..inputs import options
 from ..inputs.band import Band
 from ..inputs.options import GateLevel
+from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.backends import BACKENDS
 from ..measurements.reports.report import with_prefix
-from ..measurements.statistics.options import StatisticsOptions
 from .console import CommandError
 
 T = TypeVar("T")
@@ -115,6 +115,7 @@ def lengths(low: int) -> Callable[[str], int | list[int]]:
 
 
 def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Each flag's `dest` is a field of `StatisticsOptions`."""
     group = parser.add_argument_group("measurement")
     add = group.add_argument
     add(
@@ -123,7 +124,13 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
         metavar="CENTER:WIDTH",
         help="measure one band, such as -300k:200k",
     )
-    add("--gate", type=_gate, metavar="DBFS|auto", help="leave out the idle time between bursts")
+    add(
+        "--gate",
+        dest="gate_db",
+        type=_gate,
+        metavar="DBFS|auto",
+        help="leave out the idle time between bursts",
+    )
     add("--remove-dc", action="store_true", help="subtract the mean first")
     add(
         "--oversample", type=int, choices=(1, 2, 4, 8), default=1, help="find peaks between samples"
@@ -153,16 +160,9 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
 
 def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
     """The band is as it was typed: `bands.band_in` places it, once the signal is known."""
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
     try:
-        checked = StatisticsOptions.checked(
-            arguments.gate,
-            arguments.remove_dc,
-            arguments.oversample,
-            arguments.clip_level or 0.99,
-            arguments.offset_db,
-            arguments.backend,
-            arguments.unit,
-        )
+        checked = StatisticsOptions.from_arguments(given | {"band": None})
     except RuntimeError as error:
         raise CommandError(str(error)) from None
     return replace(checked, band=arguments.band)

@@ -4,7 +4,7 @@ import argparse
 import math
 from dataclasses import replace
 
-from ..measurements.statistics.options import StatisticsOptions
+from ..inputs.statistics_options import StatisticsOptions
 from ..recordings.names import CONTAINERS, format_named
 from ..recordings.opening import one_signal, open_signals, require_channel, signal_named
 from ..recordings.raw import FORMAT_HELP, RawFormat
@@ -79,17 +79,17 @@ def open_input(file: str, arguments: argparse.Namespace) -> Recording:
 
 
 def options_for(
-    recording: Recording, setup: StatisticsOptions, arguments: argparse.Namespace
+    recording: Recording, options: StatisticsOptions, arguments: argparse.Namespace
 ) -> StatisticsOptions:
     """Fit the options to what a recording's samples stand for. `--unit` and `--clip-level` hold."""
     if recording.scale.has_full_scale and not arguments.ohms:
-        return setup
-    unit, offset_db = recording.scale.unit, setup.offset_db
+        return options
+    unit, offset_db = recording.scale.unit, options.offset_db
     if arguments.ohms:
         milliwatts = 1e3 * _SQUARED_RMS_VOLTS.get(recording.scale, 1.0) / arguments.ohms
         unit, offset_db = "dBm", offset_db + 10 * math.log10(milliwatts)
     elif offset_db:
         unit = "dB"  # What the offset has made of it is not known.
     return replace(
-        setup, unit=setup.unit or unit, offset_db=offset_db, clip_level=arguments.clip_level
+        options, unit=options.unit or unit, offset_db=offset_db, clip_level=arguments.clip_level
     )

@@ -17,6 +17,7 @@ from ..inputs import options
 from ..inputs.band import BandLike
 from ..inputs.framing import Lengths, checked_lengths
 from ..inputs.options import GateLevel
+from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import MAX_WINDOW, Samples
 from ..measurements.reports.report import Report
 from ..measurements.statistics.frames import FrameStatistics
@@ -106,6 +107,7 @@ class Dashboard(Analyzer):
 
         The other arguments are those of `analyzer_c`.
         """
+        checked = StatisticsOptions.from_arguments(locals())
         names = (labels,) if isinstance(labels, str) else labels
         if not isinstance(names, Sequence) or not 1 <= len(names) <= _MAX_INPUTS:
             raise ValueError(f"labels must name 1 to {_MAX_INPUTS} inputs, not {labels!r}")
@@ -127,21 +129,13 @@ class Dashboard(Analyzer):
         self._panel: Panel | None = None
         self._zoom = 1.0
         super().__init__(
-            sample_rate,
-            interval,
-            gate_db,
-            remove_dc,
-            clip_level,
-            band=band,
+            interval=interval,
             cumulative=False,
             reset_on_retune=reset_on_retune,
             settle=settle,
             time_tags=time_tags,
-            offset_db=offset_db,
-            unit=unit,
-            oversample=oversample,
-            backend=backend,
             buffer_size=buffer_size,
+            **checked.for_blocks(),
         )
         self._clear_spectra()
 
@@ -186,9 +180,9 @@ class Dashboard(Analyzer):
         for port in ports or range(self._inputs):
             self._displayed[port].clear_spectrum(size, self._options.remove_dc)
 
-    def _tell(self, port: int, tags: RadioTags) -> None:
+    def _apply_tags(self, port: int, tags: RadioTags) -> None:
         is_retuned = tags.retunes(self._streams[port].statistics.timeline)
-        super()._tell(port, tags)
+        super()._apply_tags(port, tags)
         if is_retuned:
             self._clear_spectra(port)
 

@@ -10,7 +10,7 @@ from . import options
 T = TypeVar("T")
 R = TypeVar("R")
 
-LEAST_SHARE = 1 << 18
+LEAST_PER_THREAD = 1 << 18
 """Fewer samples than this do not repay the start of a thread."""
 _MOST_BY_DEFAULT = 4
 """Beyond this, the threads wait for memory."""
@@ -25,7 +25,7 @@ def checked_threads(value: object) -> int:
     return min(cores or 1, _MOST_BY_DEFAULT)
 
 
-def shares(count: int, least: int, threads: int) -> list[range]:
+def divided(count: int, least: int, threads: int) -> list[range]:
     """Divide so many items among the threads, but give each at least `least`."""
     parts = max(1, min(threads, count // max(1, least)))
     return [range(count * k // parts, count * (k + 1) // parts) for k in range(parts)]

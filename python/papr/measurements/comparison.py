@@ -15,18 +15,15 @@ from ..inputs.samples import (
     TOO_FEW_FOR_BAND,
     as_samples,
     as_stream,
-    chunks,
     warn,
 )
+from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.python.power import valid_power
 from .alignment import Alignment, Signal, align, energy, fast_size
 from .conditioning.band_taps import band_taps
-from .conditioning.chain import foresee
 from .reports.report import Report
-from .statistics.options import StatisticsOptions
-from .statistics.stream import StreamStatistics
-from .statistics.timeline import Timeline
+from .statistics.arrays import measure_stream
 
 MAX_LENGTH = 1 << 24
 """Of each signal. Both are transformed whole, which then takes about 3.5 GB."""
@@ -122,14 +119,6 @@ def _prepared(
     return signal, ~invalid
 
 
-def _report(x: Samples, start: int, options: StatisticsOptions) -> Report:
-    foresight = foresee(options, lambda: chunks(x))
-    statistics = StreamStatistics(options, Timeline(options.sample_rate), start, foresight)
-    statistics.push_array(x)
-    statistics.finish()
-    return statistics.report()
-
-
 def _drifts(found: Alignment, evm: float) -> bool:
     """Whether most of the error goes once each part of the record has a phase of its own."""
     if evm < _LEAST_DRIFT_EVM or len(found.output) < 32 * _DRIFT_PARTS:
@@ -142,7 +131,7 @@ def _drifts(found: Alignment, evm: float) -> bool:
 def match(
     reference: NDArray[Any],
     output: NDArray[Any],
-    setups: tuple[StatisticsOptions, ...],
+    both_options: tuple[StatisticsOptions, ...],
     first: int = 0,
 ) -> Match:
     """`compare`, with options for each report. Their band and rate must be the same.
@@ -156,8 +145,8 @@ def match(
     x, y = as_samples(reference), as_samples(output)
     is_complex = "c" in (x.dtype.kind, y.dtype.kind)
     signals, valid = zip(
-        _prepared("reference", x, is_complex, setups[0]),
-        _prepared("output", y, is_complex, setups[0]),
+        _prepared("reference", x, is_complex, both_options[0]),
+        _prepared("output", y, is_complex, both_options[0]),
         strict=True,
     )
     found = align(signals[0], signals[1], (valid[0], valid[1]))
@@ -165,11 +154,13 @@ def match(
     shared = x[found.overlap], y[late:][: found.overlap.stop - start]
     comparison = Comparison(
         delay=found.delay,
-        gain_db=20 * math.log10(abs(found.gain)) + setups[1].offset_db - setups[0].offset_db,
+        gain_db=20 * math.log10(abs(found.gain))
+        + both_options[1].offset_db
+        - both_options[0].offset_db,
         phase=cmath.phase(found.gain),
         evm=math.sqrt(energy(found.error) / energy(found.reference)) / abs(found.gain),
-        reference=_report(shared[0], first + start, setups[0]),
-        output=_report(shared[1], first + late, setups[1]),
+        reference=measure_stream(shared[0], both_options[0], first + start),
+        output=measure_stream(shared[1], both_options[1], first + late),
     )
     warnings = {
         INVALID_IN_STATISTICS: comparison.reference.invalid or comparison.output.invalid,
@@ -212,10 +203,8 @@ def compare(
     Returns:
         `delay`, `gain_db`, `phase`, `evm`, and the reports `reference` and `output`.
     """
-    setup = StatisticsOptions.checked(
-        gate_db, remove_dc, oversample, backend=backend, band=band, sample_rate=sample_rate
-    )
-    found = match(as_stream(reference), as_stream(output), (setup, setup))
+    options = StatisticsOptions.from_arguments(locals())
+    found = match(as_stream(reference), as_stream(output), (options, options))
     for text in found.warnings:
         warn(text)
     return found.comparison

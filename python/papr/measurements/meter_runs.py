@@ -1,4 +1,4 @@
-"""Running a meter over an array: short rows many at a time, and long ones in shares."""
+"""Running a meter over an array: short rows many at a time, and long ones in several threads."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..inputs.framing import Framing
 from ..inputs.samples import CHUNK, as_samples, chunks
-from ..inputs.threads import LEAST_SHARE, in_parallel, shares
+from ..inputs.threads import LEAST_PER_THREAD, divided, in_parallel
 from ..kernels.constants import LOOK_AHEAD, LOOK_BACK, Floats
 from ..kernels.interface import Meter
 
@@ -30,8 +30,8 @@ class MeterRun:
     """Whether a sample costs so little that it takes many more to repay a thread."""
 
     @property
-    def _least_share(self) -> int:
-        return LEAST_SHARE * (8 if self.is_light else 1)
+    def _least_per_thread(self) -> int:
+        return LEAST_PER_THREAD * (8 if self.is_light else 1)
 
     def over(self, streams: NDArray[Any], outs: Sequence[Floats], threads: int) -> bool:
         """Time is the last axis of all the arrays."""
@@ -42,16 +42,18 @@ class MeterRun:
             return any(found)
         rows = streams.reshape(-1, length := streams.shape[-1])
         outs = [out.reshape(len(rows), -1) for out in outs]
-        if len(rows) >= threads or length < 2 * self._least_share:
+        if len(rows) >= threads or length < 2 * self._least_per_thread:
 
-            def some_rows(share: range) -> bool:
-                part = slice(share.start, share.stop)
+            def some_rows(numbers: range) -> bool:
+                part = slice(numbers.start, numbers.stop)
                 return self._rows(rows[part], [out[part] for out in outs])
 
             return any(
-                in_parallel(some_rows, shares(len(rows), self._least_share // length, threads))
+                in_parallel(
+                    some_rows, divided(len(rows), self._least_per_thread // length, threads)
+                )
             )
-        found = [self._shared(row, o, threads) for row, *o in zip(rows, *outs, strict=True)]
+        found = [self._in_parallel(row, o, threads) for row, *o in zip(rows, *outs, strict=True)]
         return any(found)
 
     def _rows(self, rows: NDArray[Any], outs: Sequence[Floats]) -> bool:
@@ -67,33 +69,33 @@ class MeterRun:
             meter.restart()
         return bool(meter.invalid)
 
-    def _shared(self, stream: NDArray[Any], outs: Sequence[Floats], threads: int) -> bool:
+    def _in_parallel(self, stream: NDArray[Any], outs: Sequence[Floats], threads: int) -> bool:
         framing, results = self.framing, len(outs[0])
         step, cycle = len(framing.hops) or 1, sum(framing.hops) or 1
         back, ahead = (LOOK_BACK, LOOK_AHEAD) if self.interpolates else (0, 0)
 
-        def one_share(share: range) -> bool:
-            first, stop = share.start * step, min(share.stop * step, results)
+        def one_part(part: range) -> bool:
+            first, stop = part.start * step, min(part.stop * step, results)
             if framing.hops:
-                start = framing.skip + share.start * cycle
-                end = framing.skip + share.stop * cycle - framing.hops[-1] + framing.window
+                start = framing.skip + part.start * cycle
+                end = framing.skip + part.stop * cycle - framing.hops[-1] + framing.window
                 lead = min(start, back)
                 meter = self.make(replace(framing, skip=lead))
                 start -= lead
-            else:  # The results of the samples that fill the window are another share's.
+            else:  # The results of the samples that fill the window are another part's.
                 lead = min(first, framing.window + back)
                 start, end = first + ahead * bool(lead), stop
                 meter = self.make(framing)
                 spare = [np.empty(lead, np.float32) for _ in outs]
                 self._feed(meter, self._chunks(stream[first - lead : start]), spare)
-            part = stream[start : end + ahead]
-            rest = self._feed(meter, self._chunks(part), [out[first:stop] for out in outs])
-            meter.flush(max(0, meter.held - (start + len(part) - min(end, len(stream)))), rest)
+            x = stream[start : end + ahead]
+            rest = self._feed(meter, self._chunks(x), [out[first:stop] for out in outs])
+            meter.flush(max(0, meter.held - (start + len(x) - min(end, len(stream)))), rest)
             return bool(meter.invalid)
 
-        least = max(self._least_share, 4 * framing.window) // cycle
-        parts = shares(-(-results // step), least, threads if framing.window else 1)
-        return any(in_parallel(one_share, parts))
+        least = max(self._least_per_thread, 4 * framing.window) // cycle
+        parts = divided(-(-results // step), least, threads if framing.window else 1)
+        return any(in_parallel(one_part, parts))
 
     def _chunks(self, stream: NDArray[Any]) -> Iterator[Floats]:
         return chunks(stream, _LONG_CHUNK, self.backend)

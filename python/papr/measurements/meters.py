@@ -54,7 +54,7 @@ def _run(
     array: NDArray[Any],
     axis: int,
     framing: Framing,
-    setup: MeterOptions,
+    checked: MeterOptions,
     backend: str,
     threads: object,
 ) -> tuple[Readings, bool]:
@@ -62,16 +62,16 @@ def _run(
     kernels(backend)
     streams = channels(array, axis)
     shape = (*streams.shape[:-1], framing.results(streams.shape[-1]))
-    results = [np.empty(shape, np.float32) for _ in setup.outputs]
-    make = partial(setup.make, array.dtype.kind == "c", backend=backend)
-    is_light = setup.oversample == 1 and min(framing.hops, default=0) >= max(1, framing.window)
-    run = MeterRun(make, framing, setup.oversample > 1 and not setup.cyclic, backend, is_light)
+    results = [np.empty(shape, np.float32) for _ in checked.outputs]
+    make = partial(checked.make, array.dtype.kind == "c", backend=backend)
+    is_light = checked.oversample == 1 and min(framing.hops, default=0) >= max(1, framing.window)
+    run = MeterRun(make, framing, checked.oversample > 1 and not checked.cyclic, backend, is_light)
     has_invalid = run.over(streams, results, checked_threads(threads))
     arrays = {
         OUTPUTS[output]: np.moveaxis(result, -1, axis)
-        for output, result in zip(setup.outputs, results, strict=True)
+        for output, result in zip(checked.outputs, results, strict=True)
     }
-    return Readings(arrays, setup.linear), has_invalid
+    return Readings(arrays, checked.linear), has_invalid
 
 
 def sliding(
@@ -99,15 +99,15 @@ def sliding(
         backend: "auto", "python" or "native".
         threads: the most that a long array is shared among. None is one a core, up to 4.
     """
-    setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
+    checked = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic=False)
     array, framing = as_array(x), Framing.sliding(window)
     axis = time_axis(array, axis)
     streams, warning = channels(array, axis), pairs_warning(array, axis)
     if streams.size > streams.shape[-1] ** 2 and (axis is LAST_AXIS or streams.shape[-1] == 1):
         warning = warning or length_warning(streams, framing.window or 2, "the window")
-    if setup.oversample > 1:
+    if checked.oversample > 1:
         warning = warning or edges_warning(streams)
-    readings, has_invalid = _run(array, axis, framing, setup, backend, threads)
+    readings, has_invalid = _run(array, axis, framing, checked, backend, threads)
     if warning:
         warn(warning, UserWarning)
     if has_invalid:
@@ -150,9 +150,9 @@ def frames(
             warning = warning or edges_warning(streams)
         if cyclic:
             hop, skip = None, framing.skip
-    setup = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic)
-    framing = Framing.frames(window, hop, skip, setup.cyclic)
-    readings, has_invalid = _run(array, axis, framing, setup, backend, threads)
+    checked = MeterOptions.checked(outputs, units, offset_db, oversample, cyclic)
+    framing = Framing.frames(window, hop, skip, checked.cyclic)
+    readings, has_invalid = _run(array, axis, framing, checked, backend, threads)
     if warning:
         warn(warning, UserWarning)
     if has_invalid:

@@ -147,9 +147,9 @@ class _Bench:
             if running:
                 running.push(x)
         if not self._count:
-            raise ValueError("there are too few valid samples")
+            raise ValueError("there are too few valid samples, so there is no back-off")
         if self._energy < SILENCE * self._count:
-            raise ValueError("the samples are silent")
+            raise ValueError("the samples are silent, so there is no back-off")
         if limits.aclr and running and (margin := limits.aclr.margin_db(running)) <= 0:
             raise ValueError(
                 f"no back-off gives an ACLR of {limits.aclr.least_db:g} dB: "

@@ -5,8 +5,8 @@ from typing import Any
 
 from ...inputs import options
 from ...inputs.band import Band, BandLike, checked_band
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import backend_name
-from ...measurements.statistics.options import StatisticsOptions
 from .base import Block
 from .locking import locked
 from .messages import REPORT_PORT
@@ -60,7 +60,7 @@ class StatisticsBlock(Block):
     def set_sample_rate(self, sample_rate: float | None) -> None:
         """Act as on an `rx_rate` tag."""
         if sample_rate is not None:
-            self._tell_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+            self._apply_tags_to_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
 
     def _follow_rate(self, rate: float | None) -> bool:
         """Take a new sample rate, and return whether the band's filter changes with it."""
@@ -81,5 +81,5 @@ class StatisticsBlock(Block):
     def _start_again(self) -> None:
         raise NotImplementedError
 
-    def _tell_all(self, tags: RadioTags) -> None:
+    def _apply_tags_to_all(self, tags: RadioTags) -> None:
         raise NotImplementedError

@@ -4,17 +4,20 @@ import argparse
 import itertools
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from ...inputs.statistics_options import StatisticsOptions
 from ...inputs.threads import checked_threads
 from ...kernels.constants import MAX_WINDOW
 from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
-from ...measurements.statistics.options import StatisticsOptions
+from ...measurements.statistics.power_over_time import PowerOverTime
 from ...recordings.recording import Annotation, Recording, RecordingError
 from .. import arguments as flags
+from ..bands import band_in
 from ..console import (
     INTERRUPTED,
     CommandError,
@@ -25,10 +28,10 @@ from ..console import (
     refuse_to_overwrite,
 )
 from ..input_files import add_input_flags, open_inputs, options_for
-from .findings import Findings, Wishes, add_finding_flags
-from .measuring import Result, measure_subject
+from .extra_figures import ExtraFigures, RequestedFigures, add_extra_flags
+from .measuring import Result, measure_selection
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
-from .subject import Subject
+from .selection import Selection
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the most to use on a long file: one a core, up to 4",
     )
 
-    add_finding_flags(parser)
+    add_extra_flags(parser)
 
     group = parser.add_argument_group("output")
     form = group.add_mutually_exclusive_group()
@@ -93,7 +96,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _subjects(file: str, recording: Recording, arguments: argparse.Namespace) -> Iterator[Subject]:
+def _selections(
+    file: str, recording: Recording, arguments: argparse.Namespace
+) -> Iterator[Selection]:
     rate, length = recording.sample_rate, recording.length
     start = arguments.start.samples(rate) if arguments.start else 0
     parts = [Annotation("", start, arguments.length.samples(rate) if arguments.length else None)]
@@ -115,23 +120,23 @@ def _subjects(file: str, recording: Recording, arguments: argparse.Namespace) ->
                 frequency=recording.frequency_at(part.start),
                 warnings=recording.warnings + recording.retune_warning(part.start, count or 0),
             )
-        yield Subject(file, tuned, channel, part.start, count, part.label or None)
+        yield Selection(file, tuned, channel, part.start, count, part.label or None)
 
 
 class _Run:
     def __init__(
-        self, arguments: argparse.Namespace, setup: StatisticsOptions, interrupt: Interrupt
+        self, arguments: argparse.Namespace, options: StatisticsOptions, interrupt: Interrupt
     ) -> None:
         self._arguments = arguments
-        self._setup = setup
+        self._options = options
         self._interrupt = interrupt
-        self._wishes = Wishes.of(arguments)
+        self._requested = RequestedFigures.of(arguments)
         self._printer: JsonPrinter | TablePrinter = (
             JsonPrinter() if arguments.json else TablePrinter()
         )
         if arguments.csv:
-            self._printer = CsvPrinter(bool(arguments.frames), self._wishes)
-        self.to_plot: list[tuple[Result, Findings]] = []
+            self._printer = CsvPrinter(bool(arguments.frames), self._requested)
+        self.to_plot: list[tuple[Result, ExtraFigures]] = []
         self.inputs: list[str | Path] = list(arguments.files)
         self.statuses = {int(Status.OK)}
 
@@ -149,8 +154,8 @@ class _Run:
         for recording in recordings:
             self.inputs += recording.other_files
             with self._noting_errors(f"{name}, {recording.name}" if len(recordings) > 1 else name):
-                for subject in _subjects(file, recording, self._arguments):
-                    self._analyze(subject)
+                for selection in _selections(file, recording, self._arguments):
+                    self._analyze(selection)
                     if self._interrupt.happened:
                         # It is the usual way to end a pipe from a radio.
                         self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
@@ -170,42 +175,55 @@ class _Run:
         complain(text)
         self.statuses.add(status)
 
-    def _analyze(self, subject: Subject) -> None:
-        arguments, numbers = self._arguments, itertools.count(1)
+    def _measure(self, selection: Selection) -> tuple[Result, ExtraFigures]:
+        arguments, recording, numbers = self._arguments, selection.recording, itertools.count(1)
+        options = options_for(recording, self._options, arguments)
+        if options.band:
+            band = band_in(options.band, recording.sample_rate, recording.frequency)
+            options = replace(options, band=band, sample_rate=recording.sample_rate)
 
         def on_burst(report: Report) -> None:
-            self._printer.burst(subject, next(numbers), report)
+            self._printer.burst(selection, next(numbers), report)
 
-        frames = _frame_statistics(arguments)
-        setup = options_for(subject.recording, self._setup, arguments)
+        over_time = None
+        if arguments.plot:
+            over_time = PowerOverTime(recording.is_complex, selection.count, options.backend)
+        measure = partial(
+            measure_selection,
+            selection,
+            options,
+            self._interrupt,
+            frames=_frame_statistics(arguments),
+            over_time=over_time,
+            on_burst=on_burst if arguments.bursts else None,
+        )
+        if not (self._requested.spectrum or self._requested.back_off):
+            return measure(followers=[]), ExtraFigures(self._requested)
+        from .spectrum_and_back_off import SpectrumAndBackOff
 
-        def measure(source: Subject) -> Result:
-            listener = on_burst if arguments.bursts else None
-            return measure_subject(
-                source, setup, frames, listener, self._interrupt, bool(arguments.plot)
-            )
+        with closing(SpectrumAndBackOff(selection, options, self._requested)) as extra:
+            result = measure(followers=extra.followers)
+            found = extra.figures(result, self._interrupt)
+        return replace(result, warnings=result.warnings + found.warnings), found
 
-        if self._wishes.spectrum or self._wishes.back_off:
-            from .survey import Survey
-
-            result, found = Survey(subject, setup, self._wishes).run(measure, self._interrupt)
-        else:
-            result, found = measure(subject), Findings(self._wishes)
+    def _analyze(self, selection: Selection) -> None:
+        arguments = self._arguments
+        result, found = self._measure(selection)
         papr_db, limit = result.report.papr_db, arguments.max_papr
-        if not result.report.total_samples and subject.annotation is None:
+        if not result.report.total_samples and selection.annotation is None:
             raise RecordingError("interrupted" if self._interrupt.happened else "no samples came")
         self._printer.result(result, found)
         for error in found.errors:
-            self.fail(f"{subject.name}: {error}")
+            self.fail(f"{selection.name}: {error}")
         if found.was_interrupted:
             self.statuses.add(INTERRUPTED)
         if arguments.plot and papr_db is not None:
             self.to_plot.append((result, found))
         if limit is not None and papr_db is None:
-            self.fail(f"{subject.name}: nothing was measured, so --max-papr cannot be judged")
+            self.fail(f"{selection.name}: nothing was measured, so --max-papr cannot be judged")
         elif limit is not None and papr_db > limit:
             self.fail(
-                f"{subject.name}: PAPR {papr_db:.3f} dB is over {limit:g} dB", Status.OVER_LIMIT
+                f"{selection.name}: PAPR {papr_db:.3f} dB is over {limit:g} dB", Status.OVER_LIMIT
             )
 
 
@@ -230,15 +248,17 @@ def _frame_statistics(arguments: argparse.Namespace) -> FrameStatistics | None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.annotations and (arguments.start or arguments.length):
         raise CommandError("--annotations cannot go with --start or --length")
-    if arguments.bursts and arguments.gate is None:
-        arguments.gate = "auto"
+    if arguments.bursts and arguments.gate_db is None:
+        arguments.gate_db = "auto"
     if arguments.plot:
         refuse_to_overwrite(arguments.plot, arguments.files)
     _frame_statistics(arguments)  # Wrong flags are one error, not one for each file.
 
-    setup = replace(flags.statistics_options(arguments), threads=checked_threads(arguments.threads))
+    options = replace(
+        flags.statistics_options(arguments), threads=checked_threads(arguments.threads)
+    )
     with Interrupt() as interrupt:
-        job = _Run(arguments, setup, interrupt)
+        job = _Run(arguments, options, interrupt)
         for file in interrupt.until(arguments.files):
             job.analyze(file)
     if job.to_plot:

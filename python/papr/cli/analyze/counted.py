@@ -10,29 +10,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
-from ...kernels.python.power import valid_power
-from ...measurements.conditioning.chain import Conditioning, Foresight
+from ...kernels.offsets import less_dc
+from ...measurements.conditioning.chain import Conditioning, PrescanResult
 from ...measurements.conditioning.piece import Piece
+from ...measurements.conditioning.provisional import Retractable
 from ...measurements.conditioning.spans import listed
 from ...measurements.spectra import RunningSpectrum, Spectrum
-from ...measurements.statistics.options import StatisticsOptions
-
-
-def unfiltered(options: StatisticsOptions) -> StatisticsOptions:
-    """Return options that keep the band only where the gate needs it."""
-    return replace(options, band=None) if options.gate_db is None else options
 
 
 class _Splicer:
     """Joins the spans of pieces. A NaN marks each seam, which would otherwise splatter."""
 
-    def __init__(self) -> None:
+    def __init__(self, options: StatisticsOptions) -> None:
+        self._is_gated = options.gate_db is not None
         self._end: int | None = None
         """Of the last span, counted from the start of the next piece."""
 
     def samples_of(self, piece: Piece) -> Samples:
-        x = replace(piece, filtered=None).signal
+        x = less_dc(piece.samples, piece.dc)
+        if not self._is_gated:
+            return x
         parts: list[Samples] = []
         for start, stop in listed(piece.spans):
             if self._end not in (None, start):
@@ -44,42 +43,23 @@ class _Splicer:
 
 
 def counted(
-    stream: Iterable[Samples], options: StatisticsOptions, foresight: Foresight
+    stream: Iterable[Samples], options: StatisticsOptions, prescan: PrescanResult
 ) -> Iterator[Samples]:
-    pieces = Conditioning(options, foresight).all_of(stream)
-    return filter(len, map(_Splicer().samples_of, pieces))
+    needed = replace(options, band=None) if options.gate_db is None else options
+    pieces = Conditioning(needed, prescan).all_of(stream)
+    return filter(len, map(_Splicer(options).samples_of, pieces))
 
 
 class CountedSpectrum:
-    """Their spectrum, in one pass. On a pipe, the gate may take back what it let through."""
+    def __init__(self, running: RunningSpectrum, options: StatisticsOptions) -> None:
+        self._running = Retractable(running, copy.deepcopy)
+        self._splicer = _Splicer(options)
 
-    def __init__(
-        self, running: RunningSpectrum, options: StatisticsOptions, foresight: Foresight | None
-    ) -> None:
-        self._running = self._before_doubt = running
-        self._conditioning = Conditioning(options, foresight)
-        self._splicer = _Splicer()
-        self._doubt: int | None = None
-        self._doubted_energy, self._doubted_count = 0.0, 0
+    def follow(self, piece: Piece) -> None:
+        self._running.retract(piece)
+        self._running.prepare_for(piece)
+        if len(x := self._splicer.samples_of(piece)):
+            self._running.value.push(x)
 
-    def push(self, x: Samples) -> None:
-        self._add(self._conditioning.push(x))
-
-    def finish(self) -> Spectrum | None:
-        self._add(self._conditioning.finish())
-        return self._running.spectrum()
-
-    def _add(self, pieces: Iterable[Piece]) -> None:
-        for piece in pieces:
-            doubt, idle_power = piece.verdict or (None, 0.0)
-            if doubt == self._doubt and self._doubted_energy < idle_power * self._doubted_count:
-                self._running, self._doubt = self._before_doubt, None
-            if piece.doubt != self._doubt:
-                self._doubt, self._doubted_energy, self._doubted_count = piece.doubt, 0.0, 0
-                if piece.doubt is not None:
-                    self._before_doubt = copy.deepcopy(self._running)
-            for start, stop in [] if piece.doubt is None else piece.spans:
-                self._doubted_energy += valid_power(piece.signal[start:stop])[0].sum(dtype=float)
-                self._doubted_count += stop - start
-            if len(x := self._splicer.samples_of(piece)):
-                self._running.push(x)
+    def spectrum(self) -> Spectrum | None:
+        return self._running.value.spectrum()

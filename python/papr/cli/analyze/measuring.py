@@ -1,118 +1,87 @@
-"""One pass of `gr_papr analyze` over a stretch of a recording."""
+"""The pass of `gr_papr analyze` that makes the report on a selection."""
 
-import itertools
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ...inputs.samples import CHUNK
-from ...kernels.constants import Samples
-from ...measurements.conditioning.chain import foresee
-from ...measurements.conditioning.piece import Piece
+from ...inputs.statistics_options import StatisticsOptions
+from ...measurements.conditioning.chain import PrescanResult
+from ...measurements.conditioning.prescan import prescan
 from ...measurements.reports.report import Report
+from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
-from ...measurements.statistics.options import StatisticsOptions
 from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import Follower, StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
-from ..bands import band_in
 from ..console import Interrupt
-from .passes import Passes
-from .subject import Subject
+from .idle_time import IdleTime
+from .reading import Reader
+from .selection import Selection
 
 _AFTER_INTERRUPT = 1 << 24
-"""The most samples that are measured after Ctrl-C has broken off a first pass."""
-_SURVEYED = 1 << 24
-"""About so many samples of a longer file are enough for the advice on idle time."""
-_GOLDEN = (5**0.5 - 1) / 2
+"""The most samples that are measured after Ctrl-C has broken off a prescan."""
 
 
 @dataclass(frozen=True)
 class Result:
-    subject: Subject
+    selection: Selection
     report: Report
     warnings: list[str]
-    overview: PowerOverTime
+    prescan: PrescanResult | None
+    """None for a pipe."""
     frames: FrameStatistics | None
+    over_time: PowerOverTime | None
 
 
-class _Surveyor:
-    """Shows a share of the pieces, by a step that no rhythm of bursts keeps time with."""
-
-    def __init__(self, overview: PowerOverTime, share: float) -> None:
-        self._overview, self._share = overview, share
-        self._numbers, self._lock = itertools.count(), threading.Lock()
-
-    def choose(self) -> Follower | None:
-        return self._show if next(self._numbers) * _GOLDEN % 1 < self._share else None
-
-    def follow(self, piece: Piece) -> None:
-        if show := self.choose():
-            show(piece)
-
-    def _show(self, piece: Piece) -> None:
-        with self._lock:
-            self._overview.follow(piece)
+def _prescanned(
+    selection: Selection, options: StatisticsOptions, interrupt: Interrupt
+) -> tuple[Reader, PrescanResult | None]:
+    reader = Reader(selection, interrupt, options.threads)
+    if selection.recording.length is None:
+        return reader, None
+    found = prescan(options, reader.in_turn)
+    if interrupt.happened:  # Nothing has been counted yet.
+        count = min(max(reader.furthest, CHUNK), _AFTER_INTERRUPT, selection.count or 0)
+        reader = Reader(replace(selection, count=count), None, 1)
+        found = prescan(options, reader.in_turn)
+    return reader, found
 
 
-def _each_burst(statistics: StreamStatistics, stream: Iterable[Samples]) -> Iterator[Report]:
-    from ...measurements.statistics.bursts import GatedBursts
-
-    bursts = GatedBursts(statistics)
-    for x in stream:
-        yield from bursts.push(x)
-    yield from bursts.finish()
-
-
-def measure_subject(
-    subject: Subject,
+def measure_selection(
+    selection: Selection,
     options: StatisticsOptions,
-    frames: FrameStatistics | None,
-    on_burst: Callable[[Report], None] | None,
     interrupt: Interrupt,
-    is_plotted: bool,
+    *,
+    frames: FrameStatistics | None,
+    over_time: PowerOverTime | None,
+    on_burst: Callable[[Report], None] | None,
+    followers: Sequence[Follower],
 ) -> Result:
-    if options.band:
-        rate, frequency = subject.recording.sample_rate, subject.recording.frequency
-        options = replace(options, band=band_in(options.band, rate, frequency), sample_rate=rate)
-    recording, foresight = subject.recording, None
-    read = Passes(subject, interrupt, options.threads)
-    if recording.length is not None:
-        foresight = foresee(options, read)
-        if interrupt.happened:  # Nothing has been counted yet.
-            count = min(max(read.furthest, CHUNK), _AFTER_INTERRUPT, subject.count or 0)
-            foresight = foresee(options, read := Passes(replace(subject, count=count), None, 1))
-
+    recording = selection.recording
+    reader, found = _prescanned(selection, options, interrupt)
     timeline = Timeline(recording.sample_rate, recording.frequency)
-    statistics = StreamStatistics(options, timeline, subject.start, foresight)
-    overview = PowerOverTime(recording.is_complex, subject.count, options.backend)
+    statistics = StreamStatistics(options, timeline, selection.start, found)
+    bursts = GatedBursts(statistics, on_burst) if on_burst else None
+    idle = IdleTime(selection, options) if options.gate_db is None and not options.band else None
+    statistics.followers += [each.follow for each in (frames, over_time) if each]
+    statistics.followers += [*followers, *(idle.followers if idle else [])]
 
-    statistics.followers += [frames.follow] if frames else []
-    gets_advice = options.gate_db is None and not options.band
-    share = 1 if is_plotted else _SURVEYED / max(1, subject.count or 0) * gets_advice
-    surveyor = _Surveyor(overview, share)
-    # Asked first, since any follower rules out shares. Those go by `choose` instead.
-    is_shared = read.can_share and statistics.takes_shares and not is_plotted
-    statistics.followers.append(surveyor.follow)
-    if on_burst:
-        for burst in _each_burst(statistics, read()):
-            on_burst(burst)
-    elif is_shared:
-        for stretches in read.rounds():
-            statistics.push_shares(stretches, surveyor.choose)
+    if reader.can_run_parallel and statistics.can_run_parallel:
+        for stretches in reader.in_parallel(statistics.takes_codes):
+            statistics.push_parallel(stretches)
     else:
-        for x in read():
+        for x in reader.in_turn():
             statistics.push(x)
-        statistics.finish()
+    (bursts or statistics).finish()
     if frames:
         frames.finish()
 
     report = statistics.report()
-    idle = overview.idle_time.share() if gets_advice else 0.0
-    warnings = recording.warnings + advice(report, options, idle)
+    idle_share = idle.share(interrupt) if idle else 0.0
+    warnings = recording.warnings + advice(report, options, idle_share)
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")
-    if interrupt.happened and recording.length and report.total_samples != subject.count:
+    if interrupt.happened and recording.length and report.total_samples != selection.count:
         warnings.append("interrupted: this covers only the start of the file")
-    return Result(subject, report, warnings, overview, frames)
+    return Result(selection, report, warnings, found, frames, over_time)

@@ -11,7 +11,7 @@ from ... import theory
 from ...inputs.band import Band
 from ...measurements.conditioning.band_taps import reach
 from ...measurements.reports.distribution import decibels
-from .findings import Findings
+from .extra_figures import ExtraFigures
 from .measuring import Result
 
 _THEORY = {"color": "0.45", "linestyle": "--", "linewidth": 1}
@@ -43,7 +43,7 @@ def _draw_ccdf(axes: Any, results: Sequence[Result]) -> None:
     entries = []
     for index, result in enumerate(results):
         line = _draw_curve(axes, levels, result.report.ccdf(levels), color=f"C{index}")
-        entries.append((line, f"{result.subject.name}: PAPR {result.report.papr_db:.2f} dB"))
+        entries.append((line, f"{result.selection.name}: PAPR {result.report.papr_db:.2f} dB"))
     for is_complex in sorted({report.is_complex for report in reports}):
         line = _draw_curve(
             axes, levels, theory.gaussian_ccdf(levels, real=not is_complex), **_THEORY
@@ -71,7 +71,8 @@ def _draw_frames(axes: Any, results: Sequence[Result]) -> None:
 
 def _measured_trace(result: Result) -> Sequence[Any]:
     """Leave out the points at the ends, where a band's filter was not full."""
-    trace, report = result.overview.trace(), result.report
+    assert result.over_time
+    trace, report = result.over_time.trace(), result.report
     if not (report.band_width and report.sample_rate):
         return trace
     ends = reach(Band(0, report.band_width), report.sample_rate)
@@ -101,8 +102,8 @@ def _draw_time(axes: Any, results: Sequence[Result]) -> None:
     _legend(axes, entries[:2], "lower right")
 
 
-def _draw_spectrum(axes: Any, results: Sequence[Result], findings: Sequence[Findings]) -> None:
-    drawn = [(i, results[i].report, f, f.curve) for i, f in enumerate(findings) if f.curve]
+def _draw_spectrum(axes: Any, results: Sequence[Result], extras: Sequence[ExtraFigures]) -> None:
+    drawn = [(i, results[i].report, f, f.curve) for i, f in enumerate(extras) if f.curve]
     is_tuned = all(report.frequency is not None for _, report, _, _ in drawn)
     origins = [(is_tuned and result.report.frequency) or 0.0 for result in results]
     furthest = max(np.abs(curve[0] + origins[index]).max() for index, _, _, curve in drawn)
@@ -114,12 +115,12 @@ def _draw_spectrum(axes: Any, results: Sequence[Result], findings: Sequence[Find
         (line,) = axes.plot(x, density_db, f"C{index}", linewidth=0.9)
         if found.aclr_db:
             text = "{}: ACLR {:.2f} and {:.2f} dB"
-            entries.append((line, text.format(results[index].subject.name, *found.aclr_db)))
+            entries.append((line, text.format(results[index].selection.name, *found.aclr_db)))
         center, width = report.band_center or 0.0, report.band_width or 0.0
         center = origins[index] + (center if report.is_complex else abs(center))
         spans[center, width] = "band"
         for side in (-1, 1) if found.aclr_db else ():
-            spans[center + side * (found.wishes.spacing or 0), width] = "adjacent bands"
+            spans[center + side * (found.requested.spacing or 0), width] = "adjacent bands"
     axes.set(xmargin=0)
     axes.set_xlim(axes.get_xlim())
     shaded = {}
@@ -135,17 +136,17 @@ def _draw_spectrum(axes: Any, results: Sequence[Result], findings: Sequence[Find
     _legend(axes, [*((patch, name) for name, patch in shaded.items()), *entries], "upper left")
 
 
-def save_plot(measured: Sequence[tuple[Result, Findings]], path: str) -> None:
+def save_plot(measured: Sequence[tuple[Result, ExtraFigures]], path: str) -> None:
     """Each result must have samples."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    results, findings = zip(*measured, strict=True)
+    results, extras = zip(*measured, strict=True)
     panels: list[Callable[[Any, Sequence[Result]], None]] = [_draw_ccdf, _draw_time]
     if any(result.frames and result.frames.frames for result in results):
         panels.insert(1, _draw_frames)
-    if any(found.curve for found in findings):
-        panels.insert(0, partial(_draw_spectrum, findings=findings))
+    if any(found.curve for found in extras):
+        panels.insert(0, partial(_draw_spectrum, extras=extras))
     with rc_context({"svg.fonttype": "none", "text.usetex": False}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Of letters that the font lacks.
         figure = Figure(figsize=(8, 3.7 * len(panels)), dpi=120, constrained_layout=True)

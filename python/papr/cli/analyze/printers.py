@@ -10,9 +10,9 @@ from ...measurements.reports.rows import ADDED_FIELDS, FIELDS, csv_line, flatten
 from ...measurements.statistics.frames import FrameStatistics
 from ..arguments import tuning
 from ..console import complain, printable
-from .findings import Findings, Wishes
+from .extra_figures import ExtraFigures, RequestedFigures
 from .measuring import Result
-from .subject import Subject
+from .selection import Selection
 
 
 def _frame_figures(frames: FrameStatistics | None) -> dict[str, Any]:
@@ -28,23 +28,23 @@ def _frame_figures(frames: FrameStatistics | None) -> dict[str, Any]:
 
 
 class JsonPrinter:
-    def burst(self, subject: Subject, number: int, report: Report) -> None:
-        self._write(self._entry(subject, number, report) | {"warnings": []})
+    def burst(self, selection: Selection, number: int, report: Report) -> None:
+        self._write(self._entry(selection, number, report) | {"warnings": []})
 
-    def result(self, result: Result, found: Findings) -> None:
+    def result(self, result: Result, found: ExtraFigures) -> None:
         frames = _frame_figures(result.frames) if result.frames else {}
-        entry = self._entry(result.subject, None, result.report)
+        entry = self._entry(result.selection, None, result.report)
         self._write(entry | frames | found.fields() | {"warnings": result.warnings})
         for warning in result.warnings:
-            complain(f"{result.subject.name}: warning: {warning}")
+            complain(f"{result.selection.name}: warning: {warning}")
 
-    def _entry(self, subject: Subject, burst: int | None, report: Report) -> dict[str, Any]:
+    def _entry(self, selection: Selection, burst: int | None, report: Report) -> dict[str, Any]:
         return {
-            "file": subject.file,
-            "format": subject.recording.format,
-            "signal": subject.recording.name,
-            "channel": subject.channel,
-            "annotation": subject.annotation,
+            "file": selection.file,
+            "format": selection.recording.format,
+            "signal": selection.recording.name,
+            "channel": selection.channel,
+            "annotation": selection.annotation,
             "burst": burst,
             **report.to_dict(),
         }
@@ -54,10 +54,10 @@ class JsonPrinter:
 
 
 class CsvPrinter(JsonPrinter):
-    def __init__(self, with_frames: bool, wishes: Wishes) -> None:
+    def __init__(self, with_frames: bool, requested: RequestedFigures) -> None:
         frames = flatten(_frame_figures(None)) if with_frames else {}
         first = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames, "warnings")
-        self._columns = (*first, *ADDED_FIELDS, "signal", *Findings(wishes).fields())
+        self._columns = (*first, *ADDED_FIELDS, "signal", *ExtraFigures(requested).fields())
         self._header = csv_line(self._columns)
 
     def _write(self, entry: dict[str, Any]) -> None:
@@ -68,11 +68,11 @@ class CsvPrinter(JsonPrinter):
 
 class TablePrinter:
     def __init__(self) -> None:
-        self._subject: Subject | None = None
+        self._selection: Selection | None = None
         self._has_bursts = False
 
-    def burst(self, subject: Subject, number: int, report: Report) -> None:
-        self._introduce(subject)
+    def burst(self, selection: Selection, number: int, report: Report) -> None:
+        self._introduce(selection)
         if not self._has_bursts:
             print(
                 f"{'burst':>7}{'start':>14}{'samples':>12}"
@@ -86,8 +86,8 @@ class TablePrinter:
             f"{papr:>10}{peak:>9}{average:>9}{report.clipped:>9,}"
         )
 
-    def result(self, result: Result, found: Findings) -> None:
-        self._introduce(result.subject)
+    def result(self, result: Result, found: ExtraFigures) -> None:
+        self._introduce(result.selection)
         print("\n" * self._has_bursts + str(result.report))
         if lines := found.lines(result.report):
             print("", *lines, sep="\n")
@@ -98,15 +98,15 @@ class TablePrinter:
         for warning in result.warnings:
             print(f"warning: {printable(warning)}")
 
-    def _introduce(self, subject: Subject) -> None:
-        if subject is self._subject:
+    def _introduce(self, selection: Selection) -> None:
+        if selection is self._selection:
             return
-        recording = subject.recording
+        recording = selection.recording
         facts = [recording.format, *tuning(recording.sample_rate, recording.frequency)]
-        if recording.sample_rate and subject.count:
-            facts.append(f"{subject.count / recording.sample_rate:.4g} s")
-        print("\n" * bool(self._subject) + f"{subject.name} ({', '.join(facts)})\n")
-        self._subject, self._has_bursts = subject, False
+        if recording.sample_rate and selection.count:
+            facts.append(f"{selection.count / recording.sample_rate:.4g} s")
+        print("\n" * bool(self._selection) + f"{selection.name} ({', '.join(facts)})\n")
+        self._selection, self._has_bursts = selection, False
 
     def _print_frames(self, frames: FrameStatistics) -> None:
         figures = _frame_figures(frames)

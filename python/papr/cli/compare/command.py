@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...measurements.comparison import MAX_LENGTH, Match, match
 from ...measurements.reports.rows import json_line
-from ...measurements.statistics.options import StatisticsOptions
 from .. import arguments as flags
 from ..advice import advice
 from ..bands import band_in
@@ -68,14 +68,14 @@ def _samples(source: OneInput, rate: float | None, arguments: argparse.Namespace
     return x[:MAX_LENGTH]
 
 
-def _setups(
+def _options_of(
     sources: list[OneInput], rate: float | None, arguments: argparse.Namespace
 ) -> tuple[StatisticsOptions, ...]:
-    setup = replace(flags.statistics_options(arguments), sample_rate=rate)
-    if setup.band:
+    options = replace(flags.statistics_options(arguments), sample_rate=rate)
+    if options.band:
         known = (s.recording.frequency for s in sources if s.recording.frequency is not None)
-        setup = replace(setup, band=band_in(setup.band, rate, next(known, None)))
-    return tuple(options_for(source.recording, setup, arguments) for source in sources)
+        options = replace(options, band=band_in(options.band, rate, next(known, None)))
+    return tuple(options_for(source.recording, options, arguments) for source in sources)
 
 
 def _print(found: Match, sources: list[OneInput], warnings: list[str], as_json: bool) -> None:
@@ -100,19 +100,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         refuse_to_overwrite(arguments.plot, sources[0].paths + sources[1].paths)
     rate = _common_rate(*sources)
-    setups = _setups(sources, rate, arguments)
+    both_options = _options_of(sources, rate, arguments)
     x, y = (_samples(source, rate, arguments) for source in sources)
     warnings = sources[0].warnings + sources[1].warnings
     try:
-        found = match(x, y, setups, arguments.start.samples(rate) if arguments.start else 0)
+        found = match(x, y, both_options, arguments.start.samples(rate) if arguments.start else 0)
     except ValueError as error:
         for text in warnings:  # They may hold the cause.
             complain(f"warning: {text}")
         raise CommandError(str(error)) from None
 
     reports = found.comparison.reference, found.comparison.output
-    for source, report, setup in zip(sources, reports, setups, strict=True):
-        warnings += [f"{source.name}: {text}" for text in advice(report, setup)]
+    for source, report, options in zip(sources, reports, both_options, strict=True):
+        warnings += [f"{source.name}: {text}" for text in advice(report, options)]
     _print(found, sources, warnings + found.warnings, arguments.json)
     if arguments.plot:
         save_plot(found, arguments.plot)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ...measurements.statistics.options import StatisticsOptions
+from ...inputs.statistics_options import StatisticsOptions
 from ...radios.playback import open_replay, open_test_signal
 from ...radios.rtl_tcp import open_rtl_tcp
 from ...radios.settings import Settings
@@ -104,9 +104,9 @@ def open_source(arguments: argparse.Namespace) -> tuple[str, Settings, Source]:
 
 
 def fitted_options(
-    setup: StatisticsOptions, source: Source, arguments: argparse.Namespace
+    options: StatisticsOptions, source: Source, arguments: argparse.Namespace
 ) -> StatisticsOptions:
     """Fill in what only the open source tells: its full scale, and where the band lies in it."""
-    band = setup.band and band_in(setup.band, source.sample_rate, source.frequency)
-    setup = replace(setup, clip_level=arguments.clip_level or source.clip_level, band=band)
-    return options_for(source.recording, setup, arguments) if source.recording else setup
+    band = options.band and band_in(options.band, source.sample_rate, source.frequency)
+    options = replace(options, clip_level=arguments.clip_level or source.clip_level, band=band)
+    return options_for(source.recording, options, arguments) if source.recording else options

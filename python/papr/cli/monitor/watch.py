@@ -10,8 +10,8 @@ from ...blocks.analyzer import analyzer_c, analyzer_f  # First: it explains a mi
 
 # isort: split
 from ...inputs.options import MAX_COUNT
+from ...inputs.statistics_options import StatisticsOptions
 from ...measurements.reports.log_file import LogFile
-from ...measurements.statistics.options import StatisticsOptions
 from ...radios.reception import Reception
 from ..advice import advice
 from ..arguments import statistics_options
@@ -46,11 +46,11 @@ def _open_log(arguments: argparse.Namespace) -> LogFile | None:
 
 class _Watch:
     def __init__(
-        self, arguments: argparse.Namespace, setup: StatisticsOptions, out: TextIO
+        self, arguments: argparse.Namespace, options: StatisticsOptions, out: TextIO
     ) -> None:
         self._arguments = arguments
         self._name, settings, self._source = open_source(arguments)
-        self._setup = fitted_options(setup, self._source, arguments)
+        self._options = fitted_options(options, self._source, arguments)
         self.sink = self._make_sink(settings.settle)
         self._log = _open_log(arguments)
         self._log_failed = self._has_warned_of_rate = False
@@ -64,7 +64,7 @@ class _Watch:
         seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
         rate = source.sample_rate or _ASSUMED_RATE
         interval = min(MAX_COUNT, max(1, round(seconds * rate)))
-        settings: dict[str, Any] = self._setup.as_arguments() | {
+        settings: dict[str, Any] = self._options.for_blocks() | {
             "sample_rate": source.sample_rate,
             "interval": interval,
             "settle": settle,
@@ -100,7 +100,7 @@ class _Watch:
         self._pass_on_reports()
         total, failure = self.sink.report(), self.reception.failure
         warnings = [*self._source.warnings, *self._check_rate(is_final=True)]
-        self._readout.finish(total, advice(total, self._setup) + warnings)
+        self._readout.finish(total, advice(total, self._options) + warnings)
         if failure:
             complain(f"{self._name}: {cause(failure)}")
         return Status.ERROR if failure or self._log_failed else Status.OK
@@ -130,7 +130,7 @@ class _Watch:
 
 
 def watch(arguments: argparse.Namespace) -> int:
-    setup, out = statistics_options(arguments), _take_stdout()
+    options, out = statistics_options(arguments), _take_stdout()
     if arguments.gui:
         from ...dashboard.window import make_application, show_until_closed
 
@@ -138,7 +138,7 @@ def watch(arguments: argparse.Namespace) -> int:
             make_application()
         except RuntimeError as error:
             raise CommandError(str(error)) from None
-    job = _Watch(arguments, setup, out)
+    job = _Watch(arguments, options, out)
     with Interrupt() as interrupt:
         job.reception.start()
         try:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...inputs import options
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import BACKENDS
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
-from ...measurements.statistics.options import StatisticsOptions
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ...recordings.names import format_named
@@ -118,10 +118,10 @@ def _reduce(source: OneInput, out: OutputFile, arguments: argparse.Namespace) ->
         reducer = PeakReducer(papr_db, bands, rate, backend, ceiling_db, recording.is_complex)
     except (ValueError, RuntimeError) as error:
         raise CommandError(str(error)) from None
-    setup = StatisticsOptions.checked("auto", oversample=8, backend=backend)
+    options = StatisticsOptions.checked(gate_db="auto", oversample=8, backend=backend)
     before, after = (
         StreamStatistics(
-            options_for(recording, setup, arguments), Timeline(rate, recording.frequency)
+            options_for(recording, options, arguments), Timeline(rate, recording.frequency)
         )
         for _ in range(2)
     )

@@ -35,9 +35,9 @@ class BandFilter:
         self._start_stream()
 
     def copy(self) -> "BandFilter":
-        twin = copy.copy(self)
-        twin._waiting = list(self._waiting)
-        return twin
+        clone = copy.copy(self)
+        clone._waiting = list(self._waiting)
+        return clone
 
     def push(self, piece: Piece) -> list[Piece]:
         self._waiting.append(piece)

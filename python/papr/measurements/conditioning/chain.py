@@ -1,18 +1,16 @@
 """The way from a stream's samples to those that count: DC removal, the band and the gate."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...inputs.band import Band
-from ...inputs.options import GateLevel
-from ...inputs.threads import ahead
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from .dc import RunningMean
-from .noise_floor import NO_LEVELS, Changes, levels_of
+from .noise_floor import CELL, Changes
 from .piece import Piece
 from .spans import whole_span
 
@@ -20,45 +18,26 @@ if TYPE_CHECKING:  # Loaded when they are used, which a short `analyze` would fe
     from .band import BandFilter
     from .gate import Gate
 
-CELL = 16
-"""Samples in a cell of the gate. In a band, as many times more as the band is narrower."""
-
-_PATIENCE = 1 << 18
+MAX_LOOKAHEAD = 1 << 18
 """The most samples that wait for the first DC, or for the level of the automatic gate."""
-_MAX_PATIENCE = 1 << 21
-"""The same in a narrow band, whose cells are longer. `foresee` holds none, and needs no limit."""
-_BLOCK = 1 << 17
-_EAGER_BLOCK = 1 << 14
-_STEPS_AT_ONCE = 8
+_MAX_LOOKAHEAD_IN_BAND = 1 << 21
+"""The same in a narrow band, whose cells are longer. A prescan holds none, and needs no limit."""
+BLOCK = 1 << 17
+_LOW_LATENCY_BLOCK = 1 << 14
 
 
 @dataclass(frozen=True)
-class ConditioningOptions:
-    """The checked options that choose which samples count."""
-
-    gate_db: GateLevel = None
-    remove_dc: bool | complex = False
-    backend: str = "auto"
-    band: Band | None = None
-    sample_rate: float | None = None
-    threads: int = 1
-
-    @property
-    def cell(self) -> int:
-        return CELL * (
-            round(self.sample_rate / self.band.width) if self.band and self.sample_rate else 1
-        )
-
-
-@dataclass(frozen=True)
-class Foresight:
-    """What a record's first passes found, and a stream cannot know ahead."""
-
+class PrescanResult:
     dc: complex
     gate_levels: Changes
 
 
-def _band_filter(options: ConditioningOptions) -> "BandFilter | None":
+def cell_length(options: StatisticsOptions) -> int:
+    band, rate = options.band, options.sample_rate
+    return CELL * (round(rate / band.width) if band and rate else 1)
+
+
+def _band_filter(options: StatisticsOptions) -> "BandFilter | None":
     if not (options.band and options.sample_rate):
         return None
     from .band import BandFilter
@@ -68,23 +47,25 @@ def _band_filter(options: ConditioningOptions) -> "BandFilter | None":
 
 
 def _gate(
-    options: ConditioningOptions, foresight: Foresight | None, is_eager: bool, ringing: int
+    options: StatisticsOptions, prescan: PrescanResult | None, low_latency: bool, delay: int
 ) -> "Gate | None":
     if options.gate_db is None:
         return None
     from .floor_tracker import FloorTracker
     from .gate import Gate
 
+    cell = cell_length(options)
     levels: Changes | FloorTracker
     if isinstance(options.gate_db, float):
         levels = [(0, options.gate_db)]
-    elif foresight:
-        levels = list(foresight.gate_levels)
+    elif prescan:
+        levels = list(prescan.gate_levels)
     else:
-        levels = FloorTracker(min(_PATIENCE // CELL, _MAX_PATIENCE // options.cell), is_eager)
+        lookahead = min(MAX_LOOKAHEAD // CELL, _MAX_LOOKAHEAD_IN_BAND // cell)
+        levels = FloorTracker(lookahead, low_latency)
     if not levels:
         return None
-    return Gate(levels, options.cell, ringing, options.backend, options.threads, not foresight)
+    return Gate(levels, cell, -(-delay // cell), options.backend, options.threads, not prescan)
 
 
 class Conditioning:
@@ -97,26 +78,26 @@ class Conditioning:
 
     def __init__(
         self,
-        options: ConditioningOptions,
-        foresight: Foresight | None = None,
-        is_eager: bool = False,
+        options: StatisticsOptions,
+        prescan: PrescanResult | None = None,
+        low_latency: bool = False,
     ) -> None:
-        """`is_eager` keeps the blocks short, for reports that should not wait."""
+        """`low_latency` keeps the blocks short, for reports that should not wait."""
         self._mean = None
         self._dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
-        if foresight:
-            self._dc = foresight.dc
+        if prescan:
+            self._dc = prescan.dc
         elif options.remove_dc is True:
             self._mean = RunningMean(options.backend)
         self._band = _band_filter(options)
         self.delay = self._band.delay if self._band else 0
         """The samples that even a flush holds back."""
-        self._gate = _gate(options, foresight, is_eager, -(-self.delay // options.cell))
+        self._gate = _gate(options, prescan, low_latency, self.delay)
 
         self._block = 0
         if self._mean or (self._gate and self._gate.tracker):
-            self._block = _EAGER_BLOCK if is_eager else _BLOCK
-        self._wanted = _PATIENCE if self._mean and not is_eager else self._block
+            self._block = _LOW_LATENCY_BLOCK if low_latency else BLOCK
+        self._wanted = MAX_LOOKAHEAD if self._mean and not low_latency else self._block
         self._waiting: list[Samples] = []
 
     @property
@@ -129,15 +110,19 @@ class Conditioning:
         return bool(self._gate or self._band or self._mean)
 
     @property
+    def changes_nothing(self) -> bool:
+        return not (self.has_memory or self._dc)
+
+    @property
     def gate_db(self) -> float | None:
         return self._gate.level_db if self._gate else None
 
     def copy(self) -> "Conditioning":
-        twin = copy.copy(self)
-        twin._mean, twin._waiting = copy.copy(self._mean), list(self._waiting)
-        twin._band = self._band and self._band.copy()
-        twin._gate = self._gate and self._gate.copy()
-        return twin
+        clone = copy.copy(self)
+        clone._mean, clone._waiting = copy.copy(self._mean), list(self._waiting)
+        clone._band = self._band and self._band.copy()
+        clone._gate = self._gate and self._gate.copy()
+        return clone
 
     def push(self, x: Samples) -> Iterator[Piece]:
         if not self._block:
@@ -160,25 +145,23 @@ class Conditioning:
 
     def flush(self) -> list[Piece]:
         """Return all that can be had without more samples. The stream may go on."""
-        return self._hurry() + (self._gate.flush() if self._gate else [])
+        return self._drain() + (self._gate.flush() if self._gate else [])
 
     def finish(self) -> list[Piece]:
         """End the stream. What was learnt of the DC and the floor stays, for another."""
-        done = self._hurry() + (self._gate.finish() if self._gate else [])
+        done = self._drain() + (self._gate.finish() if self._gate else [])
         return done + (self._band.finish() if self._band else [])
 
-    def learn_from(self, other: "Conditioning") -> list[Piece]:
-        """Join what both have learnt. Return empty pieces, with any verdict on earlier ones."""
-        if self._mean and other._mean:
-            self._mean.join(other._mean)
-        return [self._gate.adopt(other._gate)] if self._gate and other._gate else []
+    def merge(self, later: "Conditioning") -> list[Piece]:
+        """Join what both have learnt. Return empty pieces, which may retract earlier ones."""
+        if self._mean and later._mean:
+            self._mean.join(later._mean)
+        return [self._gate.merge(later._gate)] if self._gate and later._gate else []
 
     def _pass_on_waiting(self) -> list[Piece]:
         if not self._waiting:
             return []
         waiting, self._waiting, self._wanted = self._waiting, [], self._block
-        if self._gate and not self._band and len(waiting) > 1:
-            waiting = [self._gate.joined_on(waiting)]
         return self._pass_on(np.concatenate(waiting) if len(waiting) > 1 else waiting[0])
 
     def _pass_on(self, x: Samples) -> list[Piece]:
@@ -188,7 +171,7 @@ class Conditioning:
         piece = Piece(x, whole_span(len(x)), self._dc)
         return self._gated(self._band.push(piece) if self._band else [piece])
 
-    def _hurry(self) -> list[Piece]:
+    def _drain(self) -> list[Piece]:
         """Hand the gate all that waits for a block to fill."""
         done = self._pass_on_waiting()
         return done + self._gated(self._band.flush() if self._band else [])
@@ -197,40 +180,3 @@ class Conditioning:
         if not (gate := self._gate):
             return pieces
         return [q for p in pieces for q in ([p] if p.is_left_out else gate.push(p, self._block))]
-
-
-def foresee(
-    options: ConditioningOptions, read: Callable[[], Iterable[Samples]], reads_ahead: bool = False
-) -> Foresight:
-    """Find the DC and the gate's levels of a whole record.
-
-    `read` gives the record from its start, and is called once for each of the two that is needed.
-    `reads_ahead` lets a second thread run it.
-    """
-    dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
-    if options.remove_dc is True:
-        mean = RunningMean(options.backend)
-        for x in read():
-            mean.add(x)
-        dc = mean.mean
-    if options.gate_db != "auto":
-        return Foresight(dc, [])
-
-    from .floor_tracker import FloorTracker
-    from .smoothing import Smoother
-
-    ungated = Conditioning(options, Foresight(dc, []))  # With no levels, it keeps all.
-    smoother = Smoother(options.cell, options.backend, options.threads)
-    tracker = FloorTracker(_PATIENCE // CELL, False)
-    pieces = (piece for piece in ungated.all_of(read()) if not piece.is_left_out)
-    new_levels = (levels_of(smoother.push(piece), options.backend) for piece in pieces)
-    # In the steps of a stream, so that both come to the same levels.
-    step, levels = _BLOCK // CELL, NO_LEVELS
-    for new in ahead(new_levels) if reads_ahead else new_levels:
-        levels = np.concatenate((levels, new))
-        if len(levels) >= _STEPS_AT_ONCE * step:
-            tracker, levels = tracker.after_steps(levels, step)
-    tracker, levels = tracker.after_steps(levels, step)
-    tracker.push(levels, step)
-    tracker.push(levels[:0], None)
-    return Foresight(dc, tracker.changes)

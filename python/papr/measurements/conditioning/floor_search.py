@@ -1,19 +1,25 @@
 """Finding a noise floor in a run of levels, and telling it from the bottom of a fade."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels.constants import Counts
+from .excursions import NO_COUNTS, Backlog
 from .noise_floor import ONE_GAP, Floor, Levels, histogram, lowest_population
 
 SURE = 16
 """The fewest levels that overrule a floor, or end the wait for one early."""
+SHORT = 32
+"""The fewest levels in which a floor and bursts over it are sought."""
 WHITE_SPREAD = 1.5
 """A floor that spreads further is narrow in frequency, or drifts."""
 
 _ABRUPT = 32
 """A passage from floor to burst of up to so many cells is an edge, however short the gaps."""
-_BEGINNINGS = 1024, 4096
+_BEGINNING = 1024
+"""Drift blurs a floor, and the valley over it. It is then taken from so many first levels."""
 
 
 def lasting(mask: NDArray[np.bool_]) -> Counts:
@@ -41,33 +47,79 @@ def edges_over(floor: Floor, levels: Levels) -> int:
     return int(np.count_nonzero(passages <= slowest))
 
 
-def floor_at_start(levels: Levels, least: int) -> Floor | None:
-    """Return the lowest population, as it is at first if it drifts."""
-    whole = lowest_population(histogram(levels), least)
-    if whole and whole.spread > WHITE_SPREAD:
-        early = lowest_population(histogram(levels[: _BEGINNINGS[0]]), max(least, SURE))
-        if early and early.spread < whole.spread - 0.5 and early.median < whole.clear:
-            return early
-    return whole
+def first_floor(backlog: Backlog, least: int) -> Floor | None:
+    """Return a floor of at least so many levels, with bursts over it."""
+    levels = backlog.levels
 
+    def floor_of(counts: Counts, edges: int) -> Floor | None:
+        floor = lowest_population(counts, ONE_GAP)
+        is_likely = floor and floor.size >= least and floor.has_bursts(counts)
+        return floor if floor and is_likely and edges_over(floor, levels) >= edges else None
 
-def first_floor(levels: Levels, earlier: Counts, least: int) -> Floor | None:
-    """Return a floor of at least so many levels, with bursts over it.
-
-    `earlier` counts levels before these.
-    """
-    counts = earlier + histogram(levels)
-    floor = lowest_population(counts, ONE_GAP)
-    if floor and not (floor.size >= least and floor.has_bursts(counts)):
-        floor = None
-    if floor and len(levels) and not edges_over(floor, levels):
-        floor = None
-    if earlier.any() or (floor and floor.spread <= WHITE_SPREAD):
+    floor = floor_of(backlog.older + histogram(levels), 1)
+    if floor and floor.spread <= WHITE_SPREAD:
         return floor
-    # Drift blurs the valley over the floor.
-    for part in (levels[:n] for n in _BEGINNINGS if n < len(levels)):
-        other = lowest_population(counts := histogram(part), SURE)
-        is_sharper = other and (not floor or other.spread < floor.spread - 0.5)
-        if other and is_sharper and other.has_bursts(counts) and edges_over(other, levels) >= 4:
+    return floor_of(histogram(levels[:_BEGINNING]), 4) or floor
+
+
+def floor_under(floor: Floor, levels: Levels) -> tuple[Floor | None, int]:
+    """Return a lower floor if there is one, and how many of the levels lie before it."""
+    under = (levels < floor.bottom) & (levels > 0)
+    if under.any() and len(places := lasting(under)):
+        rest = levels[places[0] :]
+        # Noise in a narrow band has deep fades of its own.
+        least = ONE_GAP if floor.spread < WHITE_SPREAD else 4 * SURE
+        lower = lowest_population(histogram(rest), least)
+        if lower and lower.spread > WHITE_SPREAD:
+            lower = lowest_population(histogram(rest[:_BEGINNING]), least) or lower
+        if lower and lower.median < floor.bottom:
+            return lower, int(places[0])
+    return None, len(levels)
+
+
+class OwnFloor(NamedTuple):
+    """A floor within an excursion from another."""
+
+    floor: Floor
+    edges: float
+    """Between it and bursts. They are endless where it needs none to be the new floor."""
+    start: int
+
+
+def floor_within(
+    excursion: Backlog,
+    floor: Floor,
+    needed: float,
+    earlier: Floor | None = None,
+    is_open: bool = False,
+) -> OwnFloor | None:
+    """Return the first floor over `floor` that has the edges `needed`, or else the lowest.
+
+    `earlier` is the floor from before a dropout.
+    """
+    levels, older, base = excursion.levels, excursion.older, excursion.base
+    counts = older + histogram(levels)
+    if not (found := lowest_population(counts, SURE)):
+        return None
+    has_bursts = found.has_bursts(counts)
+    has_drifted = found.median < floor.clear
+    is_back = earlier and earlier.bottom <= found.median <= earlier.top
+    edges = 0.0
+    if has_drifted or (is_back and (has_bursts or is_open)):
+        edges = np.inf
+    elif has_bursts:
+        # If the older levels reach the other side, there was an edge among them too.
+        other_side = older[: found.top + 1] if levels[0] > found.gate else older[found.gate + 1 :]
+        edges = edges_over(found, levels) + (other_side.sum() >= ONE_GAP)
+    first, stop = extent_of(found, levels)
+
+    # The lowest levels may be a later floor, or a burst on the far side of a step.
+    parts = [Backlog(excursion.start, base + first, levels[:first], older)]
+    if stop and edges < needed:
+        parts.append(Backlog(base + stop, excursion.stop, levels[stop:], NO_COUNTS))
+    for part in parts:
+        other = floor_within(part, floor, needed) if len(part.levels) >= SHORT else None
+        if other and other.edges >= needed:
             return other
-    return floor
+    is_older = older[: found.top + 1].sum() >= SURE
+    return OwnFloor(found, edges, excursion.start if is_older else base + first)

@@ -7,25 +7,23 @@ the power changed, so that the smoothing adds no idle time to a burst.
 
 import copy
 from bisect import bisect_right
+from dataclasses import replace
 
 import numpy as np
 
 from ...kernels.backends import kernels
-from ...kernels.constants import GATE_CELLS, Counts, Floats, Samples
+from ...kernels.constants import GATE_CELLS, Counts, Floats
 from .floor_tracker import FloorTracker
 from .noise_floor import NO_LEVELS, Changes, levels_of
 from .piece import Piece, joined
+from .provisional import Provisional
+from .quantization import QuantizationStep
 from .smoothing import Smoother
 from .spans import NO_SPANS
 
 
-def _power(level_db: float) -> float:
-    return float(10 ** (level_db / 10))
-
-
-def _level_at(changes: Changes, cell: int) -> float | None:
-    passed = bisect_right(changes, cell, key=lambda change: change[0])
-    return changes[passed - 1][1] if passed else None
+def _power(level_db: float | None) -> float:
+    return 0.0 if level_db is None else float(10 ** (level_db / 10))
 
 
 class Gate:
@@ -48,63 +46,53 @@ class Gate:
         """
         self.tracker = levels if isinstance(levels, FloorTracker) else None
         self._known = [] if isinstance(levels, FloorTracker) else levels
-        self.level_db = _level_at(self._known, 0)
-        """At the last sample that was judged."""
+        self._quantization = QuantizationStep(cell)
         self._cell = cell
+        self.level_db = self._level_at(self._known, 0)
+        """At the last sample that was judged."""
         self._ringing = ringing
         self._backend = backend
         self._threads = threads
         self._must_copy = must_copy
         self._judged = 0
         """Cells, counted on through all streams, as the tracker counts them."""
-        self._doubt: int | None = None
+        self._provisional: Provisional | None = None
         self._unjudged: Floats
         self._held: list[Piece]
         self._start_stream()
 
     def copy(self) -> "Gate":
-        twin = copy.copy(self)
-        twin.tracker = self.tracker and self.tracker.copy()
-        twin._smoother, twin._held = copy.copy(self._smoother), list(self._held)
-        return twin
+        clone = copy.copy(self)
+        clone.tracker = self.tracker and self.tracker.copy()
+        clone._quantization = copy.copy(self._quantization)
+        clone._smoother, clone._held = copy.copy(self._smoother), list(self._held)
+        return clone
 
     def push(self, piece: Piece, next_push: int) -> list[Piece]:
         """Return what is now decided. `next_push` is about how many samples will come next."""
         smoothed = self._take(piece)
         stop, changes = self._judged + len(self._unjudged), self._known
         if tracker := self.tracker:
-            tracker.push(levels_of(smoothed, self._backend), next_push // self._cell)
-            stop, changes = tracker.away_from if tracker.is_waiting else stop, tracker.changes
+            self._quantization.add(piece.samples)
+            levels = levels_of(self._quantization.with_silence(smoothed), self._backend)
+            stop = tracker.push(levels, next_push // self._cell)
+            changes = tracker.changes
         done = self._judge(stop, changes, self.tracker)
         del changes[: max(0, bisect_right(changes, self._judged - 1, key=lambda c: c[0]) - 1)]
         if self._must_copy and np.may_share_memory(self._held[-1].samples, piece.samples):
             self._held[-1] = self._held[-1].kept()
         return done
 
-    def joined_on(self, parts: list[Samples]) -> Samples:
-        """Join the next samples, right behind a copy of those held, which spares another."""
-        held = self._held[0] if len(self._held) == 1 else None
-        if not held or any(part.dtype != held.samples.dtype for part in parts):
-            return np.concatenate(parts)
-        both = np.concatenate((held.samples, *parts))
-        self._held = [held.but(samples=both[: len(held.samples)])]
-        return both[len(held.samples) :]
-
-    def _catch_up(self) -> list[Piece]:
-        """Judge what waits for the level by the level that it would have if the stream ended."""
-        if not self.tracker:
-            return []
-        guess = self.tracker.copy()
-        guess.push(NO_LEVELS, None)
-        return self._judge(guess.position, guess.changes, guess)
-
     def flush(self) -> list[Piece]:
         """Return all that is held, as if the stream ended here. It may go on all the same."""
-        done = self._catch_up()
-        twin = self.copy()
-        twin._known = [] if self.level_db is None else [(0, self.level_db)]
-        twin.tracker = None
-        done += [piece.but(doubt=self._doubt) for piece in twin.finish()]
+        done = []
+        if self.tracker:
+            ended = self.tracker.copy()
+            done = self._judge(ended.push(NO_LEVELS, None), ended.changes, ended)
+        clone = self.copy()
+        clone._known = [] if self.level_db is None else [(0, self.level_db)]
+        clone.tracker = None
+        done += [replace(piece, provisional=self._provisional_start) for piece in clone.finish()]
         self._handed_on = sum(len(piece.samples) for piece in self._held)
         return done
 
@@ -120,15 +108,22 @@ class Gate:
         self._start_stream()
         return done
 
-    def adopt(self, later: "Gate") -> Piece:
-        """Take up the floor of a stream that follows, and return an empty piece that says so."""
+    def merge(self, later: "Gate") -> Piece:
+        """After `finish`, take up the floor of a stream that follows.
+
+        Return an empty piece, which retracts what that floor shows to have been idle time.
+        """
+        retracts = None
         if self.tracker and later.tracker:
-            self.tracker.learn_from(later.tracker)
-        changes = self.tracker.changes if self.tracker else self._known
-        verdict = self._verdict(changes)
-        self.level_db = _level_at(changes, self._judged)
-        nothing = np.empty(0, np.float32)
-        return Piece(nothing, NO_SPANS, gate_db=self.level_db, doubt=self._doubt, verdict=verdict)
+            self.tracker.merge(later.tracker)
+            changes = self.tracker.changes
+            retracts = self._retraction(changes)
+            self._judged = self.tracker.backlog.stop
+            self.level_db = self._level_at(changes, self._judged)
+            ours, theirs = (gate._provisional or Provisional(0) for gate in (self, later))
+            self._provisional = None if changes else ours.joined(theirs)
+            self._start_stream()
+        return Piece(np.empty(0, np.float32), NO_SPANS, retracts=retracts)
 
     def _start_stream(self) -> None:
         self._smoother = Smoother(self._cell, self._backend, self._threads)
@@ -149,13 +144,22 @@ class Gate:
         self._held.append(piece)
         return smoothed
 
-    def _verdict(self, changes: Changes) -> tuple[int, float] | None:
-        """Say so if the level has risen for samples that were let through in doubt."""
-        level_db = _level_at(changes, self._judged - 1)
-        if self._doubt is None or level_db is None:
+    @property
+    def _provisional_start(self) -> int | None:
+        return self._provisional.start if self._provisional else None
+
+    def _level_at(self, changes: Changes, cell: int) -> float | None:
+        if not (passed := bisect_right(changes, cell, key=lambda change: change[0])):
             return None
-        has_risen = self.level_db is None or level_db > self.level_db
-        return (self._doubt, _power(level_db) / 2) if has_risen else None
+        return max(changes[passed - 1][1], self._quantization.lowest_gate_db)
+
+    def _retraction(self, changes: Changes) -> int | None:
+        """Name the provisional stretch, if the level has since risen over it."""
+        stretch, level = self._provisional, _power(self._level_at(changes, self._judged - 1))
+        if not (stretch and stretch.was_idle(level / 2)):
+            return None
+        self._provisional = None
+        return stretch.start
 
     def _judge(
         self, stop: int, changes: Changes, tracker: FloorTracker | None, last: bool = False
@@ -165,26 +169,35 @@ class Gate:
             stop = min(stop, self._judged + len(self._unjudged) - self._ringing)
         if stop <= self._judged or not self._held:
             return []
-        verdict = self._verdict(changes)
+        retracts = self._retraction(changes)
         count, wanted = 0, (stop + self._ringing) * self._cell - self._held_from
         while count < len(self._held) and wanted > 0:
             count, wanted = count + 1, wanted - len(self._held[count].samples)
         self._held[:count] = [joined(self._held[:count])]
 
-        # What is in doubt is a piece of its own, and so is each stretch with one level.
-        doubt_from = tracker.away_from if tracker and tracker.away_from < tracker.position else stop
-        cuts = {
-            cell for cell in (doubt_from, *(c[0] for c in changes)) if self._judged < cell < stop
-        }
+        # What is provisional is a piece of its own, and so is each stretch with one level.
+        backlog = tracker.backlog if tracker else None
+        sure = backlog.start if backlog and backlog.start < backlog.stop else stop
+        cuts = {cell for cell in (sure, *(c[0] for c in changes)) if self._judged < cell < stop}
         done = []
         for cut in (*sorted(cuts), stop):
-            self._doubt = doubt_from if self._judged >= doubt_from else None
-            self.level_db = _level_at(changes, self._judged)
-            done.append(self._release(cut, last and cut == stop).but(verdict=verdict))
-            verdict = None
+            self.level_db = self._level_at(changes, self._judged)
+            self._note_provisional(sure, cut)
+            done.append(self._release(cut, last and cut == stop, retracts))
+            retracts = None
         return done
 
-    def _release(self, stop: int, last: bool) -> Piece:
+    def _note_provisional(self, start: int, stop: int) -> None:
+        """The stretch from `start` on is provisional, and is about to be judged up to `stop`."""
+        if self._judged < start:
+            self._provisional = None
+            return
+        if not self._provisional or self._provisional.start != start:
+            self._provisional = Provisional(start)
+        smoothed = self._unjudged[: stop - self._judged]
+        self._provisional = self._provisional.extended(smoothed, _power(self.level_db) / 2)
+
+    def _release(self, stop: int, last: bool, retracts: int | None) -> Piece:
         held, count = self._held[0], stop - self._judged
         edges = np.concatenate((self._edges, self._find_edges(held, self._unjudged[:count])))
         edges = np.maximum.accumulate(np.maximum(edges, 0))
@@ -196,9 +209,13 @@ class Gate:
         runs_on = bool(passed % 2)
         spans = np.append(edges[:passed], [decided] * runs_on).astype(np.int64).reshape(-1, 2)
         skipped = min(self._handed_on, decided)
-        piece = held.but(
-            spans=spans, runs_on=not last, gate_db=self.level_db, doubt=self._doubt
-        ).cut(skipped, decided)
+        piece = replace(
+            replace(held, spans=spans).cut(skipped, decided),
+            runs_on=runs_on and not last,
+            gate_db=self.level_db,
+            provisional=self._provisional_start,
+            retracts=retracts,
+        )
 
         rest = held.cut(decided, len(held.samples))
         self._held[0] = (
@@ -207,7 +224,7 @@ class Gate:
         self._held_from += decided
         self._handed_on -= skipped
         self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)
-        return piece.but(runs_on=runs_on and not last)
+        return piece
 
     def _find_edges(self, held: Piece, smoothed: Floats) -> Counts:
         is_open = bool(len(self._edges) % 2)

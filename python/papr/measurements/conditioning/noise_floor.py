@@ -15,6 +15,8 @@ Levels = NDArray[np.int16]
 Changes = list[tuple[int, float]]
 """In order, each cell from which a gate's level in dBFS holds. Before the first, all is kept."""
 
+CELL = 16
+"""Samples in a cell of the gate. In a band, as many times more as the band is narrower."""
 NO_LEVELS: Levels = np.empty(0, np.int16)
 SILENCE_DB = -300
 ONE_GAP = 3

@@ -1,26 +1,13 @@
 """What the stages hand on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...kernels.constants import Samples, Spans
 from ...kernels.offsets import less_dc
 from .spans import within
-
-
-def _end_to_end(arrays: list[Samples]) -> Samples:
-    """Neighbouring slices of one array need no copy."""
-    first, last = arrays[0], arrays[-1]
-    base, start = first.base, first.ctypes.data
-    are_neighbours = len(arrays) == 2 and start + first.nbytes == last.ctypes.data
-    is_shared = isinstance(base, np.ndarray) and base is last.base and base.flags.c_contiguous
-    if are_neighbours and is_shared and base is not None and first.dtype == last.dtype:
-        return np.ndarray(len(first) + len(last), first.dtype, base, start - base.ctypes.data)
-    return np.concatenate(arrays)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +27,17 @@ class Piece:
     runs_on: bool = True
     """Whether a span that reaches the end may go on in the next piece."""
     gate_db: float | None = None
-    doubt: int | None = None
+    provisional: int | None = None
     """If the gate may yet find that these were idle time, a number for that stretch of it."""
-    verdict: tuple[int, float] | None = None
-    """An earlier doubt, and the average power under which its samples were idle time."""
+    retracts: int | None = None
+    """The number of an earlier such stretch, which has proved to be idle time."""
 
     @property
     def signal_and_dc(self) -> tuple[Samples, complex]:
         """The samples in the band, and the DC that a kernel is still to take from them."""
         return (self.samples, self.dc) if self.filtered is None else (self.filtered, 0j)
 
-    @cached_property
+    @property
     def signal(self) -> Samples:
         """The samples that are measured: less the DC, and in the band."""
         return less_dc(*self.signal_and_dc)
@@ -61,15 +48,9 @@ class Piece:
         is_whole = len(self.spans) == 1 and self.spans[0].tolist() == [0, len(self.samples)]
         return is_whole and self.filtered is None and not self.dc
 
-    def but(self, **changes: Any) -> "Piece":
-        """As `dataclasses.replace`, which would take longer than the gate's own work."""
-        twin = object.__new__(Piece)
-        vars(twin).update(vars(self), **changes)
-        vars(twin).pop("signal", None)
-        return twin
-
     def cut(self, start: int, stop: int) -> "Piece":
-        return self.but(
+        return replace(
+            self,
             samples=self.samples[start:stop],
             filtered=None if self.filtered is None else self.filtered[start:stop],
             spans=within(self.spans, start, stop) - start,
@@ -79,7 +60,7 @@ class Piece:
     def kept(self) -> "Piece":
         """Return a piece that shares no memory with the caller's, nor with a longer one."""
         filtered = None if self.filtered is None else self.filtered.copy()
-        return self.but(samples=self.samples.copy(), filtered=filtered)
+        return replace(self, samples=self.samples.copy(), filtered=filtered)
 
 
 def joined(pieces: Sequence[Piece]) -> Piece:
@@ -88,7 +69,8 @@ def joined(pieces: Sequence[Piece]) -> Piece:
     if len(full) == 1:
         return full[0]
     filtered = [piece.filtered for piece in full if piece.filtered is not None]
-    return full[-1].but(
-        samples=_end_to_end([piece.samples for piece in full]),
+    return replace(
+        full[-1],
+        samples=np.concatenate([piece.samples for piece in full]),
         filtered=np.concatenate(filtered) if filtered else None,
     )

@@ -35,11 +35,10 @@ class Distribution:
 
     @classmethod
     def of_counts(
-        cls, counts: Counts, reference: float, peak: float, samples: int, bins: Counts | None = None
+        cls, counts: Counts, reference: float, peak: float, samples: int
     ) -> "Distribution":
-        """`bins` are those that are not empty, if that is known."""
         found = cls(np.empty(0, np.float32), reference, peak, samples)
-        bins = np.flatnonzero(counts != 0) if bins is None else bins
+        bins = np.flatnonzero(counts != 0)
         found._bins = bins, np.cumsum(counts[bins][::-1])[::-1]
         return found
 

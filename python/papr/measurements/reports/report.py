@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, overload
 
 import numpy as np
@@ -167,18 +167,8 @@ class Report:
         return rows + [(name, f"{count:>7,}") for name, count in counts if count]
 
 
-_DEFAULTS = {f.name: f.default for f in fields(Report) if f.default is not MISSING}
-
-
-def report_of(values: dict[str, Any]) -> Report:
-    """As `Report(**values)`, whose frozen fields take longer than measuring a short array."""
-    report = object.__new__(Report)
-    object.__setattr__(report, "__dict__", _DEFAULTS | values)
-    return report
-
-
 @dataclass(frozen=True)
-class Place:
+class StreamInfo:
     """Where in a stream a report lies. The names are those of `Report`."""
 
     sample_offset: int = 0

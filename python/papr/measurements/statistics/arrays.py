@@ -1,6 +1,6 @@
 """Power statistics of arrays, whole or piece by piece."""
 
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, overload
 
 from numpy.typing import ArrayLike, NDArray
@@ -8,11 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from ...inputs.band import BandLike
 from ...inputs.options import GateLevel
 from ...inputs.samples import (
-    CHUNK,
     INVALID_IN_STATISTICS,
     TOO_FEW_FOR_BAND,
     as_array,
-    as_samples,
     as_stream,
     channels,
     chunks,
@@ -20,13 +18,10 @@ from ...inputs.samples import (
     warn,
 )
 from ...inputs.shapes import edges_warning, length_warning, pairs_warning
-from ...inputs.threads import LEAST_SHARE
-from ..conditioning.chain import foresee
-from ..reports.report import Place, Report
-from .figures import make_report
-from .options import StatisticsOptions
-from .power_counts import PowerCounts
-from .stream import StreamStatistics
+from ...inputs.statistics_options import StatisticsOptions
+from ..conditioning.prescan import prescan
+from ..reports.report import Report
+from .stream import StreamStatistics, chunk_length
 
 
 class Statistics:
@@ -50,19 +45,7 @@ class Statistics:
         backend: str = "auto",
         threads: int | None = None,
     ) -> None:
-        options = StatisticsOptions.checked(
-            gate_db,
-            remove_dc,
-            oversample,
-            clip_level,
-            offset_db,
-            backend,
-            unit,
-            band,
-            sample_rate,
-            threads,
-        )
-        self._stream = StreamStatistics(options)
+        self._stream = StreamStatistics(StatisticsOptions.from_arguments(locals()))
         self._warned = False
         self._masked = 0
 
@@ -96,28 +79,10 @@ class Statistics:
         return first
 
 
-_checked = lru_cache(maxsize=32, typed=True)(StatisticsOptions.checked)
-_START = Place()
-
-
-def _options(*arguments: Any) -> StatisticsOptions:
-    """Checking them takes longer than measuring a short array."""
-    try:
-        return _checked(*arguments)
-    except TypeError:  # One has no hash, or is wrong.
-        pass
-    return StatisticsOptions.checked(*arguments)
-
-
-def _measure_stream(stream: NDArray[Any], options: StatisticsOptions) -> Report:
-    if options.is_plain and 0 < len(stream) <= CHUNK:  # There is nothing to condition or to cut.
-        counts, rate = PowerCounts(options), options.sample_rate
-        counts.add_plain(as_samples(stream, options.backend))
-        return make_report(counts, options, None, Place(0, rate) if rate else _START)
-    read = partial(chunks, stream, options.chunk, options.backend)
-    reads_ahead = len(stream) >= 2 * LEAST_SHARE and options.python_threads(stream) > 1
-    foresight = foresee(options, read, reads_ahead)
-    statistics = StreamStatistics(options, foresight=foresight)
+def measure_stream(stream: NDArray[Any], options: StatisticsOptions, start: int = 0) -> Report:
+    """`start` is the number that the report gives to the first sample."""
+    found = prescan(options, partial(chunks, stream, chunk_length(options), options.backend))
+    statistics = StreamStatistics(options, None, start, found)
     statistics.push_array(stream)
     statistics.finish()
     return statistics.report()
@@ -127,7 +92,7 @@ def _measure_each(streams: NDArray[Any], options: StatisticsOptions, found: list
     """Return a report, or nested lists of them, and add each to `found`."""
     if streams.ndim > 1:
         return [_measure_each(stream, options, found) for stream in streams]
-    found.append(report := _measure_stream(streams, options))
+    found.append(report := measure_stream(streams, options))
     return report
 
 
@@ -200,18 +165,7 @@ def measure(
         backend: "auto", "python" or "native".
         threads: the most that a long array is shared among. None is one a core, up to 4.
     """
-    options = _options(
-        gate_db,
-        remove_dc,
-        oversample,
-        clip_level,
-        offset_db,
-        backend,
-        unit,
-        band,
-        sample_rate,
-        threads,
-    )
+    options = StatisticsOptions.from_arguments(locals())
     array = as_array(x)
     reports: list[Report] = []
     streams = array.reshape(-1) if axis is None else channels(array, axis)

@@ -1,14 +1,15 @@
 """A report on each burst of a stream."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ..conditioning.piece import Piece
 from ..conditioning.spans import listed, whole_span
-from ..reports.report import Place, Report
+from ..reports.report import Report, StreamInfo
 from .figures import make_report
-from .options import StatisticsOptions
 from .power_counts import PowerCounts
 from .stream import StreamStatistics
 from .timeline import Timeline
@@ -20,14 +21,18 @@ class GatedBursts:
     However long a burst lasts, it takes one histogram of memory.
     """
 
-    def __init__(self, statistics: StreamStatistics) -> None:
+    def __init__(
+        self, statistics: StreamStatistics, on_burst: Callable[[Report], None] | None = None
+    ) -> None:
+        """With `on_burst`, reports go to that, and samples may go straight to the statistics."""
+        self._on_burst = on_burst
         self.statistics = statistics
         statistics.followers.append(self._follow)
         self._decided = statistics.position
         # The gate decides late, so a burst is placed by the timeline as it was at the time.
         self._timelines = deque([(self._decided, replace(statistics.timeline))])
-        self._burst: tuple[PowerCounts, Place, int] | None = None
-        """The open burst, its place, and the samples lost before it."""
+        self._burst: tuple[PowerCounts, StreamInfo, int] | None = None
+        """The open burst, where it lies, and the samples lost before it."""
         self._gate_db: float | None = None
         self._ended: list[Report] = []
 
@@ -54,7 +59,7 @@ class GatedBursts:
         return self._timelines[0][1]
 
     def _follow(self, piece: Piece) -> None:
-        if self._burst and self._burst[0].heed(piece):
+        if self._burst and self._burst[0].retract(piece):
             self._burst = None
         length = len(piece.samples)
         if length and not (len(piece.spans) and piece.spans[0, 0] == 0):
@@ -62,9 +67,9 @@ class GatedBursts:
         for start, stop in listed(piece.spans):
             if not self._burst:
                 timeline = self._timeline_at(self._decided + start)
-                place = timeline.place(self._decided + start)
-                self._burst = PowerCounts(self.statistics.options), place, timeline.lost
-            self._burst[0].add(piece.cut(start, stop).but(spans=whole_span(stop - start)))
+                info = timeline.info_at(self._decided + start)
+                self._burst = PowerCounts(self.statistics.options), info, timeline.lost
+            self._burst[0].add(replace(piece.cut(start, stop), spans=whole_span(stop - start)))
             self._gate_db = piece.gate_db
             if stop < length or not piece.runs_on:
                 self._end_burst()
@@ -73,10 +78,11 @@ class GatedBursts:
 
     def _end_burst(self) -> None:
         if self._burst:
-            (counts, place, lost_before), self._burst = self._burst, None
-            lost = self._timeline_at(place.sample_offset + counts.length - 1).lost - lost_before
-            options, place = self.statistics.options, replace(place, lost=lost)
-            self._ended.append(make_report(counts, options, self._gate_db, place))
+            (counts, info, lost_before), self._burst = self._burst, None
+            lost = self._timeline_at(info.sample_offset + counts.length - 1).lost - lost_before
+            options, info = self.statistics.options, replace(info, lost=lost)
+            report = make_report(counts, options, self._gate_db, info)
+            (self._on_burst or self._ended.append)(report)
 
 
 class MarkedBursts:
@@ -93,7 +99,7 @@ class MarkedBursts:
         """Start a burst at the next sample, and return the report of one that this cuts short."""
         reports = self.finish()
         self._burst = StreamStatistics(self.options, self._timeline, self._position)
-        self._place = self._timeline.place(self._position)
+        self._info = self._timeline.info_at(self._position)
         self._stop = None if length is None else self._position + length
         return reports
 
@@ -116,6 +122,6 @@ class MarkedBursts:
         burst.finish()
         burst.options = self.options
         # The tags of the next burst may have been told already.
-        place = self._place
-        report = replace(burst.report(), sample_rate=place.sample_rate, frequency=place.frequency)
+        info = self._info
+        report = replace(burst.report(), sample_rate=info.sample_rate, frequency=info.frequency)
         return [report] if report.total_samples else []

@@ -2,16 +2,16 @@
 
 from typing import Any
 
+from ...inputs.statistics_options import StatisticsOptions
 from ..reports.distribution import decibels
-from ..reports.report import Place, Report, report_of
-from .options import StatisticsOptions
+from ..reports.report import Report, StreamInfo
 from .power_counts import PowerCounts
 
 _CARRIER_DB = decibels(2)
 
 
 def make_report(
-    counts: PowerCounts, options: StatisticsOptions, gate_db: float | None, place: Place
+    counts: PowerCounts, options: StatisticsOptions, gate_db: float | None, info: StreamInfo
 ) -> Report:
     powers, offset_db = counts.powers(), options.offset_db
     distribution = powers.distribution()
@@ -27,7 +27,7 @@ def make_report(
         "unit": options.unit_name,
         "_has_full_scale": options.clip_level is not None,
         "_distribution": distribution,
-        **vars(place),
+        **vars(info),
     }
     if valid := counts.length - counts.invalid:
         figures["dc_db"] = decibels(abs(counts.sample_sum / valid) ** 2) + offset_db
@@ -46,6 +46,6 @@ def make_report(
         figures["papr_db"] = papr_db
         figures["crest_factor"] = 10 ** (papr_db / 20)
         figures["passband_papr_db"] = papr_db + _CARRIER_DB if counts.is_complex else None
-        figures["peak_index"] = place.sample_offset + powers.peak_index
+        figures["peak_index"] = info.sample_offset + powers.peak_index
         figures["raw_cubic_metric_db"] = cubic_db
-    return report_of(figures)
+    return Report(**figures)

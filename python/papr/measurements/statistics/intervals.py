@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...inputs.options import MAX_COUNT
 from ...kernels.constants import Samples
-from ..reports.report import Place, Report
+from ..reports.report import Report, StreamInfo
 from .stream import StreamStatistics
 
 
@@ -16,16 +16,16 @@ class IntervalReports:
         self.statistics = statistics
         self.interval = interval
         self._cumulative = cumulative
-        self._first: Place | None = None
+        self._first: StreamInfo | None = None
         self._lost_before = statistics.timeline.lost
-        self._ended: deque[tuple[int, Place]] = deque()
+        self._ended: deque[tuple[int, StreamInfo]] = deque()
         """Intervals that wait for the band's filter, each with the position at which it is due."""
 
     def push(self, x: Samples) -> list[Report]:
         """Take the next samples, and return the reports that fall due in them."""
         statistics, reports = self.statistics, []
         while len(x):
-            self._first = self._first or statistics.timeline.place(statistics.position)
+            self._first = self._first or statistics.timeline.info_at(statistics.position)
             end = self._first.sample_offset + (self.interval or MAX_COUNT)
             room = max(1, min(end, self._ended[0][0] if self._ended else end) - statistics.position)
             statistics.push(x[:room])
@@ -40,17 +40,17 @@ class IntervalReports:
     def finish(self) -> list[Report]:
         """End the stream, and return one report on all that has not had one."""
         self.statistics.finish()
-        places = [place for _, place in self._ended]
-        places += [self._close(self._first)] if self._first and self.interval else []
+        infos = [info for _, info in self._ended]
+        infos += [self._close(self._first)] if self._first and self.interval else []
         self._ended.clear()
-        lost = sum(place.lost for place in places)
-        return [self._report(replace(places[0], lost=lost))] if places else []
+        lost = sum(info.lost for info in infos)
+        return [self._report(replace(infos[0], lost=lost))] if infos else []
 
-    def _close(self, first: Place) -> Place:
+    def _close(self, first: StreamInfo) -> StreamInfo:
         timeline = self.statistics.timeline
-        place = timeline.up_to_now(first, self._lost_before)
+        info = timeline.up_to_now(first, self._lost_before)
         self._first, self._lost_before = None, timeline.lost
-        return place
+        return info
 
-    def _report(self, place: Place) -> Report:
-        return self.statistics.report() if self._cumulative else self.statistics.split(place)
+    def _report(self, info: StreamInfo) -> Report:
+        return self.statistics.report() if self._cumulative else self.statistics.split(info)

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...inputs.samples import are_codes, centre_of
+from ...inputs.samples import centre_of
+from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import kernels
-from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Samples, Spans
+from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Counts, Floats, Samples, Spans
+from ...kernels.interface import Inspection, Tally
 from ...kernels.offsets import less_dc
 from ...kernels.taps import interpolation_taps
 from ..conditioning.piece import Piece
+from ..conditioning.provisional import Retractable
 from ..conditioning.spans import NO_SPANS, within
-from .options import StatisticsOptions
 from .powers import Powers
 
 
@@ -50,8 +52,6 @@ class PowerCounts:
 
     With oversampling, the samples near either end are kept and not yet counted: counts that are
     joined on there supply their neighbours, and `powers` counts them as they were sampled.
-
-    What the gate lets through in doubt is counted apart, so that its verdict can take it back.
     """
 
     def __init__(self, options: StatisticsOptions) -> None:
@@ -67,19 +67,19 @@ class PowerCounts:
         """Valid samples for which the band's filter was not full of valid ones."""
         self.sample_sum = 0j
         self._head = self._tail = _NOTHING
-        self._sure = Powers()
-        self._doubt: int | None = None
-        self._doubtful = Powers()
+        self._powers = Retractable(Powers(), Powers.copy)
 
     def add(self, piece: Piece) -> None:
         """Judge all of its samples as they came in, and count the powers in its spans."""
-        self.heed(piece)
-        if piece.doubt != self._doubt:
-            self._end_doubt(piece.doubt)
+        self.retract(piece)
+        self._powers.prepare_for(piece)
         if not len(x := piece.samples):
             return
-        if self._oversample == 1 and piece.is_plain:
-            self.add_plain(x)
+        backend = kernels(self._backend)
+        if self._oversample == 1 and piece.is_plain:  # One pass for two is 1.5 times as fast.
+            store = self._powers.value.store_for(len(x))
+            found = backend.inspect_and_tally(x, self._clip_level, store, self._threads)
+            self._add_whole(len(x), x.dtype.kind == "c", store, *found)
             return
         signal, dc = piece.signal_and_dc
         if self._oversample == 1:
@@ -88,37 +88,25 @@ class PowerCounts:
         else:
             self._extend(_Stretch(signal, piece.spans, dc))
         # Last, since counting hides the wait for memory and this would not.
-        invalid, clipped, sample_sum = kernels(self._backend).inspect(
-            x, self._clip_level, self._threads
-        )
+        invalid, clipped, sample_sum = backend.inspect(x, self._clip_level, self._threads)
         self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
         if piece.filtered is not None:
-            self.unfiltered += kernels(self._backend).inspect(piece.filtered, math.inf)[0] - invalid
+            self.unfiltered += backend.inspect(piece.filtered, math.inf)[0] - invalid
 
-    def add_plain(self, x: Samples | Codes) -> None:
-        """Count all of these samples as they are, which takes just one pass over them."""
-        powers = self._sure if self._doubt is None else self._doubtful
-        store, backend = powers.store_for(len(x)), kernels(self._backend)
-        if are_codes(x):
-            is_complex = x.shape[1] == 2
-            found = backend.inspect_and_tally_codes(x, centre_of(x), self._clip_level, store)
-        else:
-            is_complex = x.dtype.kind == "c"
-            found = backend.inspect_and_tally(x, self._clip_level, store, self._threads)
-        inspection, (samples, total, cubes, peak, index) = found
-        powers.add(store, samples, samples, total, cubes, peak, self.length + index)
-        self._add_inspection(is_complex, *inspection)
-        self.length += len(x)
+    def add_codes(self, codes: Codes) -> None:
+        """Count all of these as they are, without making floats of them first."""
+        store = self._powers.value.store_for(len(codes))
+        found = kernels(self._backend).inspect_and_tally_codes(
+            codes, centre_of(codes), self._clip_level, store
+        )
+        self._add_whole(len(codes), codes.shape[1] == 2, store, *found)
 
-    def heed(self, piece: Piece) -> bool:
-        """Take back the powers in doubt if the piece says that they were idle time."""
-        if not piece.verdict or piece.verdict[0] != self._doubt:
+    def retract(self, piece: Piece) -> bool:
+        """Take back provisional samples if the piece says so, and return whether it did."""
+        if not self._powers.retract(piece):
             return False
-        if self._doubtful.sum >= piece.verdict[1] * self._doubtful.samples:
-            return False
-        self._doubtful = Powers()
         self._tail = _Stretch(self._tail.samples, NO_SPANS)
-        if not self._sure.samples:
+        if not self._powers.value.samples:
             self._head = _Stretch(self._head.samples, NO_SPANS)
         return True
 
@@ -134,35 +122,24 @@ class PowerCounts:
             if other.length > REACH:
                 self._tail = other._tail
         self.length = start + other.length
-        if other._doubt != self._doubt:
-            self._end_doubt(other._doubt)
-        self._sure.join(other._sure, start)
-        self._doubtful.join(other._doubtful, start)
+        self._powers.join(other._powers, lambda ours, theirs: ours.join(theirs, start))
 
     def copy(self) -> "PowerCounts":
-        twin = copy.copy(self)
-        twin._sure, twin._doubtful = self._sure.copy(), self._doubtful.copy()
-        return twin
+        clone = copy.copy(self)
+        clone._powers = self._powers.copy()
+        return clone
 
     def powers(self) -> Powers:
-        """Return, for reading only, all that counts: the doubtful and both ends included."""
-        if self._oversample == 1 and not (self._sure.samples and self._doubtful.samples):
-            return self._doubtful if self._doubtful.samples else self._sure
+        """Return, for reading only, all that counts: both ends included."""
+        if self._oversample == 1:
+            return self._powers.value
         closed = self.copy()
-        closed._end_doubt(None)
-        if self._oversample > 1:
-            closed._count_inside(_gap(LOOK_BACK).then(self._head), -LOOK_BACK)
-            padded = _gap(LOOK_BACK).then(self._tail).then(_gap(LOOK_AHEAD))
-            size = len(padded.samples)
-            uncounted = within(padded.spans, size - 2 * LOOK_AHEAD, size)
-            closed._count(padded.samples, 0j, uncounted, self.length + LOOK_AHEAD - size)
-        return closed._sure
-
-    def _end_doubt(self, next_doubt: int | None) -> None:
-        if self._doubtful.samples:
-            self._sure.join(self._doubtful)
-            self._doubtful = Powers()
-        self._doubt = next_doubt
+        closed._count_inside(_gap(LOOK_BACK).then(self._head), -LOOK_BACK)
+        padded = _gap(LOOK_BACK).then(self._tail).then(_gap(LOOK_AHEAD))
+        size = len(padded.samples)
+        uncounted = within(padded.spans, size - 2 * LOOK_AHEAD, size)
+        closed._count(padded.samples, 0j, uncounted, self.length + LOOK_AHEAD - size)
+        return closed._powers.value
 
     def _extend(self, stretch: _Stretch) -> None:
         """Only the seam is joined up, which spares a copy of the rest."""
@@ -182,13 +159,18 @@ class PowerCounts:
     def _count(self, x: Samples, dc: complex, spans: Spans, start: int) -> None:
         if not len(spans):
             return
-        powers = self._sure if self._doubt is None else self._doubtful
+        powers = self._powers.value
         store = powers.store_for(len(x) * self._oversample)
         taps = interpolation_taps(self._oversample)
-        samples, total, cubes, peak, index = kernels(self._backend).tally(
-            x, dc, spans, taps, store, self._threads
-        )
-        powers.add(store, samples * self._oversample, samples, total, cubes, peak, start + index)
+        tally = kernels(self._backend).tally(x, dc, spans, taps, store, self._threads)
+        powers.add(store, tally[0] * self._oversample, tally, start)
+
+    def _add_whole(
+        self, length: int, is_complex: bool, store: Counts | Floats, found: Inspection, tally: Tally
+    ) -> None:
+        self._powers.value.add(store, tally[0], tally, self.length)
+        self._add_inspection(is_complex, *found)
+        self.length += length
 
     def _add_inspection(self, is_complex: bool, invalid: int, clipped: int, total: complex) -> None:
         self.is_complex |= is_complex

@@ -1,17 +1,15 @@
-"""Peak and average power over time, and a survey for idle time, in fixed memory."""
+"""Peak and average power over time, in fixed memory."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...inputs.framing import Framing
-from ...kernels.constants import GATE_CELLS, OUTPUTS, Samples
-from ..conditioning.chain import CELL
-from ..conditioning.idle_time import IdleTime
+from ...kernels.constants import OUTPUTS, Samples
 from ..conditioning.piece import Piece
 from ..meters import MeterOptions
 
 _POINTS = 1024
-_SMOOTHING = GATE_CELLS * CELL
+_LONGEST_FRAME = 64
 _POWERS = MeterOptions((OUTPUTS.index("peak"), OUTPUTS.index("average")), True, 0.0, 1, False)
 
 
@@ -19,10 +17,10 @@ class PowerOverTime:
     """Sorts short frames into points, and merges the points in pairs whenever they run out."""
 
     def __init__(self, is_complex: bool, length: int | None, backend: str) -> None:
-        self._frame = _SMOOTHING if length is None else min(_SMOOTHING, length // _POINTS + 1)
+        self._frame = (
+            _LONGEST_FRAME if length is None else min(_LONGEST_FRAME, length // _POINTS + 1)
+        )
         self._meter = _POWERS.make(is_complex, Framing(self._frame, (self._frame,)), backend)
-        self._smoother = _POWERS.make(is_complex, Framing(_SMOOTHING, (_SMOOTHING,)), backend)
-        self.idle_time = IdleTime(backend)
         self._peaks: NDArray[np.float64] = np.zeros(_POINTS)
         self._sums: NDArray[np.float64] = np.zeros(_POINTS)
         self._frames = 0
@@ -34,13 +32,9 @@ class PowerOverTime:
 
     def push(self, x: Samples) -> None:
         powers = np.empty((2, len(x) // self._frame + 1), np.float32)
-        if self._frame < _SMOOTHING:
-            self.idle_time.add(powers[1, : self._smoother.process(x, list(powers))])
         peaks, averages = powers[:, : self._meter.process(x, list(powers))]
         if not len(peaks):
             return
-        if self._frame == _SMOOTHING:
-            self.idle_time.add(averages)
 
         while self._frames + len(peaks) > _POINTS * self._frames_per_point:
             self._frames_per_point *= 2

@@ -1,26 +1,35 @@
 """The one way that samples take to a report, on arrays, in blocks and on the command line."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ...inputs.samples import are_codes, chunks, from_rows
-from ...inputs.threads import LEAST_SHARE, ahead, in_parallel, shares
+from ...inputs.samples import CHUNK, are_codes, chunks, is_ready
+from ...inputs.statistics_options import StatisticsOptions
+from ...inputs.threads import LEAST_PER_THREAD, divided, in_parallel
+from ...kernels.backends import backend_name
 from ...kernels.constants import Codes, Samples
-from ..conditioning.chain import Conditioning, Foresight
+from ..conditioning.chain import Conditioning, PrescanResult
 from ..conditioning.piece import Piece
-from ..reports.report import Place, Report
+from ..reports.report import Report, StreamInfo
 from .figures import make_report
-from .options import StatisticsOptions
 from .power_counts import PowerCounts
 from .timeline import Timeline
 
 Follower = Callable[[Piece], None]
-Chooser = Callable[[], Follower | None]
-"""Says who, if anyone, is to see the next samples."""
+
+_LONG_CHUNK = 64 * CHUNK
+"""The C++ divides one among threads of its own: 1.3 times as fast as `push_parallel`."""
+
+
+def chunk_length(options: StatisticsOptions) -> int:
+    """Samples to take at once. Several passes over them should stay in the cache."""
+    if backend_name(options.backend) == "python":
+        return CHUNK
+    return 4 * CHUNK if options.remove_dc or options.band else _LONG_CHUNK
 
 
 class StreamStatistics:
@@ -34,19 +43,19 @@ class StreamStatistics:
         options: StatisticsOptions,
         timeline: Timeline | None = None,
         start: int = 0,
-        foresight: Foresight | None = None,
-        is_eager: bool = False,
+        prescan: PrescanResult | None = None,
+        low_latency: bool = False,
     ) -> None:
-        """`start` is the place of the first sample. The last two are those of `Conditioning`."""
+        """`start` is the offset of the first sample. The last two are those of `Conditioning`."""
         self.options = options
         self.timeline = timeline or Timeline(options.sample_rate)
         self.start = self.position = start
         self.followers: list[Follower] = []
         """Each is given each piece once it is counted: the bursts and the frames are found so."""
-        self._conditioning = Conditioning(options, foresight, is_eager)
+        self._conditioning = Conditioning(options, prescan, low_latency)
         self._earlier = PowerCounts(options)
         self._latest = PowerCounts(options)
-        self._first: Place | None = None
+        self._first: StreamInfo | None = None
         self._lost_before = self.timeline.lost
 
     @property
@@ -59,38 +68,43 @@ class StreamStatistics:
         """Invalid samples that have been counted; those still held back are not among them."""
         return self._earlier.invalid + self._latest.invalid
 
+    @property
+    def can_run_parallel(self) -> bool:
+        return not (self._conditioning.has_memory or self.followers)
+
+    @property
+    def takes_codes(self) -> bool:
+        """Whether `push_parallel` can count a converter's codes as they are."""
+        return self._conditioning.changes_nothing and self.options.oversample == 1
+
     def push(self, x: Samples) -> None:
         self._advance(len(x))
-        step = self.options.chunk
+        step = chunk_length(self.options)
         for at in range(0, len(x), step):
             self._count(self._conditioning.push(x[at : at + step]))
 
-    @property
-    def takes_shares(self) -> bool:
-        return not (self._conditioning.has_memory or self.followers)
-
-    def push_shares(
-        self, shares: Sequence[Iterable[Samples | Codes]], choose: Chooser = lambda: None
-    ) -> None:
+    def push_parallel(self, stretches: Sequence[Iterable[Samples | Codes]]) -> None:
         """Take consecutive stretches of the stream, each read and counted in its own thread.
 
-        Those threads call `choose` and the follower that it names, in no order.
+        On two cores, that is 1.7 times as fast on complex128, and 1.6 times on a file of cu8.
         """
-        for counts in in_parallel(partial(self._counts_of, choose=choose), shares):
+        for counts in in_parallel(self._counts_of, stretches):
             self._advance(counts.length)
             self._latest.join(counts)
 
     def push_array(self, stream: NDArray[Any]) -> None:
         """Take a user's one-dimensional array, with as many threads as serve."""
-        read = partial(chunks, size=self.options.chunk, backend=self.options.backend)
-        parts = shares(len(stream), LEAST_SHARE, self.options.python_threads(stream))
-        if len(parts) > 1 and self.takes_shares:
-            self.push_shares([read(stream[part.start : part.stop]) for part in parts])
-            return
-        self._advance(len(stream))
-        pieces = self._pieces_of(read(stream))
-        # These can only be made in turn, but meanwhile the last ones can be counted.
-        self._count(ahead(pieces) if len(parts) > 1 else pieces)
+        size = chunk_length(self.options)
+        read = partial(chunks, size=size, backend=self.options.backend)
+        threads = 1 if size == _LONG_CHUNK and is_ready(stream) else self.options.threads
+        if (
+            self.can_run_parallel
+            and len(parts := divided(len(stream), LEAST_PER_THREAD, threads)) > 1
+        ):
+            self.push_parallel([read(stream[part.start : part.stop]) for part in parts])
+        else:
+            for x in read(stream):
+                self.push(x)
 
     def finish(self) -> None:
         """Count all that is held back. Any samples after this are another stream."""
@@ -103,14 +117,14 @@ class StreamStatistics:
         if done._earlier.length:
             counts = done._earlier.copy()
             counts.join(done._latest)
-        first = self._first or self.timeline.place(self.start)
-        place = self.timeline.up_to_now(first, self._lost_before)
-        return make_report(counts, self.options, done._conditioning.gate_db, place)
+        first = self._first or self.timeline.info_at(self.start)
+        info = self.timeline.up_to_now(first, self._lost_before)
+        return make_report(counts, self.options, done._conditioning.gate_db, info)
 
-    def split(self, place: Place) -> Report:
+    def split(self, info: StreamInfo) -> Report:
         """Report on the samples since the last split."""
         self._count(self._conditioning.flush())
-        report = make_report(self._latest, self.options, self._conditioning.gate_db, place)
+        report = make_report(self._latest, self.options, self._conditioning.gate_db, info)
         self._earlier.join(self._latest)
         self._latest = PowerCounts(self.options)
         return report
@@ -121,51 +135,39 @@ class StreamStatistics:
         later = other._finished_copy()
         self.finish()
         # Either may have seen nothing but the other's idle time.
-        taught = later._conditioning.copy()
-        for piece in taught.learn_from(self._conditioning):
-            later._latest.heed(piece)
-        for piece in self._conditioning.learn_from(later._conditioning):
-            self._latest.heed(piece)
+        for piece in later._conditioning.copy().merge(self._conditioning):
+            later._latest.retract(piece)
+        for piece in self._conditioning.merge(later._conditioning):
+            self._latest.retract(piece)
         self._latest.join(later._latest)
         self.position += other.position - other.start
 
     def _advance(self, samples: int) -> None:
         if samples:
-            self._first = self._first or self.timeline.place(self.start)
+            self._first = self._first or self.timeline.info_at(self.start)
         self.position += samples
 
-    def _pieces_of(self, stream: Iterable[Samples]) -> Iterator[Piece]:
-        for x in stream:
-            yield from self._conditioning.push(x)
-
-    def _counts_of(self, stream: Iterable[Samples | Codes], choose: Chooser) -> PowerCounts:
+    def _counts_of(self, stream: Iterable[Samples | Codes]) -> PowerCounts:
         counts = PowerCounts(self.options)
         for x in stream:
-            self._add_to(counts, x, choose())
+            if are_codes(x):
+                counts.add_codes(x)
+            else:
+                for piece in self._conditioning.push(x):
+                    counts.add(piece)
         return counts
 
-    def _add_to(self, counts: PowerCounts, x: Samples | Codes, follower: Follower | None) -> None:
-        """No piece outlives this, or the heap would grow and shrink by one each time."""
-        if self.options.is_plain and not follower:
-            counts.add_plain(x)
-            return
-        samples = from_rows(x, self.options.backend) if are_codes(x) else x
-        for piece in self._conditioning.push(samples):
-            counts.add(piece)
-            if follower:
-                follower(piece)
-
     def _finished_copy(self) -> "StreamStatistics":
-        twin = copy.copy(self)
-        twin.followers = []
-        twin._conditioning = self._conditioning.copy()
-        twin._earlier, twin._latest = self._earlier.copy(), self._latest.copy()
-        twin.finish()
-        return twin
+        clone = copy.copy(self)
+        clone.followers = []
+        clone._conditioning = self._conditioning.copy()
+        clone._earlier, clone._latest = self._earlier.copy(), self._latest.copy()
+        clone.finish()
+        return clone
 
     def _count(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
-            self._earlier.heed(piece)
+            self._earlier.retract(piece)
             self._latest.add(piece)
             for follower in self.followers:
                 follower(piece)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..reports.report import Place
+from ..reports.report import StreamInfo
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Timeline:
         """After a pause that is no loss, the time is unknown until it is set again."""
         self._anchor = None
 
-    def place(self, offset: int) -> Place:
+    def info_at(self, offset: int) -> StreamInfo:
         time = None
         if self._anchor:
             start, seconds, fraction = self._anchor
@@ -43,9 +43,9 @@ class Timeline:
                 time = seconds + fraction
             elif self.sample_rate:
                 time = seconds + (fraction + (offset - start) / self.sample_rate)
-        return Place(offset, self.sample_rate, time, self.frequency)
+        return StreamInfo(offset, self.sample_rate, time, self.frequency)
 
-    def up_to_now(self, first: Place, lost_before: int) -> Place:
-        """Return the place of the stretch from `first` to the latest sample."""
+    def up_to_now(self, first: StreamInfo, lost_before: int) -> StreamInfo:
+        """Describe the stretch from `first` to the latest sample."""
         lost = self.lost - lost_before
-        return Place(first.sample_offset, self.sample_rate, first.time, self.frequency, lost)
+        return StreamInfo(first.sample_offset, self.sample_rate, first.time, self.frequency, lost)

@@ -30,7 +30,7 @@ def _evm(text: str) -> float:
     return value / 100
 
 
-def add_finding_flags(parser: argparse.ArgumentParser) -> None:
+def add_extra_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("spectrum and back-off").add_argument
     add(
         "--aclr",
@@ -59,7 +59,7 @@ def add_finding_flags(parser: argparse.ArgumentParser) -> None:
 
 
 @dataclass(frozen=True)
-class Wishes:
+class RequestedFigures:
     """What the flags ask for."""
 
     spacing: float | None
@@ -69,7 +69,7 @@ class Wishes:
     curve: bool
 
     @classmethod
-    def of(cls, arguments: argparse.Namespace) -> "Wishes":
+    def of(cls, arguments: argparse.Namespace) -> "RequestedFigures":
         band, spacing, smoothness = arguments.band, arguments.aclr, arguments.smoothness
         if arguments.min_aclr is not None and not (band and spacing):
             raise CommandError("--min-aclr needs --band and --aclr, such as 0:18M and 20M")
@@ -81,10 +81,10 @@ class Wishes:
                 f"({band.width:.10g} Hz), not {spacing:.10g} Hz"
             )
         limits = arguments.max_evm, arguments.min_aclr
-        wishes = cls(spacing, *limits, smoothness or _SMOOTHNESS, bool(band and arguments.plot))
-        if smoothness and not wishes.back_off:
+        requested = cls(spacing, *limits, smoothness or _SMOOTHNESS, bool(band and arguments.plot))
+        if smoothness and not requested.back_off:
             raise CommandError("--smoothness needs --max-evm or --min-aclr")
-        return wishes
+        return requested
 
     @property
     def spectrum(self) -> bool:
@@ -96,10 +96,10 @@ class Wishes:
 
 
 @dataclass
-class Findings:
+class ExtraFigures:
     """A figure that was not measured is None. Powers are calibrated."""
 
-    wishes: Wishes
+    requested: RequestedFigures
     band_power_db: float | None = None
     occupied: Band | None = None
     aclr_db: tuple[float, float] | None = None
@@ -113,27 +113,29 @@ class Findings:
     def fields(self) -> dict[str, Any]:
         """Return those that were asked for, as JSON and CSV name them."""
         found: dict[str, Any] = {}
-        if spacing := self.wishes.spacing:
+        if spacing := self.requested.spacing:
             occupied, aclr = self.occupied or (None, None), self.aclr_db or (None, None)
             values = (self.band_power_db, *occupied, spacing, *aclr)
             found |= zip(_SPECTRAL_FIELDS, values, strict=True)
-        return found | ({"back_off_db": self.back_off_db} if self.wishes.back_off else {})
+        return found | ({"back_off_db": self.back_off_db} if self.requested.back_off else {})
 
     def lines(self, report: Report) -> list[str]:
         """Return them in the form of the report's own lines."""
-        wishes, rows = self.wishes, []
+        requested, rows = self.requested, []
         if self.band_power_db is not None:
             rows.append(("band power", f"{_figure(self.band_power_db)} {report.unit}"))
         if self.occupied:
             rows.append(("occupied band", _occupied_text(self.occupied, report.frequency)))
-        if self.aclr_db and wishes.spacing:
-            away = with_prefix(wishes.spacing, "Hz")
+        if self.aclr_db and requested.spacing:
+            away = with_prefix(requested.spacing, "Hz")
             for side, sign, aclr_db in zip(("lower", "upper"), "-+", self.aclr_db, strict=True):
                 rows.append((f"ACLR {side}", f"{_figure(aclr_db)} dB  (at {sign}{away})"))
         if self.back_off_db is not None:
-            limits = [f"EVM {100 * wishes.max_evm:g} %"] if wishes.max_evm else []
-            limits += [] if wishes.min_aclr_db is None else [f"ACLR {wishes.min_aclr_db:g} dB"]
-            model = f"on a Rapp model of smoothness {wishes.smoothness:g}"
+            limits = [f"EVM {100 * requested.max_evm:g} %"] if requested.max_evm else []
+            limits += (
+                [] if requested.min_aclr_db is None else [f"ACLR {requested.min_aclr_db:g} dB"]
+            )
+            model = f"on a Rapp model of smoothness {requested.smoothness:g}"
             text = f"{_figure(self.back_off_db)} dB  (for {' and '.join(limits)}, {model})"
             rows.append(("back-off", text))
         return [f"{name:<14}{text}" for name, text in rows]

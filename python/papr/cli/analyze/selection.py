@@ -1,13 +1,15 @@
 """A stretch of one signal of a recording."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ...kernels.constants import Samples
 from ...recordings.recording import Recording
 from ..console import printable
 
 
 @dataclass(frozen=True)
-class Subject:
+class Selection:
     """What one report is about."""
 
     file: str
@@ -16,6 +18,9 @@ class Subject:
     start: int
     count: int | None
     annotation: str | None = None
+
+    def read(self) -> Iterator[Samples]:
+        return self.recording.read(self.channel, self.start, self.count)
 
     @property
     def name(self) -> str:

@@ -1,0 +1,169 @@
+"""Works out the extra figures. Only a run that asks for some imports this."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+
+from ...inputs.band import Band
+from ...inputs.statistics_options import StatisticsOptions
+from ...kernels.constants import Samples
+from ...kernels.python.power import valid_power
+from ...measurements.conditioning.prescan import prescan
+from ...measurements.reports.report import Report
+from ...measurements.spectra import RunningSpectrum, Spectrum, adjacent_bands, resolution_for
+from ...signals.amplifier import Limits, Reader, least_back_off_db
+from ..console import CommandError, Interrupt
+from ..progress import with_progress
+from .counted import CountedSpectrum, counted
+from .extra_figures import ExtraFigures, RequestedFigures
+from .measuring import Result
+from .selection import Selection
+from .spool import Spool
+
+_FEWEST_BINS = 1 << 15
+"""Enough for the occupied band of a signal that is much narrower than the band."""
+_CURVE_POINTS = 800
+_CURVE_AVERAGES = 16
+_CURVE_BANDS = 12
+"""The curve spans at most this many times the band with its neighbours."""
+_NOTABLE_SHARE = 0.05
+
+
+class _Interrupted(Exception):
+    """Ctrl-C has broken off a pass."""
+
+
+class SpectrumAndBackOff:
+    """Of one selection. Making it checks the request against the signal, before any is read."""
+
+    def __init__(
+        self, selection: Selection, options: StatisticsOptions, requested: RequestedFigures
+    ) -> None:
+        recording = selection.recording
+        self._selection, self._requested = selection, requested
+        self._found = ExtraFigures(requested)
+        self._rate = recording.sample_rate or 1.0
+        self._band, self._options = options.band, options
+        self._has_neighbours = self._check_neighbours()
+        self._limits = None
+        if requested.back_off:
+            try:
+                self._limits = Limits.checked(
+                    requested.max_evm,
+                    requested.min_aclr_db,
+                    self._band,
+                    requested.spacing,
+                    self._rate,
+                    requested.smoothness,
+                )
+            except ValueError as error:
+                raise CommandError(f"--min-aclr: {error}") from None
+        self._spectrum = self._spool = None
+        if self._band and requested.spectrum:
+            step = min(resolution_for(self._band.width, self._rate), self._rate / _FEWEST_BINS)
+            self._spectrum = CountedSpectrum(RunningSpectrum(self._rate, step), options)
+        if self._limits and recording.length is None:
+            self._spool = Spool(recording.is_complex)
+        self.followers = [each.follow for each in (self._spectrum, self._spool) if each]
+        """They must see the pass that makes the report."""
+
+    def figures(self, result: Result, interrupt: Interrupt) -> ExtraFigures:
+        if self._spectrum:
+            self._read_off(self._spectrum.spectrum(), result.report)
+        with ExitStack() as stack:
+            if self._spool and interrupt.happened:  # That only ended the pipe.
+                interrupt = stack.enter_context(Interrupt())
+            try:
+                self._find_back_off(result, interrupt)
+            except _Interrupted:
+                self._found.was_interrupted = True
+                self._found.warnings.append("interrupted before all the figures were found")
+        return self._found
+
+    def close(self) -> None:
+        if self._spool:
+            self._spool.close()
+
+    def _check_neighbours(self) -> bool:
+        if not (self._band and (spacing := self._requested.spacing)):
+            return False
+        try:
+            adjacent_bands(self._band, spacing, self._rate, self._selection.recording.is_complex)
+        except ValueError as error:
+            if self._requested.min_aclr_db is None:  # The model interpolates to make room.
+                raise CommandError(f"--aclr: {error}") from None
+            self._found.warnings.append(f"the signal's own ACLR is not measured: {error}")
+            return False
+        return True
+
+    def _reread(self, purpose: str, interrupt: Interrupt) -> Iterator[Samples]:
+        samples = (self._spool or self._selection).read()
+        yield from with_progress(interrupt.until(samples), purpose, None)
+        if interrupt.happened:
+            raise _Interrupted
+
+    def _read_off(self, spectrum: Spectrum | None, report: Report) -> None:
+        found, band = self._found, self._band
+        if not (spectrum and band and report.samples):
+            return
+        if self._requested.curve:
+            frequencies, density_db = spectrum.density_db(*self._view(spectrum, band))
+            found.curve = frequencies, density_db + report.offset_db
+        if spacing := self._requested.spacing:
+            with self._noting(found.warnings):
+                found.band_power_db = spectrum.band_power_db(band) + report.offset_db
+                found.occupied = spectrum.occupied_band()
+                if self._has_neighbours:
+                    found.aclr_db = spectrum.aclr_db(band, spacing)
+
+    def _view(self, spectrum: Spectrum, band: Band) -> tuple[float, float, int]:
+        center = band.center if spectrum.is_complex else abs(band.center)
+        reach = _CURVE_BANDS * (band.width / 2 + (self._requested.spacing or 0))
+        low = max(center - reach, -self._rate / 2 if spectrum.is_complex else 0)
+        high = min(center + reach, self._rate / 2)
+        bins = spectrum.samples * (high - low) / self._rate
+        return low, high, int(min(max(bins / _CURVE_AVERAGES, 100), _CURVE_POINTS))
+
+    def _find_back_off(self, result: Result, interrupt: Interrupt) -> None:
+        report, options = result.report, self._options
+        if not self._limits:
+            return
+        if not report.samples:
+            self._found.errors.append("nothing was measured, so there is no back-off")
+            return
+        found = result.prescan or prescan(options, partial(self._reread, "DC and gate", interrupt))
+
+        def read() -> Iterator[Samples]:
+            return counted(self._reread("back-off", interrupt), options, found)
+
+        with self._noting(self._found.errors):
+            self._found.back_off_db = least_back_off_db(read, self._limits)
+        if self._band and self._found.back_off_db is not None and report.average_db is not None:
+            inside = 10 ** ((report.average_db - report.offset_db) / 10)
+            if (outside := 1 - inside / _average_power(read)) > _NOTABLE_SHARE:
+                self._found.warnings.append(
+                    "the back-off is for all of the signal, and "
+                    f"{math.floor(100 * outside)}% of its power lies outside --band"
+                )
+
+    @contextmanager
+    def _noting(self, failures: list[str]) -> Iterator[None]:
+        """Put what the measurements warn of, or fail with, among the figures."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", RuntimeWarning)
+            try:
+                yield
+            except ValueError as error:
+                failures.append(str(error))
+        texts = [*self._found.warnings, *(str(warning.message) for warning in caught)]
+        self._found.warnings[:] = dict.fromkeys(texts)
+
+
+def _average_power(read: Reader) -> float:
+    energy, count = 0.0, 0
+    for power, invalid in map(valid_power, read()):
+        energy += float(power.sum(dtype=float))
+        count += len(power) - (0 if invalid is None else int(invalid.sum()))
+    return energy / count

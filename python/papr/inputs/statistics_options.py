@@ -1,0 +1,63 @@
+"""The options of the statistics, which are the same on arrays, in blocks and on the command line.
+
+An option is a field here, and an argument of that name in each public signature.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..kernels.backends import kernels
+from . import options
+from .band import Band, checked_band
+from .threads import checked_threads
+
+
+def _backend(name: str) -> str:
+    kernels(name)
+    return name
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatisticsOptions:
+    gate_db: options.GateLevel = field(default=None, metadata={"check": options.gate_db})
+    remove_dc: bool | complex = field(default=False, metadata={"check": options.remove_dc})
+    oversample: int = field(default=1, metadata={"check": options.oversample})
+    band: Band | None = field(default=None, metadata={"check": lambda band: band})
+    """It is checked last, against the `sample_rate`."""
+    sample_rate: float | None = field(default=None, metadata={"check": options.sample_rate})
+    clip_level: float | None = field(default=0.99, metadata={"check": options.clip_level})
+    """None for samples that have no full scale."""
+    offset_db: float = field(default=0.0, metadata={"check": options.offset_db})
+    unit: str | None = field(default=None, metadata={"check": options.unit})
+    backend: str = field(default="auto", metadata={"check": _backend})
+    threads: int = field(default=1, metadata={"check": checked_threads})
+
+    @classmethod
+    def checked(cls, **given: object) -> "StatisticsOptions":
+        values = {name: _CHECKS[name](value) for name, value in given.items()}
+        if values.get("band") is not None:
+            values["band"] = checked_band(values["band"], values.get("sample_rate"))
+        return cls(**values)
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, object]) -> "StatisticsOptions":
+        """Check the options among a function's `locals()`, or among the command line's flags."""
+        return cls.checked(**{name: arguments[name] for name in _CHECKS if name in arguments})
+
+    @property
+    def unit_name(self) -> str:
+        return self.unit or ("dB" if self.offset_db or self.clip_level is None else "dBFS")
+
+    def for_blocks(self) -> dict[str, Any]:
+        """Return them as the arguments of a block, which has one thread."""
+        return {name: getattr(self, name) for name in _CHECKS if name != "threads"}
+
+    def require_same(self, other: "StatisticsOptions") -> None:
+        for name in _CHECKS:
+            ours, theirs = getattr(self, name), getattr(other, name)
+            if ours != theirs and name not in ("backend", "threads"):
+                raise ValueError(f"other must have the same {name} ({ours!r}), not {theirs!r}")
+
+
+_CHECKS = {option.name: option.metadata["check"] for option in fields(StatisticsOptions)}

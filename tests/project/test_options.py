@@ -1,0 +1,33 @@
+"""Each option of the statistics is offered wherever they are. A new one fails here until it is."""
+
+import argparse
+import inspect
+from dataclasses import fields
+
+import pytest
+from gnuradio import papr
+from gnuradio.papr.cli.arguments import add_measurement_flags
+from gnuradio.papr.inputs.statistics_options import StatisticsOptions
+
+from support import ROOT
+
+NAMES = {option.name for option in fields(StatisticsOptions)}
+OF_BLOCKS = NAMES - {"threads"}
+
+
+def test_the_arrays_take_each():
+    for function in (papr.measure, papr.Statistics):
+        assert NAMES - set(inspect.signature(function).parameters) == set()
+
+
+@pytest.mark.parametrize("block", ["analyzer", "burst_meter", "dashboard"])
+def test_a_block_takes_each_in_python_and_in_grc(block):
+    parameters = inspect.signature(getattr(papr, f"{block}_c").__init__).parameters
+    assert OF_BLOCKS - set(parameters) == set()
+    template = (ROOT / "grc" / f"papr_{block}.block.yml").read_text()
+    assert {name for name in OF_BLOCKS if f" {name}=" not in template} == set()
+
+
+def test_the_command_line_has_a_flag_for_each():
+    add_measurement_flags(parser := argparse.ArgumentParser())
+    assert OF_BLOCKS - set(vars(parser.parse_args([]))) == {"sample_rate"}  # It is the input's.
