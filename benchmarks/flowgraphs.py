@@ -124,7 +124,7 @@ def against_peers(effort: Effort) -> None:
         (("`frame_meter_cf`", "chain of six stock blocks"), framer, stock_frames, fast, None),
         (("`analyzer_c`", stock), analyzer(), magnitude, fast, 0.8),
         (("`analyzer_c`, with no sample rate", stock), untold, magnitude, slow, None),
-        (("`analyzer_c`, gate, DC and 4x", stock), loaded, magnitude, fast, 0.9),
+        (("`analyzer_c`, gate, DC and 4x", stock), loaded, magnitude, fast, None),
     ):
         jobs = job(ours, samples, ours is loaded), job(theirs, samples, ours is loaded)
         compare(names, jobs, (samples, samples), goal, effort)

@@ -18,14 +18,14 @@ papr::GatedSignal to_signal(const Array& x, std::complex<double> dc, size_t cell
 }
 
 void cell_powers(const py::buffer& samples, std::complex<double> dc, size_t cell,
-                 const py::buffer& cells, size_t threads)
+                 const py::buffer& cells)
 {
     const Array x(samples, false), out(cells, true);
     const papr::GatedSignal signal = to_signal(x, dc, cell);
     if (out.size() < (x.size() + cell - 1) / cell)
         throw py::value_error("an output array is too short");
     const py::gil_scoped_release unlocked;
-    papr::cell_powers(signal, out.floats(), threads);
+    papr::cell_powers(signal, out.floats());
 }
 
 size_t gate_edges(const py::buffer& samples, std::complex<double> dc, const py::buffer& powers,

@@ -1,7 +1,5 @@
 #include "gating.h"
 
-#include "parts.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -38,7 +36,9 @@ size_t idle_samples(const VectorOps& ops, const GatedSignal& signal, int64_t fir
     return sum < least ? length : idle;
 }
 
-void cells_of(const GatedSignal& signal, float* out)
+} // namespace
+
+void cell_powers(const GatedSignal& signal, float* out)
 {
     const FlushDenormals flush;
     const VectorOps& ops = vector_ops();
@@ -64,20 +64,6 @@ void cells_of(const GatedSignal& signal, float* out)
         }
         out[done / signal.cell] = static_cast<float>(sum / signal.cell);
     }
-}
-
-} // namespace
-
-void cell_powers(const GatedSignal& signal, float* out, size_t threads)
-{
-    if (kPart % signal.cell)
-        return cells_of(signal, out);
-    Parts(signal.n, threads).run([&](size_t, size_t, size_t start, size_t stop) {
-        GatedSignal part = signal;
-        part.x += start * (signal.is_complex ? 2 : 1);
-        part.n = stop - start;
-        cells_of(part, out + start / signal.cell);
-    });
 }
 
 size_t gate_edges(const GatedSignal& signal, const float* smoothed, size_t count, int64_t start,

@@ -16,7 +16,7 @@ struct GatedSignal {
 };
 
 // out has an entry for each cell that has any samples.
-void cell_powers(const GatedSignal& signal, float* out, size_t threads = 1);
+void cell_powers(const GatedSignal& signal, float* out);
 
 // out has an entry for each of the smoothed powers.
 size_t gate_edges(const GatedSignal& signal, const float* smoothed, size_t count, int64_t start,

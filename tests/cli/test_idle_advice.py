@@ -26,6 +26,8 @@ def scene(name):
         return with_gains(-40 + 20 * np.cos(t / 70_000)), 0
     if name == "one transmission":
         return with_gains(np.where(abs(t - 600_000) < 150_000, -20, -60)), 0.8
+    if name == "one short burst":
+        return with_gains(np.where(abs(t - 470_000) < 500, -20, -60)), 0.999
     plan = keyed(100, 5000, 2500, -70, -40) + keyed(100, 5000, 2500, -50, -20)
     return signals.stretches(plan)[0], 2 / 3
 
@@ -38,7 +40,9 @@ def report_on(path, *flags, is_pipe=False, **options):
 
 
 @pytest.mark.parametrize("way", ["file", "pipe", "long file", "long packed file"])
-@pytest.mark.parametrize("name", ["a decay", "a slow fade", "one transmission", "a step in gain"])
+@pytest.mark.parametrize(
+    "name", ["a decay", "a slow fade", "one transmission", "one short burst", "a step in gain"]
+)
 def test_the_advice_comes_true(tmp_path, name, way):
     x, idle = scene(name)
     data, path = x.tobytes(), tmp_path / "a.cf32"

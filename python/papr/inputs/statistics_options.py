@@ -34,16 +34,20 @@ class StatisticsOptions:
     threads: int = field(default=1, metadata={"check": checked_threads})
 
     @classmethod
-    def checked(cls, **given: object) -> "StatisticsOptions":
-        values = {name: _CHECKS[name](value) for name, value in given.items()}
-        if values.get("band") is not None:
-            values["band"] = checked_band(values["band"], values.get("sample_rate"))
-        return cls(**values)
+    def checked(cls, **given: Any) -> "StatisticsOptions":
+        return cls.from_arguments(vars(cls(**given)))
 
     @classmethod
-    def from_arguments(cls, arguments: Mapping[str, object]) -> "StatisticsOptions":
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> "StatisticsOptions":
         """Check the options among a function's `locals()`, or among the command line's flags."""
-        return cls.checked(**{name: arguments[name] for name in _CHECKS if name in arguments})
+        values = {}
+        for name, default, check in _OPTIONS:
+            value = arguments.get(name, default)
+            if type(value) is not type(default) or value != default:
+                values[name] = check(value)
+        if "band" in values:
+            values["band"] = checked_band(values["band"], values.get("sample_rate"))
+        return cls(**values)
 
     @property
     def unit_name(self) -> str:
@@ -51,13 +55,13 @@ class StatisticsOptions:
 
     def for_blocks(self) -> dict[str, Any]:
         """Return them as the arguments of a block, which has one thread."""
-        return {name: getattr(self, name) for name in _CHECKS if name != "threads"}
+        return {name: getattr(self, name) for name, *_ in _OPTIONS if name != "threads"}
 
     def require_same(self, other: "StatisticsOptions") -> None:
-        for name in _CHECKS:
+        for name, *_ in _OPTIONS:
             ours, theirs = getattr(self, name), getattr(other, name)
             if ours != theirs and name not in ("backend", "threads"):
                 raise ValueError(f"other must have the same {name} ({ours!r}), not {theirs!r}")
 
 
-_CHECKS = {option.name: option.metadata["check"] for option in fields(StatisticsOptions)}
+_OPTIONS = [(f.name, f.default, f.metadata["check"]) for f in fields(StatisticsOptions)]

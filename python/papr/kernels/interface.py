@@ -107,7 +107,7 @@ class Backend(Protocol):
     def decode(self, codes: NDArray[Any], centre: float, out: Floats) -> None:
         """Write contiguous integers of 8 or 16 bits, less `centre`, on a full scale of 1."""
 
-    def cell_powers(self, x: Samples, dc: complex, cell: int, out: Floats, threads: int) -> None:
+    def cell_powers(self, x: Samples, dc: complex, cell: int, out: Floats) -> None:
         """Write the mean power, less the DC, of each `cell` samples. The last may be short of some.
 
         Those count as zero, as do invalid samples and those that came in as zero.

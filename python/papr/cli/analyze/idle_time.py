@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
-from ...measurements.conditioning.prescan import prescan
+from ...measurements.conditioning.prescan import finds_idle_time, prescan
+from ...measurements.reports.report import Report
 from ...measurements.statistics.stream import Follower, StreamStatistics
 from ..console import Interrupt
 from .selection import Selection
@@ -30,27 +31,37 @@ class IdleTime:
             self._stream = stream = StreamStatistics(self._options)
             self.followers.append(lambda piece: stream.push(piece.samples))
 
-    def share(self, interrupt: Interrupt) -> float:
-        """Return the share of the time. Call it once the selection has been measured."""
-        statistics = self._stream
-        if not statistics:
-            found = prescan(self._options, lambda: interrupt.until(self._read()))
-            if not found.gate_levels:
-                return 0.0
-            statistics = StreamStatistics(self._options, prescan=found)
-            for x in interrupt.until(self._read()):
-                statistics.push(x)
-            if interrupt.happened:
-                return 0.0
-        return 1 - (statistics.report().duty_cycle or 1)
+    def share(self, report: Report, interrupt: Interrupt) -> float:
+        """Return the share of the time, once the selection has been measured."""
+        statistics = self._stream or self._read_again(report.peak_index or 0, interrupt)
+        return 1 - (statistics.report().duty_cycle or 1) if statistics else 0.0
 
-    def _read(self) -> Iterator[Samples]:
-        selection = self._selection
-        if not self._is_long:
-            yield from selection.read()
-            return
-        step = (selection.count or 0) // _EXCERPTS
-        for number in range(_EXCERPTS):
-            # At uneven places, with which no rhythm of bursts keeps time.
-            start = selection.start + number * step + int(number * _GOLDEN % 1 * (step - _EXCERPT))
-            yield from selection.recording.read(selection.channel, start, _EXCERPT)
+    def _read_again(self, peak_index: int, interrupt: Interrupt) -> StreamStatistics | None:
+        def whole() -> Iterator[Samples]:
+            return interrupt.until(self._selection.read())
+
+        def excerpts() -> Iterator[Samples]:
+            return interrupt.until(_excerpts(self._selection, peak_index))
+
+        read = excerpts if self._is_long else whole
+        found = prescan(self._options, read)
+        if not found.gate_levels:
+            return None
+        # Excerpts hurry a slow decay, until it looks like the end of a burst.
+        if self._is_long and not finds_idle_time(self._options, found.dc, whole):
+            return None
+        statistics = StreamStatistics(self._options, prescan=found)
+        for x in read():
+            statistics.push(x)
+        return None if interrupt.happened else statistics
+
+
+def _excerpts(selection: Selection, peak_index: int) -> Iterator[Samples]:
+    """They lie at uneven places, with which no rhythm of bursts keeps time, and at the peak."""
+    step = -(-(selection.count or 0) // _EXCERPTS)
+    stop = selection.start + (selection.count or 0)
+    for number, first in enumerate(range(selection.start, stop, step)):
+        start = first + int(number * _GOLDEN % 1 * (step - _EXCERPT))
+        if first <= peak_index < first + step:
+            start = max(first, peak_index - _EXCERPT // 2)
+        yield from selection.recording.read(selection.channel, start, min(_EXCERPT, stop - start))

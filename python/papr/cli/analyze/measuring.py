@@ -68,7 +68,7 @@ def measure_selection(
     statistics.followers += [*followers, *(idle.followers if idle else [])]
 
     if reader.can_run_parallel and statistics.can_run_parallel:
-        for stretches in reader.in_parallel(statistics.takes_codes):
+        for stretches in reader.in_parallel(takes_codes=statistics.is_plain):
             statistics.push_parallel(stretches)
     else:
         for x in reader.in_turn():
@@ -78,7 +78,7 @@ def measure_selection(
         frames.finish()
 
     report = statistics.report()
-    idle_share = idle.share(interrupt) if idle else 0.0
+    idle_share = idle.share(report, interrupt) if idle else 0.0
     warnings = recording.warnings + advice(report, options, idle_share)
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")

@@ -16,7 +16,7 @@ def _power(x: Samples, dc: complex) -> Floats:
     return power
 
 
-def cell_powers(x: Samples, dc: complex, cell: int, out: Floats, threads: int) -> None:
+def cell_powers(x: Samples, dc: complex, cell: int, out: Floats) -> None:
     whole, weights = len(x) // cell, np.full(cell, 1 / cell, np.float32)
     step = max(1, (1 << 16) // cell)
     with np.errstate(under="ignore"):

@@ -96,7 +96,7 @@ class BandFilter:
         if not self._is_gated:
             return 0.0
         powers = np.empty(-(-len(x) // self.delay), np.float32)
-        kernels(self._backend).cell_powers(x, 0j, self.delay, powers, 1)
+        kernels(self._backend).cell_powers(x, 0j, self.delay, powers)
         return _ROUNDING * float(powers.max())
 
     def _filtered(self, x: Samples) -> Samples:

@@ -65,7 +65,7 @@ def _gate(
         levels = FloorTracker(lookahead, low_latency)
     if not levels:
         return None
-    return Gate(levels, cell, -(-delay // cell), options.backend, options.threads, not prescan)
+    return Gate(levels, cell, -(-delay // cell), options.backend, not prescan)
 
 
 class Conditioning:

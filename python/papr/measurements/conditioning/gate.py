@@ -35,7 +35,6 @@ class Gate:
         cell: int,
         ringing: int,
         backend: str,
-        threads: int,
         must_copy: bool,
     ) -> None:
         """
@@ -52,7 +51,6 @@ class Gate:
         """At the last sample that was judged."""
         self._ringing = ringing
         self._backend = backend
-        self._threads = threads
         self._must_copy = must_copy
         self._judged = 0
         """Cells, counted on through all streams, as the tracker counts them."""
@@ -126,7 +124,7 @@ class Gate:
         return Piece(np.empty(0, np.float32), NO_SPANS, retracts=retracts)
 
     def _start_stream(self) -> None:
-        self._smoother = Smoother(self._cell, self._backend, self._threads)
+        self._smoother = Smoother(self._cell, self._backend)
         self._unjudged = np.empty(0, np.float32)
         self._held = []
         self._held_from = self._judged * self._cell

@@ -24,13 +24,20 @@ def prescan(options: StatisticsOptions, read: Reader) -> PrescanResult:
     return PrescanResult(dc, _gate_levels(options, dc, read) if options.gate_db == "auto" else [])
 
 
-def _gate_levels(options: StatisticsOptions, dc: complex, read: Reader) -> Changes:
+def finds_idle_time(options: StatisticsOptions, dc: complex, read: Reader) -> bool:
+    """Whether the automatic gate would take a level. It reads only as far as the first."""
+    return bool(_gate_levels(options, dc, read, stops_at_first=True))
+
+
+def _gate_levels(
+    options: StatisticsOptions, dc: complex, read: Reader, stops_at_first: bool = False
+) -> Changes:
     from .floor_tracker import FloorTracker
     from .quantization import QuantizationStep
     from .smoothing import Smoother
 
     cell = cell_length(options)
-    smoother = Smoother(cell, options.backend, options.threads)
+    smoother = Smoother(cell, options.backend)
     tracker, quantization = FloorTracker(MAX_LOOKAHEAD // CELL, False), QuantizationStep(cell)
     # In the steps of a stream, so that both come to the same levels.
     step, levels = BLOCK // CELL, NO_LEVELS
@@ -42,6 +49,8 @@ def _gate_levels(options: StatisticsOptions, dc: complex, read: Reader) -> Chang
         while len(levels) >= step:
             tracker.push(levels[:step], step)
             levels = levels[step:]
+        if stops_at_first and tracker.changes:
+            break
     tracker.push(levels, step)
     tracker.push(NO_LEVELS, None)
     lowest_db = quantization.lowest_gate_db

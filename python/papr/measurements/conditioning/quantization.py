@@ -12,7 +12,7 @@ from ...kernels.constants import GATE_CELLS, Floats, Samples
 from .noise_floor import CELL
 
 _PROBED = 512
-"""Pairs of samples. If none of them rests, the others need no look."""
+"""Pairs of samples in a piece. The others are looked at only to find the first flicker."""
 _LEAST_PEAK = 8
 """In steps. A signal that has only a few levels may mean each of them."""
 
@@ -23,7 +23,6 @@ class QuantizationStep:
     def __init__(self, cell: int) -> None:
         self._cell = cell
         self._step = math.inf
-        self._flickers = False
         self._peak = 0.0
 
     @property
@@ -46,18 +45,22 @@ class QuantizationStep:
         return np.where(np.abs(smoothed) < least, np.float32(0), smoothed)
 
     def add(self, x: Samples) -> None:
-        self._flickers = self._flickers or _has_flicker(x)
-        if self._flickers:
-            with np.errstate(all="ignore"):
-                changes = np.abs(np.diff(x).view(np.float32))
-            self._step = float(changes[changes > 0].min(initial=self._step))
-            self._peak = float(np.fmax.reduce(np.abs(x.view(np.float32)), initial=self._peak))
+        stride = len(x) // _PROBED | 1
+        earlier, later = x[:-1:stride], x[1::stride]
+        if math.isinf(self._step):
+            if not ((earlier == later).any() and _has_flicker(x)):
+                return
+            earlier, later = x[:-1], x[1:]
+        with np.errstate(all="ignore"):
+            changes = np.abs((later - earlier).view(np.float32))
+        self._step = float(changes[changes > 0].min(initial=self._step))
+        self._peak = float(np.fmax.reduce(np.abs(later), initial=self._peak))
 
 
 def _has_flicker(x: Samples) -> bool:
     """Whether one sample differs, between two pairs that rest."""
-    stride = len(x) // _PROBED | 1
-    if not (x[1::stride] == x[:-1:stride]).any():
-        return False
-    rests = x[1:] == x[:-1]
+    parts, width = x.view(np.float32), x.itemsize // 4
+    rests = parts[width:] == parts[:-width]  # NumPy is slow to compare complex numbers.
+    if width == 2:
+        rests = rests.view(np.uint16) == 0x0101
     return bool((rests[:-3] & ~rests[1:-2] & ~rests[2:-1] & rests[3:]).any())

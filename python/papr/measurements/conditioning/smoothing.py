@@ -13,8 +13,7 @@ class Smoother:
     It is negated where one of those cells is digital silence, as those before the stream are.
     """
 
-    def __init__(self, cell: int, backend: str, threads: int) -> None:
-        self._threads = threads
+    def __init__(self, cell: int, backend: str) -> None:
         self._cell = cell
         self._backend = backend
         self._recent: Floats = np.zeros(GATE_CELLS, np.float32)
@@ -30,9 +29,9 @@ class Smoother:
         cells = np.zeros(GATE_CELLS + whole, np.float32)
         first = GATE_CELLS - 1
         if self._filled:
-            cell_powers(x[: cell - self._filled], dc, cell, cells[first:], 1)
+            cell_powers(x[: cell - self._filled], dc, cell, cells[first:])
             x, first = x[cell - self._filled :], first + 1
-        cell_powers(x, dc, cell, cells[first:], self._threads)
+        cell_powers(x, dc, cell, cells[first:])
         cells[:GATE_CELLS] += self._recent
         self._rounding = max(self._rounding, piece.rounding)
         if self._rounding:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...inputs.samples import centre_of
+from ...inputs.samples import are_codes, centre_of
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import kernels
-from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Counts, Floats, Samples, Spans
-from ...kernels.interface import Inspection, Tally
+from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Samples, Spans
 from ...kernels.offsets import less_dc
 from ...kernels.taps import interpolation_taps
 from ..conditioning.piece import Piece
@@ -75,12 +74,10 @@ class PowerCounts:
         self._powers.prepare_for(piece)
         if not len(x := piece.samples):
             return
-        backend = kernels(self._backend)
-        if self._oversample == 1 and piece.is_plain:  # One pass for two is 1.5 times as fast.
-            store = self._powers.value.store_for(len(x))
-            found = backend.inspect_and_tally(x, self._clip_level, store, self._threads)
-            self._add_whole(len(x), x.dtype.kind == "c", store, *found)
+        if self._oversample == 1 and piece.is_plain:
+            self.add_plain(x)
             return
+        backend = kernels(self._backend)
         signal, dc = piece.signal_and_dc
         if self._oversample == 1:
             self._count(signal, dc, piece.spans, self.length)
@@ -93,13 +90,19 @@ class PowerCounts:
         if piece.filtered is not None:
             self.unfiltered += backend.inspect(piece.filtered, math.inf)[0] - invalid
 
-    def add_codes(self, codes: Codes) -> None:
-        """Count all of these as they are, without making floats of them first."""
-        store = self._powers.value.store_for(len(codes))
-        found = kernels(self._backend).inspect_and_tally_codes(
-            codes, centre_of(codes), self._clip_level, store
-        )
-        self._add_whole(len(codes), codes.shape[1] == 2, store, *found)
+    def add_plain(self, x: Samples | Codes) -> None:
+        """Count all of these as they are, in one pass for two: 1.5 times as fast."""
+        powers, backend = self._powers.value, kernels(self._backend)
+        store = powers.store_for(len(x))
+        if are_codes(x):
+            is_complex = x.shape[1] == 2
+            found, tally = backend.inspect_and_tally_codes(x, centre_of(x), self._clip_level, store)
+        else:
+            is_complex = x.dtype.kind == "c"
+            found, tally = backend.inspect_and_tally(x, self._clip_level, store, self._threads)
+        powers.add(store, tally[0], tally, self.length)
+        self._add_inspection(is_complex, *found)
+        self.length += len(x)
 
     def retract(self, piece: Piece) -> bool:
         """Take back provisional samples if the piece says so, and return whether it did."""
@@ -164,13 +167,6 @@ class PowerCounts:
         taps = interpolation_taps(self._oversample)
         tally = kernels(self._backend).tally(x, dc, spans, taps, store, self._threads)
         powers.add(store, tally[0] * self._oversample, tally, start)
-
-    def _add_whole(
-        self, length: int, is_complex: bool, store: Counts | Floats, found: Inspection, tally: Tally
-    ) -> None:
-        self._powers.value.add(store, tally[0], tally, self.length)
-        self._add_inspection(is_complex, *found)
-        self.length += length
 
     def _add_inspection(self, is_complex: bool, invalid: int, clipped: int, total: complex) -> None:
         self.is_complex |= is_complex
