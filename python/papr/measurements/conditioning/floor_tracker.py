@@ -17,14 +17,7 @@ from numpy.typing import NDArray
 
 from ...kernels.constants import GATE_CELLS
 from .excursions import Backlog, Excursions
-from .floor_search import (
-    SHORT,
-    SURE,
-    first_floor,
-    floor_under,
-    floor_within,
-    places_at,
-)
+from .floor_search import SHORT, SURE, first_floor, floor_under, floor_within, places_at
 from .noise_floor import ONE_GAP, SILENCE_DB, Changes, Floor, Levels
 
 _LONG = 1024
@@ -108,9 +101,8 @@ class FloorTracker:
         if self._period:
             self.backlog = Backlog.empty(stop)
         else:
-            self.backlog = Backlog(
-                0, stop - len(theirs.levels), ours.levels, ours.older + theirs.older
-            )
+            older = ours.older + theirs.older
+            self.backlog = Backlog(0, stop - len(theirs.levels), ours.levels, older)
             self.push(theirs.levels, None)
 
     def _is_due(self, age: int, next_push: int | None) -> bool:
@@ -156,7 +148,7 @@ class FloorTracker:
         """Take the floor of the first excursion that has one. Those before it are bursts."""
         is_cut_off = (found.starts <= period.start + GATE_CELLS) | (found.is_open & is_last)
         if self.state is State.SILENCE:
-            # Only a short cut: 20 times as fast on many short bursts.
+            # Others cannot have a floor, and to skip them is 6 times as fast.
             is_uneven = found.depths() >= 9
             suspects = (is_judged | self._low_latency) & is_uneven & (found.lengths >= SHORT)
         else:
@@ -172,13 +164,10 @@ class FloorTracker:
             )
             if own and own.edges >= needed:
                 self._note_weakest(period, found, found.starts < excursion.start)
-                start = own.start
-                if (
-                    self.state is State.SILENCE
-                    and (period.weakest_burst or np.inf) >= own.floor.bottom
-                ):
-                    start = 0  # What lay between earlier silences at this level was noise too.
-                self._adopt(own.floor, start)
+                # What lay between earlier silences at this level was noise too.
+                none_weaker = (period.weakest_burst or np.inf) >= own.floor.bottom
+                was_there_before = self.state is State.SILENCE and none_weaker
+                self._adopt(own.floor, 0 if was_there_before else own.start)
                 self.backlog = self.backlog.since(max(own.start, self.backlog.base + 1))
                 return True
             if is_burst[index]:

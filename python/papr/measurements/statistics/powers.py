@@ -12,7 +12,7 @@ from ...kernels.interface import Tally
 from ..reports.distribution import Distribution
 
 _MAX_UNBINNED = 1 << 14
-"""Up to so many powers are kept as they are. On 2,000 samples that is 7 times as fast as a
+"""Up to so many powers are kept as they are. On 2,000 samples that is 5 times as fast as a
 histogram of a megabyte."""
 
 

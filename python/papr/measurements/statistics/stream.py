@@ -22,7 +22,7 @@ from .timeline import Timeline
 Follower = Callable[[Piece], None]
 
 _LONG_CHUNK = 64 * CHUNK
-"""The C++ divides one among threads of its own: 1.3 times as fast as `push_parallel`."""
+"""The C++ divides one among threads of its own: 1.4 times as fast as `push_parallel`."""
 
 
 def chunk_length(options: StatisticsOptions) -> int:
@@ -87,7 +87,7 @@ class StreamStatistics:
     def push_parallel(self, stretches: Sequence[Iterable[Samples | Codes]]) -> None:
         """Take consecutive stretches of the stream, each read and counted in its own thread.
 
-        On two cores, that is 1.7 times as fast on complex128, and 1.6 times on a file of cu8.
+        On two cores, that is 1.4 times as fast on complex128, and 1.3 times on a file of cu8.
         """
         for counts in in_parallel(self._counts_of, stretches):
             self._advance(counts.length)
@@ -96,7 +96,7 @@ class StreamStatistics:
     def push_array(self, stream: NDArray[Any]) -> None:
         """Take a user's one-dimensional array, with as many threads as serve."""
         if 0 < len(stream) <= CHUNK and self.is_plain and not self.followers:
-            self._advance(len(stream))  # With no pieces, 64 samples go 1.3 times as fast.
+            self._advance(len(stream))  # With no pieces, 64 samples go 1.5 times as fast.
             self._latest.add_plain(as_samples(stream, self.options.backend))
             return
         size = chunk_length(self.options)
