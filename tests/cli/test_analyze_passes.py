@@ -76,13 +76,13 @@ def test_ctrl_c_among_the_shares_leaves_no_gap(long_file):
     path, x, _ = long_file
     interrupt = """
 import os, signal
-rounds = p.Reader.in_parallel
+rounds = p.SelectionReader.in_parallel
 def interrupting(self, takes_codes):
     for number, shares in enumerate(rounds(self, takes_codes)):
         if number == 1:
             os.kill(os.getpid(), signal.SIGINT)
         yield shares
-p.Reader.in_parallel = interrupting
+p.SelectionReader.in_parallel = interrupting
 """
     done = commands.gr_papr(
         "analyze", path, "--json", "--threads", 2, before=SMALL_SHARES + interrupt

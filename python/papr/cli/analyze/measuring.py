@@ -16,7 +16,7 @@ from ...measurements.statistics.timeline import Timeline
 from ..advice import advice
 from ..console import Interrupt
 from .idle_time import IdleTime
-from .reading import Reader
+from .reading import SelectionReader
 from .selection import Selection
 
 _AFTER_INTERRUPT = 1 << 24
@@ -36,14 +36,14 @@ class Result:
 
 def _prescanned(
     selection: Selection, options: StatisticsOptions, interrupt: Interrupt
-) -> tuple[Reader, PrescanResult | None]:
-    reader = Reader(selection, interrupt, options.threads)
+) -> tuple[SelectionReader, PrescanResult | None]:
+    reader = SelectionReader(selection, interrupt, options.threads)
     if selection.recording.length is None:
         return reader, None
     found = prescan(options, reader.in_turn)
     if interrupt.happened:  # Nothing has been counted yet.
         count = min(max(reader.furthest, CHUNK), _AFTER_INTERRUPT, selection.count or 0)
-        reader = Reader(replace(selection, count=count), None, 1)
+        reader = SelectionReader(replace(selection, count=count), None, 1)
         found = prescan(options, reader.in_turn)
     return reader, found
 

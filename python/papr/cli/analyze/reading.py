@@ -14,15 +14,14 @@ _STRETCH = 1 << 24
 """Samples that a thread takes at once: Ctrl-C waits for them."""
 
 
-class Reader:
+class SelectionReader:
     """Reads a selection from its start, as often as needed."""
 
     def __init__(self, selection: Selection, interrupt: Interrupt | None, threads: int) -> None:
         self._selection = selection
         self._interrupt = interrupt
-        is_long = (
-            selection.recording.length is not None and (selection.count or 0) > 4 * LEAST_PER_THREAD
-        )
+        is_file = selection.recording.length is not None
+        is_long = is_file and (selection.count or 0) > 4 * LEAST_PER_THREAD
         self._threads = threads if is_long else 1
         self.can_run_parallel = is_long and selection.recording.seeks_freely
         self.furthest = 0
