@@ -192,6 +192,12 @@ def test_noise_under_one_code_with_the_dc_removed(noise):
         assert found.shape == spans.shape, way
 
 
+def test_a_merged_total_reports_the_level_over_the_codes():
+    part = papr.Statistics("auto").update(keyed_tone_in_codes(0.18)[0] / 128)
+    total = papr.Statistics("auto").merge(part).report()
+    assert total.gate_db == round(reference.db(128.0**-2 / 2))
+
+
 def test_the_meter_knows_a_converters_step_before_the_first_burst():
     codes, spans = keyed_tone_in_codes(0.2)
     x = np.concatenate((np.tile(codes[:15_000], 4), codes)) / 128

@@ -114,6 +114,8 @@ class Gate:
         retracts = None
         if self.tracker and later.tracker:
             self.tracker.merge(later.tracker)
+            if later._quantization.lowest_gate_db > -np.inf:
+                self._quantization = copy.copy(later._quantization)
             changes = self.tracker.changes
             retracts = self._retraction(changes)
             self._judged = self.tracker.backlog.stop
