@@ -1,7 +1,7 @@
 """From the arrays that people have to the samples that kernels take."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,9 @@ from ..kernels.backends import kernels
 from ..kernels.constants import Codes, Samples
 
 CHUNK = 1 << 16
+
+Reader = Callable[[], Iterable[Samples]]
+"""Gives a record's samples from its start, in pieces, each time that it is called."""
 
 _READY = np.dtype(np.complex64), np.dtype(np.float32)
 _CU8_CENTRE = 127.4

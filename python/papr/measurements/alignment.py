@@ -28,7 +28,7 @@ _SMALLEST_STEP = 1e-5
 _EXCERPT = 1 << 18
 """Samples that are enough to settle the delay."""
 
-_LEAST_PER_THREAD = 0.5
+_LEAST_SHARE = 0.5
 """Of the output's power, that the reference must explain. It is an EVM of 100 %."""
 _SURE_SHARE = 0.85
 _EVIDENCE = 30.0
@@ -165,8 +165,8 @@ def _is_one_tone(x: Signal) -> bool:
 def _agree(x: Signal, y: Signal, is_whole: bool) -> bool:
     """A few tones give no evidence, however long they last. They must agree well throughout."""
     share = abs(complex(np.vdot(x, y))) ** 2 / (energy(x) or 1) / (energy(y) or 1)
-    if share < _LEAST_PER_THREAD or (is_whole and share >= _SURE_SHARE):
-        return share >= _LEAST_PER_THREAD
+    if share < _LEAST_SHARE or (is_whole and share >= _SURE_SHARE):
+        return share >= _LEAST_SHARE
     return -math.log(max(1 - share, 1e-6)) * (_independent_values(x) - 1) >= _EVIDENCE
 
 

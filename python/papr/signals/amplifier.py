@@ -1,7 +1,7 @@
 """Rapp's model of an amplifier, and the back-off at which a signal passes it well enough."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,13 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
 from ..inputs.band import Band, checked_band
-from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn
+from ..inputs.samples import INVALID_IN_STATISTICS, Reader, as_stream, chunks, warn
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.python.power import valid_power
 from ..measurements.spectra import RunningSpectrum, adjacent_bands, resolution_for
-
-Reader = Callable[[], Iterable[Samples]]
-"""Gives a record's samples from its start, in pieces, each time that it is called."""
 
 _TOLERANCE_DB = 0.005
 _FIRST_DRIVE_DB = -8.0

@@ -7,13 +7,14 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from ...inputs.band import Band
+from ...inputs.samples import Reader
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...kernels.python.power import valid_power
 from ...measurements.conditioning.prescan import prescan
 from ...measurements.reports.report import Report
 from ...measurements.spectra import RunningSpectrum, Spectrum, adjacent_bands, resolution_for
-from ...signals.amplifier import Limits, Reader, least_back_off_db
+from ...signals.amplifier import Limits, least_back_off_db
 from ..console import CommandError, Interrupt
 from ..progress import with_progress
 from .counted import CountedSpectrum, counted

@@ -118,10 +118,10 @@ def _reduce(source: OneInput, out: OutputFile, arguments: argparse.Namespace) ->
         reducer = PeakReducer(papr_db, bands, rate, backend, ceiling_db, recording.is_complex)
     except (ValueError, RuntimeError) as error:
         raise CommandError(str(error)) from None
-    options = StatisticsOptions.checked(gate_db="auto", oversample=8, backend=backend)
+    checked = StatisticsOptions.checked(gate_db="auto", oversample=8, backend=backend)
     before, after = (
         StreamStatistics(
-            options_for(recording, options, arguments), Timeline(rate, recording.frequency)
+            options_for(recording, checked, arguments), Timeline(rate, recording.frequency)
         )
         for _ in range(2)
     )

@@ -1,20 +1,16 @@
 """The first passes over an array or a file, which find what a stream cannot know ahead."""
 
-from collections.abc import Callable, Iterable
-
 import numpy as np
 
+from ...inputs.samples import Reader
 from ...inputs.statistics_options import StatisticsOptions
-from ...kernels.constants import Samples
 from .chain import BLOCK, MAX_LOOKAHEAD, Conditioning, PrescanResult, cell_length
 from .dc import RunningMean
 from .noise_floor import CELL, NO_LEVELS, Changes, levels_of
 
-Reader = Callable[[], Iterable[Samples]]
-
 
 def prescan(options: StatisticsOptions, read: Reader) -> PrescanResult:
-    """`read` gives the samples from their start: once for the DC and once for the gate, at most."""
+    """It reads the record once for the DC and once for the gate, at most."""
     dc = 0j if isinstance(options.remove_dc, bool) else options.remove_dc
     if options.remove_dc is True:
         mean = RunningMean(options.backend)
