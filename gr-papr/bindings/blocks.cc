@@ -41,22 +41,23 @@ PYBIND11_MODULE(_blocks, module)
 
     py::class_<ReducerBlock, gr::block, gr::basic_block, std::shared_ptr<ReducerBlock>>(
         module, "ReducerBlock")
-        .def(py::init([](const py::object& plan, std::vector<float> check_taps, double margin,
-                         int64_t checked, std::optional<double> papr_db,
+        .def(py::init([](const py::object& plan, std::vector<std::complex<float>> half_way_response,
+                         size_t half_way_taps, std::vector<float> meter_taps, int64_t checked,
+                         bool is_too_wide, std::optional<double> papr_db,
                          std::optional<double> ceiling_db, uint64_t interval,
                          std::string length_tag, uint64_t buffer_size) {
-                 return gnuradio::make_block_sptr<ReducerBlock>(
-                     papr::ReducerBlockOptions{papr::to_plan(plan),
-                                               check_taps,
-                                               margin,
-                                               checked,
-                                               {papr_db, ceiling_db},
-                                               interval,
-                                               length_tag,
-                                               buffer_size});
+                 return gnuradio::make_block_sptr<ReducerBlock>(papr::ReducerBlockOptions{
+                     papr::to_plan(plan),
+                     {half_way_response, half_way_taps, meter_taps, checked},
+                     is_too_wide,
+                     {papr_db, ceiling_db},
+                     interval,
+                     length_tag,
+                     buffer_size});
              }),
-             "plan"_a, "check_taps"_a, "margin"_a, "checked"_a, "papr_db"_a, "ceiling_db"_a,
-             "interval"_a, "length_tag"_a, "buffer_size"_a)
+             "plan"_a, "half_way_response"_a, "half_way_taps"_a, "meter_taps"_a, "checked"_a,
+             "is_too_wide"_a, "papr_db"_a, "ceiling_db"_a, "interval"_a, "length_tag"_a,
+             "buffer_size"_a)
         .def("delay", &ReducerBlock::delay)
         .def("evm", &ReducerBlock::evm, unlocked)
         .def("excess_db", &ReducerBlock::excess_db, unlocked)

@@ -36,8 +36,10 @@ size_t finish(Reducer& reducer, const py::buffer& results)
 auto take_totals(Reducer& reducer)
 {
     const papr::ReducerTotals totals = reducer.take_totals();
+    const py::bytes counts(reinterpret_cast<const char*>(&totals.counts), sizeof(totals.counts));
+    const py::object rows = py::module_::import("numpy").attr("frombuffer")(counts);
     return std::tuple(totals.energy, totals.error_energy, totals.error_along_input, totals.peak,
-                      totals.limit, totals.highest_limit, totals.most_kept, totals.invalid);
+                      totals.limit, totals.invalid, rows.attr("reshape")(2, -1));
 }
 
 } // namespace

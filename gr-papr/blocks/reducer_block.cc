@@ -29,7 +29,7 @@ uint64_t length_of(const pmt::pmt_t& value)
 ReducerBlock::ReducerBlock(const ReducerBlockOptions& options)
     : Block("peak_reducer_cc", sizeof(gr_complex),
             gr::io_signature::make(1, 1, sizeof(gr_complex))),
-      reducer_(options.plan, options.check_taps, options.margin, options.checked, options.target),
+      reducer_(options.plan, options.meter, options.is_too_wide, options.target),
       interval_(options.interval),
       length_key_(options.length_tag.empty() ? nullptr : pmt::intern(options.length_tag))
 {
@@ -88,9 +88,9 @@ void ReducerBlock::change_target(const ReductionTarget& target)
     target.check();
     if (target == reducer_.target())
         return;
-    report();
+    report(true);
     reducer_.set_target(target);
-    warned_of_target_ = false;
+    warned_of_target_ = warned_of_ceiling_ = false;
 }
 
 void ReducerBlock::obey(const std::string& key, const pmt::pmt_t& value)
@@ -109,12 +109,12 @@ void ReducerBlock::obey(const std::string& key, const pmt::pmt_t& value)
 void ReducerBlock::forget_stream()
 {
     reducer_.finish(room_for(reducer_.held()));
-    reducer_.take_cost();
+    reducer_.take_cost(true);
     taken_ = written_ = reported_ = first_done_ = end_done_ = 0;
     tags_.clear();
     burst_ends_.clear();
     latest_ = {};
-    warned_of_target_ = false;
+    warned_of_target_ = warned_of_ceiling_ = false;
 }
 
 void ReducerBlock::forecast(int, gr_vector_int& ninput_items_required)
@@ -169,14 +169,14 @@ void ReducerBlock::take(const gr_complex* x, size_t n)
         if (burst_ends_.erase(taken_))
             end_burst();
         else if (taken_ % interval_ == 0)
-            report();
+            report(false);
     }
 }
 
 void ReducerBlock::end_burst()
 {
     end_done_ += reducer_.finish(room_for(reducer_.held()));
-    report();
+    report(true);
 }
 
 gr_complex* ReducerBlock::room_for(size_t samples)
@@ -200,9 +200,9 @@ size_t ReducerBlock::write(gr_complex* out, size_t most)
 }
 
 // Reports on the samples that have come out since the last report.
-void ReducerBlock::report()
+void ReducerBlock::report(bool is_last)
 {
-    const ReductionCost cost = reducer_.take_cost();
+    const ReductionCost cost = reducer_.take_cost(is_last);
     if (cost.invalid && !std::exchange(warned_of_invalid_, true))
         warn("invalid samples (NaN, infinite, masked, or a power over 1e30) become zero");
     if (!cost.samples)
@@ -210,6 +210,8 @@ void ReducerBlock::report()
     latest_ = cost;
     if (cost.excess_db && !std::exchange(warned_of_target_, true))
         warn(cost.shortfall());
+    if (cost.is_ceiling_costly && !std::exchange(warned_of_ceiling_, true))
+        warn(cost.ceiling_warning());
 
     // Each entry goes in front of those before it.
     const std::pair<const char*, pmt::pmt_t> entries[] = {

@@ -11,10 +11,8 @@ namespace papr {
 
 struct ReducerBlockOptions {
     ReducerPlan plan;
-    // Of the true-peak check: its filter, its margin, and the samples of each report that it sees.
-    std::vector<float> check_taps;
-    double margin;
-    int64_t checked;
+    TruePeakOptions meter;
+    bool is_too_wide;
     ReductionTarget target;
     uint64_t interval;
     std::string length_tag;
@@ -40,7 +38,7 @@ private:
     int work(size_t noutput_items, size_t ninput_items, const void* input,
              gr_vector_void_star& outputs) override;
     void forget_stream() override;
-    void on_stop() override { report(); }
+    void on_stop() override { report(true); }
     void obey(const std::string& key, const pmt::pmt_t& value) override;
 
     void change_target(const ReductionTarget& target);
@@ -49,7 +47,7 @@ private:
     void end_burst();
     gr_complex* room_for(size_t samples);
     size_t write(gr_complex* out, size_t most);
-    void report();
+    void report(bool is_last);
     void send(const char* port, const pmt::pmt_t& message);
 
     CheckedReducer reducer_;
@@ -66,6 +64,7 @@ private:
 
     ReductionCost latest_;
     bool warned_of_target_ = false;
+    bool warned_of_ceiling_ = false;
     bool warned_of_invalid_ = false;
 };
 

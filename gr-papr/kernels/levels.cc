@@ -2,137 +2,115 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace papr {
 namespace {
 
-constexpr double kLeast = 1e-30; // kSilence, as Python rounds it.
-constexpr double kSlack = 0.12;
-constexpr double kEvidence = 8;
-constexpr double kLeastWeight = 0.01;
-constexpr double kFading = 0.8;
-constexpr double kMemory = 4096;
-constexpr double kPartFilled = 0.6;
-constexpr double kLeastBurst = 100;
-constexpr double kIdle = 0.1;
 constexpr double kTails = 0.1;
-constexpr double kAllowance = 1.034;
-constexpr double kUncertainty = 0.27;
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kOutOfBand = 0.03;
+const double kIdle = std::pow(10, -kIdleDb / 10.0);
+constexpr double kMostIdle = 0.05;
+constexpr double kLeastSteady = 0.25;
+constexpr double kEdge = 0.1;
+
+bool is_weaker(double a, double b)
+{
+    return std::abs(a) < std::abs(b);
+}
 
 } // namespace
 
-double Levels::Stretch::weight() const
+void Levels::push(CellPower sums, int64_t filled)
 {
-    const double rest = std::max(0.0, 1 - coherent / power);
-    // The sum is then over 1, and a signal that fills its bands is spared the root.
-    return rest > 0.9 ? 1 : std::clamp(0.3 * std::sqrt(rest) + rest * rest, kLeastWeight, 1.0);
-}
-
-double Levels::Stretch::level(double signal) const
-{
-    if (cells <= 2 && signal != 0)
-        return power > kLeastBurst * std::abs(signal) ? power : signal;
-    double sum = power, count = cells;
-    for (const double edge : {first, last}) {
-        if (edge < kPartFilled * power / cells) {
-            sum -= edge;
-            count -= 1;
-        }
-    }
-    if (surprise > power && sum < kIdle * std::abs(signal) * count)
-        return -std::abs(signal);
-    return sum / count * std::max(1.0, kAllowance - kUncertainty / std::sqrt(count * weight()));
-}
-
-void Levels::push(CellPower cell)
-{
-    const double power = cell.power = std::max(cell.power, kLeast);
-    waiting_.push_back(cell);
-    if (stretches_.empty()) {
-        stretches_.push_back({1, 1, power, cell.surprise, cell.coherent, power, power});
-        return;
-    }
-    Stretch& now = stretches_.back();
-    const double ratio = power * now.cells / now.power, weight = now.weight();
-    const double fading = kFading * (1 - weight) * (1 - weight);
-    rise_ = std::max(0.0, rise_ + weight * (ratio - 1 - kSlack));
-    fall_ = std::max(0.0, fall_ - weight * (std::log(ratio) + kSlack + fading));
-    if (rise_ > kEvidence || fall_ > kEvidence) {
-        split(now);
-        return;
-    }
-    now.waiting += 1;
-    now.cells += 1;
-    now.power += power;
-    now.surprise += cell.surprise;
-    now.coherent += cell.coherent;
-    now.last = power;
-    if (now.cells >= kMemory) {
-        for (double* sum : {&now.cells, &now.power, &now.surprise, &now.coherent})
-            *sum /= 2;
-        now.first = kInfinity;
-    }
+    const double count = 2 * filled >= cell_ ? filled : cell_;
+    stretches_.push({std::max(sums.power / count, kLeastPower), sums.surprise / count,
+                     sums.coherent / count, sums.peak});
+    cells_.push_back({sums.power, sums.surprise > sums.power ? kOutOfBand : 1});
 }
 
 void Levels::take(size_t count, std::vector<double>& levels)
 {
-    const size_t size = count + 2 * guard_;
-    size_t left = count;
-    double signal = signal_;
-    for (Stretch& stretch : stretches_) {
-        signal = stretch.level(signal);
-        own_.resize(std::min(size, own_.size() + stretch.waiting), signal);
-        const size_t taken = std::min(left, stretch.waiting);
-        stretch.waiting -= taken;
-        left -= taken;
-        if (!stretch.waiting && &stretch != &stretches_.back())
-            signal_ = signal;
-    }
-    while (stretches_.size() > 1 && !stretches_.front().waiting)
-        stretches_.pop_front();
-    waiting_.erase(waiting_.begin(), waiting_.begin() + count);
+    steady_.clear();
+    stretches_.take(count, count + guard_, steady_);
+    const int64_t known = steady_.size();
+    own_.resize(count + 2 * guard_);
+    double* const ahead = &own_[guard_];
+    bursts_.within(taken_ * cell_, (taken_ + known) * cell_, [&](Burst& burst) {
+        if (!(burst.is_open || burst.is_judged))
+            judge(burst);
+        const int64_t stop = std::min(known, (burst.stop + cell_ - 1) / cell_ - taken_);
+        for (int64_t i = std::max<int64_t>(0, burst.start / cell_ - taken_); i < stop; ++i) {
+            const bool is_own = burst.is_packet || burst.average > std::abs(steady_[i]);
+            ahead[i] = std::max(ahead[i], is_own ? burst.average : steady_[i], is_weaker);
+        }
+    });
+    taken_ += count;
 
-    own_.resize(size);
-    for (const double* own = &own_[guard_]; own != &own_[guard_ + count]; ++own) {
-        const double loudest = *std::max_element(own - guard_, own + guard_ + 1);
-        levels.push_back(std::max({own[-1], std::abs(*own), own[1], kTails * loudest}));
+    for (const double* own = ahead; own != ahead + count; ++own) {
+        const double *first = own - guard_, *end = own + guard_ + 1;
+        const double tails = kTails * *std::max_element(first, end);
+        levels.push_back(
+            *own != 0 ? std::max({own[-1], std::abs(*own), own[1], tails})
+                      : std::max(std::abs(*std::max_element(first, end, is_weaker)), kLeastPower));
     }
     own_.erase(own_.begin(), own_.begin() + count);
     own_.resize(guard_);
 }
 
-void Levels::split(Stretch& old)
+void Levels::count(int64_t stop, LevelCounts& counts)
 {
-    const auto back = waiting_.rbegin();
-    const size_t most = std::min(old.waiting, static_cast<size_t>(old.cells) - 1);
-    CellPower sum, moved;
-    size_t count = 0;
-    double least = kInfinity;
-    for (size_t n = 0; n <= most; ++n) {
-        if (n)
-            sum = sum + back[n];
-        const double kept = old.cells - n;
-        const double cost = kept * std::log(std::max(kLeast, (old.power - sum.power) / kept)) +
-                            (n + 1) * std::log((back->power + sum.power) / (n + 1));
-        if (cost < least) {
-            least = cost;
-            count = n;
-            moved = sum;
+    const int64_t start = first_ * cell_;
+    bursts_.within(start, stop, [&](const Burst& burst) {
+        const int64_t low = std::max(start, burst.start), high = std::min(stop, burst.stop);
+        if (burst.is_packet) {
+            counts.samples[kLevelBins] += high - low;
+            counts.energies[kLevelBins] += burst.energy * (high - low) / (burst.stop - burst.start);
+            return;
         }
+        for (int64_t index = low / cell_; index * cell_ < high; ++index) {
+            const int64_t n = std::min(high, (index + 1) * cell_) - std::max(low, index * cell_);
+            count_cell(index - first_ + 1, n, counts);
+        }
+    });
+    cells_.erase(cells_.begin(), cells_.begin() + (stop / cell_ - first_));
+    first_ = stop / cell_;
+    bursts_.forget_before(stop);
+}
+
+void Levels::count_cell(size_t index, double samples, LevelCounts& counts) const
+{
+    const auto [energy, share] = cells_[index];
+    if (samples == cell_ && index + 1 < cells_.size()) {
+        const auto [weaker, louder] =
+            std::minmax(cells_[index - 1].energy, cells_[index + 1].energy);
+        if (weaker > 0 && weaker < kEdge * energy && energy < louder)
+            samples *= energy / louder;
     }
-    old.waiting -= count;
-    old.cells -= count;
-    old.power = std::max(kLeast, old.power - moved.power);
-    old.surprise -= moved.surprise;
-    old.coherent -= moved.coherent;
-    if (old.waiting)
-        old.last = back[count + 1].power;
-    sum = *back + moved;
-    stretches_.push_back({count + 1, count + 1.0, sum.power, sum.surprise, sum.coherent,
-                          back[count].power, back->power});
-    rise_ = fall_ = 0;
+    const double level_db = 10 * std::log10(std::max(kLeastPower, share * energy / samples));
+    const int bin = std::min(kLevelBins - 1, static_cast<int>(level_db - kLowestBinDb));
+    counts.samples[bin] += samples;
+    counts.energies[bin] += energy;
+}
+
+void Levels::judge(Burst& burst) const
+{
+    burst.is_judged = true;
+    const int64_t length = burst.stop - burst.start;
+    if (length > delay_)
+        return;
+    const double mean = std::max(kLeastPower, burst.energy / length);
+    burst.average = mean * allowance(static_cast<double>(length) / cell_);
+    const int64_t first = std::max<int64_t>(0, (burst.start + cell_ - 1) / cell_ - first_);
+    const int64_t whole = std::max<int64_t>(0, burst.stop / cell_ - first_ - first);
+    const auto begin = cells_.begin() + (whole ? first + 1 : 0), end = begin + whole;
+    double loudest = 0, apparent = 0;
+    for (auto cell = begin; cell != end; ++cell) {
+        loudest = std::max(loudest, cell->energy / cell_);
+        apparent = std::max(apparent, cell->energy * cell->share);
+    }
+    const auto is_idle = [&](Cell cell) { return cell.energy * cell.share < kIdle * apparent; };
+    burst.is_packet =
+        std::count_if(begin, end, is_idle) <= kMostIdle * whole && mean >= kLeastSteady * loudest;
 }
 
 } // namespace papr

@@ -1,49 +1,50 @@
-// The power of a signal whose level may step. python/papr/kernels/python/levels.py explains it.
+// The average to which the target refers. python/papr/kernels/python/levels.py explains it.
 #pragma once
 
-#include <cstddef>
-#include <deque>
-#include <vector>
+#include "bursts.h"
+#include "stretches.h"
+
+#include <array>
 
 namespace papr {
 
-struct CellPower {
-    double power = 0;
-    double surprise = 0;
-    double coherent = 0;
+inline constexpr int kIdleDb = 25;
+inline constexpr int kLowestBinDb = -300, kLevelBins = 601;
 
-    CellPower operator+(CellPower other) const
-    {
-        return {power + other.power, surprise + other.surprise, coherent + other.coherent};
-    }
-    CellPower operator/(double n) const { return {power / n, surprise / n, coherent / n}; }
+struct LevelCounts {
+    std::array<double, kLevelBins + 1> samples{}, energies{};
 };
 
 class Levels {
 public:
-    explicit Levels(size_t reach) : guard_(reach + 1), own_(guard_) {}
+    Levels(size_t cell, size_t reach, size_t delay)
+        : cell_(cell), guard_(reach + 1), delay_(delay), own_(guard_)
+    {
+    }
 
-    void push(CellPower cell);
+    Bursts& bursts() { return bursts_; }
+    void push(CellPower sums, int64_t filled);
     // Appends the levels of the next cells.
     void take(size_t count, std::vector<double>& levels);
+    void count(int64_t stop, LevelCounts& counts);
 
 private:
-    struct Stretch {
-        size_t waiting;
-        double cells, power, surprise, coherent, first, last;
-
-        double weight() const;
-        double level(double signal) const;
+    struct Cell {
+        double energy, share;
     };
 
-    void split(Stretch& old);
+    void count_cell(size_t index, double samples, LevelCounts& counts) const;
+    void judge(Burst& burst) const;
 
-    size_t guard_;
+    int64_t cell_, guard_, delay_;
+    Bursts bursts_;
+    Stretches stretches_;
+    std::vector<double> steady_;
     // The levels of the last guard_ cells that were taken, before their neighbours counted.
     std::vector<double> own_;
-    std::deque<CellPower> waiting_;
-    std::deque<Stretch> stretches_;
-    double rise_ = 0, fall_ = 0, signal_ = 0;
+    int64_t taken_ = 0;
+    std::deque<Cell> cells_{{0, 1}}; // From the one before first_ on.
+    int64_t first_ = 0;
 };
 
 } // namespace papr

@@ -16,6 +16,7 @@ namespace {
 constexpr int kMaxPasses = 24;
 constexpr float kTrigger = 1.002f;
 constexpr float kNear = 0.78f;
+constexpr double kLeastKept = 0.5;
 constexpr double kKeptMemory = 1024;
 constexpr double kUncertainty = 1.5, kUncertaintyCells = 32;
 constexpr double kMaxThreshold = 1e36;
@@ -67,7 +68,7 @@ Reducer::Store::Store(size_t size) : size(size), floats(aligned(2 * size)) {}
 
 Reducer::Reducer(ReducerPlan plan)
     : ops_(reducer_ops()), plan_(checked(std::move(plan))), width_(plan_.cell * plan_.points),
-      tracker_(plan_.reach),
+      tracker_(plan_.cell, plan_.reach, plan_.delay()),
       input_(2 * (plan_.frame + plan_.look_ahead + 3 * plan_.reach + 3) * plan_.cell),
       fine_((plan_.frame + 3 * plan_.reach) * width_),
       powers_(aligned((plan_.frame + plan_.reach) * width_ + 2 * kGroup)),
@@ -116,6 +117,7 @@ size_t Reducer::finish(float* out)
     const SplitComplex end = input(length_);
     fill(end, room, 0, 0);
     measure_cells(cells);
+    tracker_.bursts().close();
     fill(end, plan_.cell, end.real[-1], end.imag[-1]);
     size_t written = 0;
     while (done_ < cells)
@@ -133,7 +135,7 @@ SplitComplex Reducer::fine(int64_t sample) const
 
 void Reducer::restart()
 {
-    tracker_ = Levels(plan_.reach);
+    tracker_ = Levels(plan_.cell, plan_.reach, plan_.delay());
     levels_.clear();
     before_ = after_ = 0;
     length_ = emitted_ = measured_ = done_ = interpolated_ = 0;
@@ -165,10 +167,15 @@ void Reducer::measure_cells(size_t stop)
 {
     const size_t cell = plan_.cell;
     for (; measured_ < stop; ++measured_) {
-        const CellPower sums = ops_.measure(input(measured_ * cell), cell, plan_.correlation);
-        const size_t filled = std::min(cell, length_ - measured_ * cell);
-        const size_t count = 2 * filled >= cell || !measured_ ? filled : cell;
-        tracker_.push(sums / count);
+        const SplitComplex x = input(measured_ * cell);
+        const auto [sums, has_zero] = ops_.measure(x, cell, plan_.correlation);
+        if (has_zero && sums.power > 0) {
+            for (size_t i = 0; i < cell; ++i)
+                tracker_.bursts().push(1, power_at(x, i));
+        } else {
+            tracker_.bursts().push(cell, sums.power);
+        }
+        tracker_.push(sums, std::min(cell, length_ - measured_ * cell));
     }
 }
 
@@ -200,15 +207,14 @@ size_t Reducer::reduce_frame(size_t cells, float* out)
 void Reducer::cancel(size_t again, size_t count)
 {
     const SplitComplex searched = fine((done_ - again) * plan_.cell);
-    double before = 0, after = 0, kept = 1, reckoned = 1;
+    double before = 0, after = 0, kept = 1;
     float highest = 0;
-    int done = 0;
-    for (;; ++done) {
+    for (int done = 0;; ++done) {
         after = find_powers(searched, again);
         before = done ? before : after;
         kept = before_ + before > 0 ? std::min(1.0, (after_ + after) / (before_ + before)) : 1;
         const double uncertainty = kUncertainty / std::sqrt(kUncertaintyCells + before_ + before);
-        reckoned = std::max(kLeastKept, kept - (1 - kept) * uncertainty);
+        const double reckoned = std::max(kLeastKept, kept - (1 - kept) * uncertainty);
         thresholds_.clear();
         for (size_t cell = 0; cell < levels_.size(); ++cell) {
             const bool is_same = cell && levels_[cell] == levels_[cell - 1];
@@ -216,13 +222,11 @@ void Reducer::cancel(size_t again, size_t count)
                                           : threshold(levels_[cell], reckoned));
         }
         highest = find_peaks(searched, count);
-        const auto is_over_anyway = [&](const Peak& peak) {
-            return peak.height > threshold(levels_[peak.cell], 1) * kTrigger;
-        };
-        if (!done && std::none_of(peaks_.begin(), peaks_.end(), is_over_anyway)) {
+        if (!done && !mark_cut_bursts(again)) {
             kept = 1;
             break;
         }
+        spare_other_bursts(again);
         if (peaks_.empty() || done == kMaxPasses)
             break;
         space_peaks();
@@ -232,14 +236,36 @@ void Reducer::cancel(size_t again, size_t count)
     before_ = (before_ + before) * fade;
     after_ = (after_ + after) * fade;
     const double amplitude = threshold(*std::max_element(levels_.begin(), levels_.end()), kept);
-    const double peak = static_cast<double>(highest) * highest, limit = amplitude * amplitude;
-    if (peak - limit > totals_.peak - totals_.limit) {
-        totals_.peak = peak;
-        totals_.limit = limit;
+    totals_.peak = std::max(totals_.peak, static_cast<double>(highest) * highest);
+    totals_.limit = std::max(totals_.limit, amplitude * amplitude);
+}
+
+// Marks those with a peak that is over the target if no power is lost. Returns whether any has.
+bool Reducer::mark_cut_bursts(size_t again)
+{
+    bool is_any = false;
+    size_t index = 0;
+    for (const Peak& peak : peaks_) {
+        if (peak.height > threshold(levels_[peak.cell], 1) * kTrigger)
+            is_any = burst_of(peak, again, index).is_cut = true;
     }
-    if (done)
-        totals_.most_kept = std::max(totals_.most_kept, reckoned);
-    totals_.highest_limit = std::max(totals_.highest_limit, limit);
+    return is_any;
+}
+
+void Reducer::spare_other_bursts(size_t again)
+{
+    size_t index = 0, count = 0;
+    for (const Peak& peak : peaks_) {
+        if (burst_of(peak, again, index).is_cut)
+            peaks_[count++] = peak;
+    }
+    peaks_.resize(count);
+}
+
+Burst& Reducer::burst_of(const Peak& peak, size_t again, size_t& index)
+{
+    const int64_t sample = (done_ - again) * plan_.cell + peak.index / plan_.points;
+    return tracker_.bursts().nearest(sample, index);
 }
 
 float Reducer::threshold(double level, double kept) const
@@ -344,6 +370,17 @@ size_t Reducer::emit(int64_t stop, float* out)
 {
     if (stop <= emitted_)
         return 0;
+    tracker_.bursts().within(emitted_ - kBurstMargin, stop + kBurstMargin, [&](const Burst& burst) {
+        if (burst.is_cut)
+            return;
+        const int64_t start = std::max(emitted_, burst.start - kBurstMargin);
+        const SplitComplex from = input(start), to = fine(start);
+        for (int64_t i = 0; i < std::min(stop, burst.stop + kBurstMargin) - start; ++i) {
+            to.real[i * plan_.points] = from.real[i];
+            to.imag[i * plan_.points] = from.imag[i];
+        }
+    });
+    tracker_.count(stop, totals_.counts);
     ops_.join(fine(emitted_), plan_.points, input(emitted_), stop - emitted_, out, totals_);
     return stop - std::exchange(emitted_, stop);
 }

@@ -14,8 +14,6 @@
 
 namespace papr {
 
-inline constexpr double kLeastKept = 0.5;
-
 struct ReducerPlan {
     size_t cell, frame, look_ahead, reach, apart;
     std::complex<float> correlation;
@@ -23,14 +21,16 @@ struct ReducerPlan {
     std::vector<float> taps;
     std::array<std::complex<float>, kMargin> half_way;
     std::vector<float> pulses;
+
+    size_t lag() const { return 2 * reach * cell; }
+    size_t delay() const { return (frame + look_ahead) * cell + lag(); }
 };
 
 struct ReducerTotals : ErrorSums {
     double peak = 0;
     double limit = 0;
-    double highest_limit = 0;
-    double most_kept = 0;
     size_t invalid = 0;
+    LevelCounts counts;
 };
 
 class Reducer {
@@ -74,6 +74,9 @@ private:
     float threshold(double level, double kept) const;
     double find_powers(SplitComplex searched, size_t again);
     float find_peaks(SplitComplex searched, size_t count);
+    bool mark_cut_bursts(size_t again);
+    void spare_other_bursts(size_t again);
+    Burst& burst_of(const Peak& peak, size_t again, size_t& index);
     void space_peaks();
     void subtract_pulses(SplitComplex searched);
     size_t emit(int64_t stop, float* out);
@@ -85,7 +88,7 @@ private:
     ReducerTotals totals_;
 
     Levels tracker_;
-    int64_t length_, emitted_, origin_;     // In samples of the burst.
+    int64_t length_, emitted_, origin_;     // In samples of the stream.
     size_t measured_, done_, interpolated_; // In its cells.
     Store input_;
     Store fine_; // From two reaches before the frame to one after it.

@@ -4,7 +4,7 @@
 // samples. Unless it says otherwise, a count is a multiple of kGroup.
 #pragma once
 
-#include "levels.h"
+#include "stretches.h"
 
 #include <complex>
 #include <cstddef>
@@ -29,6 +29,11 @@ struct Marks {
     uint32_t bits;
 };
 
+struct MeasuredCell {
+    CellPower sums;
+    bool has_zero;
+};
+
 // Of an output against its input.
 struct ErrorSums {
     double energy = 0;
@@ -41,7 +46,7 @@ struct ReducerOps {
     size_t (*split)(const float* x, size_t n, SplitComplex out);
     // Adds up the powers of a cell, those left when `turn` times the sample before is taken away,
     // and those that the samples an eighth of it before explain.
-    CellPower (*measure)(SplitComplex x, size_t n, std::complex<float> turn);
+    MeasuredCell (*measure)(SplitComplex x, size_t n, std::complex<float> turn);
     // Writes each value and, for each row of taps, a point after it. Reads half a row around x.
     void (*interpolate)(const float* x, size_t n, const float* taps, size_t rows, size_t length,
                         float* out);

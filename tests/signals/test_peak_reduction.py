@@ -13,6 +13,7 @@ from support.reference import db, power
 
 MET_DB = 0.2
 BAND = (0.1, 0.25)
+LEVEL_CHANGES = "The level changes"
 TWO_BANDS = [(-20e6, 18e6), (20e6, 18e6)]
 
 
@@ -53,7 +54,7 @@ def test_two_carriers(backend):
     [
         (lambda: tx.noise_in(1 << 19, 0.125, 12.5 / 2400), (0.125, 12.5 / 2400), 7, 0.045),
         (lambda: tx.noise_in(100_000, -0.35, 0.2), (-0.35, 0.2), 7, 0.04),
-        (lambda: tx.noise_in(100_000, 0.4, 0.2), (0.4, 0.2), 8, 0.02),
+        (lambda: tx.noise_in(100_000, 0.375, 0.2), (0.375, 0.2), 8, 0.02),
         (lambda: tx.noise_in(50_000, 0, 0.9), (0, 0.9), 6, 0.07),
         (lambda: tx.noise_in(100_000, 0, 0.1), (0, 0.3), 7, 0.04),
         (lambda: tx.shaped_qam(20_000, 4, 0.22), (0, 1.22 / 4), 5, 0.025),
@@ -69,6 +70,13 @@ def test_other_signals_meet_the_target_within_their_band(backend, make, band, pa
     assert share_outside_db(y - x, [band]) < -70
 
 
+def test_a_band_that_reaches_half_the_rate_is_said_to(backend):
+    with pytest.warns(RuntimeWarning, match="raise the rate"):
+        y = papr.reduce_peaks(tx.noise_in(50_000, 0, 1), 7, (0, 1), 1, backend)
+    assert tx.true_papr_db(y) > 7.3
+
+
+@pytest.mark.filterwarnings(f"ignore:.*{LEVEL_CHANGES}")
 @pytest.mark.parametrize("bands", [[(0, 0.4)], [(0.1, 0.02), (-0.2, 0.2)]], ids=str)
 def test_the_fades_of_a_narrow_signal_are_not_taken_for_changes_of_level(backend, bands):
     x = tx.noise_in(300_000, 0.1, 0.02) + 0.1 * tx.noise_in(300_000, -0.15, 0.1, 1)
@@ -111,7 +119,7 @@ def test_a_target_out_of_reach_is_said(backend, papr_db, band):
 @pytest.mark.parametrize("papr_db", [2.5, 2.75, 3, 3.25, 3.5, 4, 5])
 def test_a_low_target_is_either_met_or_warned_of(backend, papr_db, recwarn):
     y = papr.reduce_peaks(noise(60_000), papr_db, BAND, 1, backend)
-    assert bool(recwarn) == (tx.true_papr_db(y) > papr_db + MET_DB)
+    assert bool(recwarn) == (tx.burst_papr_db(y, "edge") > papr_db + MET_DB)
 
 
 @pytest.mark.parametrize("floor", [0, 1e-3])
@@ -120,7 +128,8 @@ def test_each_burst_has_its_own_target(backend, floor):
     bursts = {30_000: 1.0, 70_011: 0.1, 110_000: 0.1, 130_000: 2.0, 180_000: 0.5}
     for seed, (start, amplitude) in enumerate(bursts.items()):
         x[start : start + 20_000] += amplitude * noise(20_000, seed)
-    y = papr.reduce_peaks(x, 7, BAND, 1, backend)
+    with pytest.warns(RuntimeWarning, match=LEVEL_CHANGES):
+        y = papr.reduce_peaks(x, 7, BAND, 1, backend)
     for start in bursts:
         burst = slice(start, start + 20_000)
         inner = slice(start + 500, start + 19_500)
@@ -129,6 +138,7 @@ def test_each_burst_has_its_own_target(backend, floor):
         assert tx.evm(x[burst][:1000], y[burst][:1000]) < 0.08
 
 
+@pytest.mark.filterwarnings("ignore:the target is out of reach")
 @pytest.mark.parametrize("count", [40, 128, 200, 330, 500, 1000])
 def test_a_short_burst_is_judged_by_its_own_power(backend, count):
     for x in np.split(noise(20 * count), 20):
@@ -142,7 +152,8 @@ def test_a_ceiling(backend):
     y = papr.reduce_peaks(x, None, BAND, 1, backend, ceiling_db=-1)
     assert -1.1 < db(tx.true_peak(y)) <= -1
     assert np.array_equal(y[:19_000], x[:19_000])
-    both = papr.reduce_peaks(x, 7, BAND, 1, backend, ceiling_db=-1)
+    with pytest.warns(RuntimeWarning, match=LEVEL_CHANGES):
+        both = papr.reduce_peaks(x, 7, BAND, 1, backend, ceiling_db=-1)
     assert db(tx.true_peak(both)) <= -1
     assert tx.true_papr_db(both[:19_000]) <= 7 + MET_DB
 
@@ -153,12 +164,15 @@ def test_the_level_is_no_matter(backend, scale):
     np.testing.assert_allclose(y, papr.reduce_peaks(noise(20_000), 7, BAND, 1, backend), atol=1e-3)
 
 
+@pytest.mark.filterwarnings(f"ignore:.*{LEVEL_CHANGES}")
 @pytest.mark.parametrize(
     "bands", [[BAND], [(0, 0.02)], [(0, 0.58)], [(0, 0.95)], [(-0.45, 0.05), (0.45, 0.05)]], ids=str
 )
 def test_each_target_gives_the_same_samples_however_the_stream_is_cut(target, bands):
     x = sum(tx.noise_in(60_000, *band, seed) for seed, band in enumerate(bands))
     x[20_000:25_000] *= 1e-3
+    for start, count in ((100, 3), (30_000, 4), (30_020, 500), (41_000, 5), (59_000, 900)):
+        x[start : start + count] = 0
     reducer = PeakReducer(6, bands, 1, target)
     pieces = np.split(x, np.cumsum([1, 7, 0, 4096, 1, 1, 30_001, 333]))
     y = np.concatenate([*map(reducer.push, pieces), reducer.finish()])
@@ -211,7 +225,8 @@ def test_a_drop_in_level_or_target_is_not_taken_for_such_peaks(backend, stretch)
     reducer, costs = PeakReducer(8, BAND, 1, backend), []
     for start in range(0, len(x), stretch):
         reducer.push(x[start : start + stretch])
-        reducer.set_target(8 if start < 30_000 else 6, None)
         costs.append(reducer.take_cost())
+        if start < 30_000 <= start + stretch:
+            reducer.set_target(6, None)
     assert sum(cost.samples for cost in costs) > len(x) - reducer.delay
-    assert not any(cost.is_out_of_band for cost in costs)
+    assert not any("outside" in (cost.shortfall or "") for cost in costs)

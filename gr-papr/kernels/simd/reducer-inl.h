@@ -54,15 +54,19 @@ size_t split(const float* x, size_t n, SplitComplex out)
     return n - valid;
 }
 
-CellPower measure(SplitComplex x, size_t n, std::complex<float> turn)
+MeasuredCell measure(SplitComplex x, size_t n, std::complex<float> turn)
 {
     const Vector cosine = hn::Set(df, turn.real()), sine = hn::Set(df, turn.imag());
     const SplitComplex early = x + -static_cast<ptrdiff_t>(n / 8);
     Total powers, surprises, before, along, across;
+    Vector highest = hn::Zero(df), lowest = hn::Set(df, 1);
     for (size_t i = 0; i < n; i += kLanes) {
         const Vector real = hn::LoadU(df, x.real + i), imag = hn::LoadU(df, x.imag + i);
         const Vector a = hn::LoadU(df, x.real + i - 1), b = hn::LoadU(df, x.imag + i - 1);
-        powers.add(power_of(real, imag));
+        const Vector power = power_of(real, imag);
+        powers.add(power);
+        highest = hn::Max(highest, power);
+        lowest = hn::Min(lowest, power);
         surprises.add(power_of(hn::Sub(real, hn::Sub(hn::Mul(a, cosine), hn::Mul(b, sine))),
                                hn::Sub(imag, hn::Add(hn::Mul(b, cosine), hn::Mul(a, sine)))));
         const Vector c = hn::LoadU(df, early.real + i), d = hn::LoadU(df, early.imag + i);
@@ -71,7 +75,9 @@ CellPower measure(SplitComplex x, size_t n, std::complex<float> turn)
         across.add(hn::Sub(hn::Mul(imag, c), hn::Mul(real, d)));
     }
     const double a = along.sum(), b = across.sum(), energy = before.sum();
-    return {powers.sum(), surprises.sum(), energy > 0 ? (a * a + b * b) / energy : 0};
+    return {{powers.sum(), surprises.sum(), energy > 0 ? (a * a + b * b) / energy : 0,
+             hn::GetLane(hn::MaxOfLanes(df, highest))},
+            !hn::AllFalse(df, hn::Eq(lowest, hn::Zero(df)))};
 }
 
 // The taps are paired from the outside in. Those for the point half way are equal in each pair.

@@ -9,6 +9,7 @@ from ..kernels.backends import backend_name, load_extension
 from ..kernels.taps import interpolation_taps
 from ..signals import true_peak_check
 from ..signals.peak_reduction import Bands, PeakReducer, checked_bands, checked_target
+from ..signals.reduction_check import is_too_wide
 from ..signals.reduction_plan import plan_for
 from .reducer_stream import ReducerStream
 from .runtime.stand_ins import ChoosesItsBlock
@@ -112,9 +113,11 @@ class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
         plan = plan_for(bands, rate)
         return _native_class(built)(
             plan,
+            true_peak_check.half_way_response().tolist(),
+            true_peak_check.HALF_WAY_TAPS,
             interpolation_taps(true_peak_check.OVERSAMPLE).ravel().tolist(),
-            true_peak_check.margin_for(bands, rate),
             _CHECKED,
+            is_too_wide(bands, rate),
             *checked_target(papr_db, ceiling_db),
             **_stream_options(plan.delay, **stream),
         )
@@ -144,7 +147,10 @@ class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
         return self._block._evm
 
     def excess_db(self) -> float:
-        """Return how far the latest report found peaks over the target: 0 where it was met."""
+        """Return how far the latest report found peaks over the target: 0 where it was met.
+
+        After a burst's or the stream's end, it is that of the whole burst or stream.
+        """
         return self._block._excess_db
 
     def backend(self) -> str:

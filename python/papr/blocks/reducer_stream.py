@@ -56,9 +56,9 @@ class ReducerStream(Block):
     @locked
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
         if checked_target(papr_db, ceiling_db) != (self._reducer.papr_db, self._reducer.ceiling_db):
-            self._report()
+            self._report(is_last=True)
             self._reducer.set_target(papr_db, ceiling_db)
-            self._warned_of_target = False
+            self._warned_of_target = self._warned_of_ceiling = False
 
     def _forget_stream(self) -> None:
         self._taken = self._reported = self._written = 0
@@ -66,7 +66,7 @@ class ReducerStream(Block):
         self._tags: deque[tuple[int, Any]] = deque()
         self._burst_ends: set[int] = set()
         self._evm = self._excess_db = 0.0
-        self._warned_of_target = False
+        self._warned_of_target = self._warned_of_ceiling = False
 
     def _stream_starts(self, is_new_stream: bool) -> None:
         if is_new_stream:
@@ -75,7 +75,7 @@ class ReducerStream(Block):
             self._forget_stream()
 
     def _stream_stops(self) -> None:
-        self._report()
+        self._report(is_last=True)
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         if not self._done:
@@ -140,16 +140,19 @@ class ReducerStream(Block):
         self._written += count
         return count
 
-    def _report(self) -> None:
+    def _report(self, is_last: bool = False) -> None:
         """Report on the samples that have come out since the last report."""
-        cost = self._reducer.take_cost()
+        cost = self._reducer.take_cost(is_last)
         self._note_invalid(cost.invalid, INVALID_BECOME_ZERO)
         if not cost.samples:
             return
         self._evm, self._excess_db = cost.evm or 0.0, cost.excess_db
-        if cost.excess_db and not self._warned_of_target:
+        if cost.shortfall and not self._warned_of_target:
             self._warned_of_target = True
             self._warn(cost.shortfall)
+        if cost.ceiling_warning and not self._warned_of_ceiling:
+            self._warned_of_ceiling = True
+            self._warn(cost.ceiling_warning)
         message = {
             "evm": cost.evm,
             "excess_db": cost.excess_db,

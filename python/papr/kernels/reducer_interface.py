@@ -7,10 +7,15 @@ bands is subtracted from each peak over the threshold, until none is left.
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .constants import Floats, Samples
 
-LEAST_KEPT = 0.5
-"""The threshold follows the power that cancelling takes only this far, or nothing would be left."""
+IDLE_DB = 25
+"""What is this much weaker than the signal is idle time."""
+LOWEST_BIN_DB, LEVEL_BINS = -300, 601
+"""Of `Totals.counts`. Each bin is 1 dB wide."""
 
 
 class Plan(NamedTuple):
@@ -55,13 +60,14 @@ class Totals(NamedTuple):
     error_along_input: complex
     """The sum of the error times the conjugate of the input."""
     peak: float
+    """The highest power that was left near a threshold, or 0."""
     limit: float
-    """The power that was left furthest over its frame's limit, and that limit. Both may be 0."""
-    highest_limit: float
-    most_kept: float
-    """The largest share of the power that a threshold reckoned would be left. It may be 0."""
+    """The highest threshold, as a power."""
     invalid: int
     """Of the samples that have come in. They become zero."""
+    counts: NDArray[np.float64]
+    """A row of samples and a row of their energy in the input, with a column for each level.
+    One more column is for packets, which are never idle time. Runs of zeros are in none."""
 
 
 class Reducer(Protocol):
@@ -77,5 +83,5 @@ class Reducer(Protocol):
     def finish(self, out: Samples) -> int:
         """Write all that is held, and return as `process`. The next sample starts a new burst."""
 
-    def take_totals(self) -> tuple[float, float, complex, float, float, float, float, int]:
+    def take_totals(self) -> tuple[float, float, complex, float, float, int, NDArray[np.float64]]:
         """Return the `Totals` since the last call."""

@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,10 @@ from ..inputs import options
 from ..inputs.band import Band, checked_band
 from ..inputs.samples import as_stream, chunks, warn
 from ..kernels.backends import reducer
-from ..kernels.constants import SILENCE, Samples
-from ..kernels.reducer_interface import LEAST_KEPT, Totals
+from ..kernels.constants import Samples
+from ..kernels.reducer_interface import Totals
+from .reduction_check import Cost, ReductionCheck
 from .reduction_plan import plan_for
-from .true_peak_check import TruePeakCheck
 
 Bands = tuple[float, float] | Sequence[tuple[float, float]]
 
@@ -25,13 +24,6 @@ INVALID_BECOME_ZERO = "invalid samples (NaN, infinite, masked, or a power over 1
 
 _SLACK_DB = 0.05
 """How far a peak may end over the kernels' threshold, which is that far under a ceiling."""
-
-_HEAVY_LOSS = 0.95
-_KEPT_SLACK = 1.02
-"""Where less of the power is kept than the first, the average may fall short by the second."""
-
-_MATTERS = 0.25
-"""A peak left under this share of the highest limit is in idle time, or is no matter."""
 
 
 def checked_bands(value: Any, sample_rate: object) -> list[Band]:
@@ -52,28 +44,6 @@ def checked_target(papr_db: object, ceiling_db: object) -> tuple[float | None, f
         None if papr_db is None else options.number("papr_db", papr_db, 0, most),
         None if ceiling_db is None else options.number("ceiling_db", ceiling_db, -most, most),
     )
-
-
-@dataclass(frozen=True)
-class Cost:
-    """What reduction did to a stretch of samples."""
-
-    samples: int
-    invalid: int
-    evm: float | None
-    """Over all frequencies. None for silence."""
-    excess_db: float
-    """How far peaks were left over the target: 0 where it was met."""
-    is_out_of_band: bool = False
-    """Whether it was what lies outside the bands that left them."""
-
-    @property
-    def shortfall(self) -> str:
-        advice = "Raise it, or check that the signal lies within the band"
-        if self.is_out_of_band:
-            advice = "Some of the signal lies outside the band: filter it first, or widen the band"
-        excess = f"{self.excess_db:.2f} dB or more"
-        return f"the target is out of reach: peaks stay {excess} over it. {advice}"
 
 
 class PeakReducer:
@@ -98,11 +68,11 @@ class PeakReducer:
             bands += [Band(-band.center, band.width) for band in bands]
         plan = plan_for(bands, float(sample_rate))
         self._kernel = reducer(plan, backend)
-        self._check = TruePeakCheck(bands, float(sample_rate), backend, checked)
+        self._check = ReductionCheck(plan, bands, float(sample_rate), backend, checked)
         self._lag, self.delay = plan.lag, plan.delay
         self._is_complex = is_complex
         self._frame = plan.frame * plan.cell
-        self._held = self._written = 0
+        self._held = 0
         self.set_target(papr_db, ceiling_db)
 
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
@@ -111,6 +81,7 @@ class PeakReducer:
             math.inf if self.papr_db is None else 10 ** (self.papr_db / 10),
             math.inf if self.ceiling_db is None else 10 ** ((self.ceiling_db - _SLACK_DB) / 10),
         )
+        self._check.set_target(self.papr_db, self.ceiling_db, min(self._held, self._lag))
 
     def push(self, x: Samples) -> Samples:
         """Return the samples that are done. Fewer than `delay` are held back."""
@@ -121,35 +92,20 @@ class PeakReducer:
     def finish(self) -> Samples:
         """Return all that is held. The next sample starts a burst of its own."""
         out = np.empty(self._held, np.complex64)
-        return self._result(out[: self._kernel.finish(out)])
+        y = self._result(out[: self._kernel.finish(out)])
+        self._check.end_burst()
+        return y
 
-    def take_cost(self) -> Cost:
-        """Of the samples that have come out since the last call."""
-        samples, self._written = self._written, 0
-        totals = Totals(*self._kernel.take_totals())
-        evm, excess = None, 1.0
-        if totals.limit and totals.peak > _MATTERS * totals.highest_limit:
-            excess = totals.peak / totals.limit
-        if totals.energy:
-            change = totals.error_along_input / totals.energy
-            gain = abs(1 + change) ** 2
-            distortion = max(0, totals.error_energy / totals.energy - abs(change) ** 2)
-            evm = math.sqrt(distortion / max(gain, SILENCE))
-            # Where the peaks are the signal, its average goes too, and by more than was reckoned.
-            if self.ceiling_db is None and (kept := gain + distortion) < _HEAVY_LOSS:
-                reckoned = max(LEAST_KEPT, totals.most_kept if samples >= self.delay else 0)
-                if reckoned > kept * _KEPT_SLACK:
-                    excess = max(excess, reckoned / max(kept, SILENCE))
-        between = self._check.end_stretch(totals.highest_limit, min(self._held, self._lag))
-        is_out_of_band = 10 * math.log10(between / excess) > _SLACK_DB
-        excess_db = 10 * math.log10(max(excess, between))
-        excess_db = excess_db if excess_db > _SLACK_DB else 0.0
-        return Cost(samples, totals.invalid, evm, excess_db, is_out_of_band)
+    def take_cost(self, is_last: bool = False) -> Cost:
+        """Of the samples that have come out since the last call.
+
+        After `finish`, or if `is_last`, the excess is that of all since the last such call.
+        """
+        return self._check.take_cost(Totals(*self._kernel.take_totals()), is_last)
 
     def _result(self, y: Samples) -> Samples:
         self._check.push(y)
         self._held -= len(y)
-        self._written += len(y)
         return y if self._is_complex else y.real.copy()
 
 
@@ -164,7 +120,8 @@ def reduce_peaks(
 ) -> Samples:
     """Return the samples with their peaks reduced, as complex64 or float32.
 
-    A target that is out of reach gives a `RuntimeWarning`. `compare` gives the EVM that it cost.
+    A `RuntimeWarning` says if the output misses the target, as measured on all that is not idle,
+    or if a ceiling costs over 10 % of EVM. `compare` gives the EVM.
 
     Args:
         x: real or complex samples.
@@ -187,6 +144,6 @@ def reduce_peaks(
     cost = running.take_cost()
     if cost.invalid:
         warn(INVALID_BECOME_ZERO)
-    if cost.excess_db:
-        warnings.warn(cost.shortfall, RuntimeWarning, stacklevel=2)
+    for text in filter(None, (cost.shortfall, cost.ceiling_warning)):
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
     return out

@@ -14,7 +14,7 @@ from ..inputs.band import Band
 from ..kernels.constants import Floats, Samples
 from ..kernels.reducer_interface import Plan
 
-_CELL = 32
+CELL_VALUES = 32
 """Independent values, whose mean power is known to 0.8 dB."""
 _FRAME_CELLS = 32
 _LOOK_AHEAD_CELLS = 256
@@ -113,7 +113,7 @@ def plan_for(bands: Sequence[Band], sample_rate: float) -> Plan:
     # A sliver beside a wide band would make the pulse long, and take next to none of it.
     used = [band for band in bands if band.width >= widest / 32]
     half = math.ceil(max(_PULSE / widest, _SHORTEST_PULSE / min(band.width for band in used)))
-    cell = 16 * math.ceil(_CELL / total / 16 - 0.25)
+    cell = 16 * math.ceil(CELL_VALUES / total / 16 - 0.25)
     reach = -(-half // cell)
 
     whole = _covering(bands[0], bands[-1])

@@ -6,29 +6,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..constants import Floats, Samples
-from ..reducer_interface import LEAST_KEPT, Plan, Totals
-from .cancellation import MARGIN, peaks_near, powers_of, spaced, subtract_pulses
+from ..reducer_interface import LEVEL_BINS, Plan, Totals
+from . import bursts
+from .cancellation import MARGIN, Peaks, peaks_near, powers_of, spaced, subtract_pulses
 from .levels import Levels
 from .power import valid_power
+from .stretches import Cell
 
 _MAX_PASSES = 24
 _TRIGGER = np.float32(1.002)
 """A peak's amplitude must pass the threshold's by this factor, so that the passes end."""
 
+_LEAST_KEPT = 0.5
+"""The threshold follows the power that cancelling takes only this far, or nothing would be left."""
 _KEPT_MEMORY = 1024
 """In cells."""
 _UNCERTAINTY, _UNCERTAINTY_CELLS = 1.5, 32
 """More of the power is reckoned lost while that is known from few cells."""
 _MAX_THRESHOLD = 1e36
 
-_NO_TOTALS = Totals(0.0, 0.0, 0j, 0.0, 0.0, 0.0, 0.0, 0)
+
+def _no_totals() -> Totals:
+    return Totals(0.0, 0.0, 0j, 0.0, 0.0, 0, np.zeros((2, LEVEL_BINS + 1)))
 
 
 class Reducer:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._points = len(plan.taps) + 1
-        self._totals = _NO_TOTALS
+        self._totals = _no_totals()
         self.set_target(math.inf, math.inf)
         self._restart()
 
@@ -37,7 +43,7 @@ class Reducer:
         self._before = self._after = 0.0
 
     def take_totals(self) -> Totals:
-        totals, self._totals = self._totals, _NO_TOTALS
+        totals, self._totals = self._totals, _no_totals()
         return totals
 
     def process(self, x: Samples, out: Samples) -> int:
@@ -60,6 +66,7 @@ class Reducer:
         end = self._length - self._origin
         self._input[end:] = 0
         self._measure_cells(cells)
+        self._levels.bursts.close()
         self._input[end : end + plan.cell] = self._input[end - 1]
         while self._done < cells:
             written += self._reduce_frame(min(plan.frame, cells - self._done), out[written:])
@@ -69,10 +76,10 @@ class Reducer:
 
     def _restart(self) -> None:
         plan = self._plan
-        self._levels = Levels(plan.reach)
+        self._levels = Levels(plan)
         self._recent_levels: NDArray[np.float64] = np.zeros(0)
         self._before = self._after = 0.0
-        # Places in the burst: in samples, and then in cells.
+        # Places in the stream: in samples, and then in cells.
         self._length = self._emitted = 0
         self._measured = self._done = self._interpolated = 0
         self._origin = -plan.cell
@@ -109,18 +116,20 @@ class Reducer:
         expected = np.stack(
             (real * turn.real - imag * turn.imag, imag * turn.real + real * turn.imag)
         )
+        powers = powers_of(now)
+        self._levels.bursts.push(powers)
         terms = (
-            *map(powers_of, (now, now - expected, early)),
+            powers,
+            *map(powers_of, (now - expected, early)),
             now[0] * early[0] + now[1] * early[1],
             now[1] * early[0] - now[0] * early[1],
         )
         sums = (term.reshape(-1, cell).sum(axis=1, dtype=np.float64).tolist() for term in terms)
-        for power, surprise, before, along, across in zip(*sums, strict=True):
+        peaks = powers.reshape(-1, cell).max(axis=1).tolist()
+        for peak, energy, surprise, before, along, across in zip(peaks, *sums, strict=True):
             coherent = (along * along + across * across) / before if before else 0.0
-            # A burst's last cell counts as if it were full, unless it holds too little to tell.
             filled = min(cell, self._length - self._measured * cell)
-            count = filled if 2 * filled >= cell or not self._measured else cell
-            self._levels.push(power / count, surprise / count, coherent / count)
+            self._levels.push(Cell(energy, surprise, coherent, peak), filled)
             self._measured += 1
 
     def _interpolate(self, stop: int) -> None:
@@ -172,17 +181,22 @@ class Reducer:
             if self._before + before > 0:
                 kept = min(1.0, (self._after + after) / (self._before + before))
             uncertainty = _UNCERTAINTY / math.sqrt(_UNCERTAINTY_CELLS + self._before + before)
-            reckoned = max(LEAST_KEPT, kept - (1 - kept) * uncertainty)
+            reckoned = max(_LEAST_KEPT, kept - (1 - kept) * uncertainty)
             thresholds = self._thresholds(levels, reckoned)
             triggers = thresholds * _TRIGGER
             near = peaks_near(searched, powers, triggers, count, plan.half_way)
             peaks = near.only(near.height > triggers[near.point // width])
-            # What earlier frames lost is no reason to touch one that meets the target as it is.
+            # What other frames and bursts lost is no reason to touch one that meets the target.
             if not done:
                 lossless = self._thresholds(levels, 1.0) * _TRIGGER
-                if not np.any(peaks.height > lossless[peaks.point // width]):
+                over = peaks.only(peaks.height > lossless[peaks.point // width])
+                if not len(over.point):
                     kept = 1.0
                     break
+                for burst in self._bursts_of(over, again):
+                    burst.is_cut = True
+            if len(peaks.point):
+                peaks = peaks.only(np.array([b.is_cut for b in self._bursts_of(peaks, again)]))
             if not len(peaks.point) or done == _MAX_PASSES:
                 break
             peaks = spaced(peaks, plan.apart)
@@ -193,11 +207,11 @@ class Reducer:
         peak = float(near.height.max(initial=0)) ** 2
         limit = float(self._thresholds(levels, kept).max()) ** 2
         totals = self._totals
-        if peak - limit > totals.peak - totals.limit:
-            totals = totals._replace(peak=peak, limit=limit)
-        if done:
-            totals = totals._replace(most_kept=max(totals.most_kept, reckoned))
-        self._totals = totals._replace(highest_limit=max(totals.highest_limit, limit))
+        self._totals = totals._replace(peak=max(totals.peak, peak), limit=max(totals.limit, limit))
+
+    def _bursts_of(self, peaks: Peaks, again: int) -> list[bursts.Burst]:
+        first = (self._done - again) * self._plan.cell
+        return self._levels.bursts.nearest(first + peaks.point // self._points)
 
     def _thresholds(self, levels: NDArray[np.float64], kept: float) -> Floats:
         return np.sqrt(np.minimum(levels * (self._ratio * kept), self._ceiling)).astype(np.float32)
@@ -209,7 +223,16 @@ class Reducer:
         first = (self._emitted - (self._done - 2 * plan.reach) * plan.cell) * self._points
         y = out[:count]
         y.real, y.imag = self._fine[:, first :: self._points][:, :count]
-        x = self._input[self._emitted - self._origin :][:count].astype(np.complex128)
+        x = self._input[self._emitted - self._origin :][:count]
+        for burst in self._levels.bursts.within(
+            self._emitted - bursts.MARGIN, stop + bursts.MARGIN
+        ):
+            if not burst.is_cut:  # It may hold the tails of its neighbour's pulses.
+                start = max(0, burst.start - bursts.MARGIN - self._emitted)
+                own = slice(start, burst.stop + bursts.MARGIN - self._emitted)
+                y[own] = x[own]
+        self._levels.count(stop, self._totals.counts)
+        x = x.astype(np.complex128)
         error, totals = y - x, self._totals
         self._totals = totals._replace(
             energy=totals.energy + float(np.vdot(x, x).real),

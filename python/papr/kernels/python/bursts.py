@@ -1,0 +1,83 @@
+"""The bursts of a stream: what lies between runs of exact zeros, to the sample."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..constants import Floats
+
+GAP = 4
+"""So many zeros in a row part two bursts. Fewer also occur within a signal."""
+MARGIN = GAP // 2
+"""The zeros on either side that belong to a burst."""
+
+
+@dataclass
+class Burst:
+    start: int
+    stop: int
+    energy: float
+    is_open: bool = True
+    """Whether more of it may come."""
+    is_judged: bool = False
+    """Whether `Levels` has set the next two."""
+    average: float = 0.0
+    """Its own, if it is short enough to be known in time. No level within it is lower."""
+    is_packet: bool = False
+    """Whether no level within it is higher either."""
+    is_cut: bool = False
+    """Whether a peak of it was over the target. Until then it passes as it came."""
+
+
+class Bursts:
+    def __init__(self) -> None:
+        self._bursts: deque[Burst] = deque()
+        self._length = 0
+
+    def push(self, powers: Floats) -> None:
+        places = np.flatnonzero(powers)
+        if len(places):
+            firsts = np.flatnonzero(np.diff(places, prepend=-GAP - 1) > GAP)
+            starts, stops = places[firsts], places[np.append(firsts[1:], 0) - 1] + 1
+            energies = np.add.reduceat(powers, starts, dtype=np.float64)
+            for start, stop, energy in zip(
+                *(a.tolist() for a in (starts, stops, energies)), strict=True
+            ):
+                self._add(self._length + start, self._length + stop, energy)
+        self._length += len(powers)
+        if self._bursts and self._length - self._bursts[-1].stop >= GAP:
+            self.close()
+
+    def close(self) -> None:
+        if self._bursts:
+            self._bursts[-1].is_open = False
+
+    def within(self, start: int, stop: int) -> Iterator[Burst]:
+        for burst in self._bursts:
+            if burst.start >= stop:
+                return
+            if burst.stop > start:
+                yield burst
+
+    def nearest(self, samples: NDArray[np.intp]) -> list[Burst]:
+        """Return the burst to which each sample belongs, or after which it comes."""
+        near = list(takewhile(lambda burst: burst.start - MARGIN <= samples[-1], self._bursts))
+        starts = [burst.start - MARGIN for burst in near[1:]]
+        near = near or [self._bursts[0]]
+        return [near[index] for index in np.searchsorted(starts, samples, "right").tolist()]
+
+    def forget_before(self, sample: int) -> None:
+        while len(self._bursts) > 1 and self._bursts[0].stop + MARGIN <= sample:
+            self._bursts.popleft()
+
+    def _add(self, start: int, stop: int, energy: float) -> None:
+        if self._bursts and start - self._bursts[-1].stop < GAP:
+            self._bursts[-1].stop = stop
+            self._bursts[-1].energy += energy
+        else:
+            self.close()
+            self._bursts.append(Burst(start, stop, energy))
