@@ -95,8 +95,9 @@ documentation: >-
 
 
   The average is that of each burst, or stretch of steady power: idle time does not count. A
-  Ceiling limits the true peak in dBFS, as well, or with a Target PAPR of None.
-  A target out of reach is warned of.
+  Ceiling limits the true peak in dBFS, as well, or with a Target PAPR of None. A warning says by
+  how much the output misses the target. For packets, give the Length Tag Key: each is then
+  judged by its own average. To reach full scale, put a Multiply Const after this block.
 
 
   Band: that which the signal fills, such as (0, 18e6): its center from 0 Hz of the samples, and

@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import subprocess
 import sys
 import tracemalloc
 from pathlib import Path
@@ -13,7 +12,6 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import papr
-from gnuradio.papr.cli.main import main
 
 from support import commands, graphs, reference
 from support import transmitters as tx
@@ -31,20 +29,11 @@ def reduced(x=X, papr_db=7, band=(-0.1, 0.4), **options):
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
+def run(command):
     """Return a function that runs a command, in a folder with in.cf32 and amplified.cf32."""
-    monkeypatch.chdir(tmp_path)
     X.tofile("in.cf32")
     np.pad(Y, (300, 0))[:90_000].tofile("amplified.cf32")
-
-    def run(*arguments):
-        try:
-            status = main(list(map(str, arguments)))
-        except SystemExit as exit:
-            status = exit.code
-        return subprocess.CompletedProcess(arguments, status, *capsys.readouterr())
-
-    return run
+    return command
 
 
 def test_compare_prints_a_table_or_json(run):
@@ -165,7 +154,7 @@ def test_a_target_out_of_reach_has_its_own_status(run):
 def test_levels_that_differ_are_pointed_out(run):
     np.concatenate((X, 0.5 * X)).tofile("steps.cf32")
     done = run("reduce", "steps.cf32", "out.cf32", *TARGET)
-    assert (done.returncode, "each stretch of steady power" in done.stderr) == (0, True)
+    assert (done.returncode, "each stretch of steady power" in done.stderr) == (3, True)
 
 
 @pytest.mark.parametrize(
@@ -176,15 +165,16 @@ def test_levels_that_differ_are_pointed_out(run):
         (["in.cf32", "twin.cf32"], "also an input"),
         (["a.b.sigmf-meta", "a.b.sigmf-data"], "also an input"),
         (["a.b.sigmf-data", "a.b.sigmf-meta", "--format", "cf32"], "also an input"),
-        (["in.cf32", "out.wav"], "only raw samples and SigMF"),
-        (["in.cf32", "out.cf32.gz"], "only raw samples and SigMF"),
+        (["in.cf32", "out.npy"], "only raw samples, SigMF and WAV"),
+        (["invalid.cf32", "old.cs16"], "no valid sample"),
+        (["in.cf32", "out.cf32.gz"], "only raw samples, SigMF and WAV"),
         (["in.cf32", "out"], "does not say the format"),
         (["in.cf32", "out.f32"], "does not suit these samples"),
         (["in.cf32", "out.cf32", "--output-format", "cs16"], "its name says cf32"),
         (["in.cf32", "nowhere/out.cf32"], "nowhere/out.cf32: No such file"),
         (["in.cf32", "."], "is a folder"),
         (["in.cf32", "/dev/full"], "No space left"),
-        (["loud.cf32", "old.cs16"], "would clip"),
+        (["loud.cf32", "old.cs16"], "would clip them: scale them with --peak -1"),
         (["in.cf32", "out.cf32", "--band", "0:3M"], "must lie within the signal"),
     ],
 )
@@ -193,6 +183,7 @@ def test_what_reduce_refuses_leaves_every_file_as_it_was(run, words, text):
     os.symlink("in.cf32", "link.cf32")
     os.link("in.cf32", "twin.cf32")
     np.concatenate((X, 5 * X)).tofile("loud.cf32")
+    np.full(5000, np.nan, np.complex64).tofile("invalid.cf32")
     Path("old.cs16").write_bytes(b"kept")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     done = run("reduce", *words, *TARGET)
@@ -242,5 +233,5 @@ def test_only_the_command_that_runs_is_imported():
     code = "from gnuradio.papr.cli.main import parse, sys; parse(['doctor']); print(*sys.modules)"
     loaded = commands.checked(sys.executable, "-c", code).split()
     assert {name.split(".")[3] for name in loaded if ".cli." in name}.isdisjoint(
-        {"analyze", "compare", "reduce", "monitor", "grc"}
+        {"analyze", "compare", "reduce", "scale", "monitor", "grc"}
     )

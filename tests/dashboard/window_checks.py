@@ -38,6 +38,8 @@ def test_readouts_table_and_curves_of_two_inputs(rig, backend):
         "6.02 dB",
         "\u2013",
     ]
+    gains = [[label.text() for label in cells] for cells in rig.panel._table.gains]
+    assert gains == [["6.02 dB", "2"], ["20.00 dB", "10"]]
     levels, logarithms = rig.panel._ccdf.curves[0].getData()
     assert np.allclose(10 ** logarithms[levels < 6], 0.25)
     assert (logarithms[levels > 6.1] < -6).all()

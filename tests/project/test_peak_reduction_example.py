@@ -13,6 +13,7 @@ def test_peak_reduction(display, tmp_path):
     assert_db(before["level_db"]["0.001"], 8.393, 0.2)
     assert 7 <= reduced["papr_db"] <= 7.2
     assert_db(amplified["peak_db"], reduced["peak_db"], 0.01)
+    assert (before["clipped"] > 0, reduced["clipped"]) == (True, 0)
     _, reduced, amplified = at_13
     assert reduced["papr_db"] > 10
     assert_db(amplified["peak_db"], 0)

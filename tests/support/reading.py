@@ -3,6 +3,7 @@
 import numpy as np
 from gnuradio.papr.recordings.names import format_named
 from gnuradio.papr.recordings.opening import open_signals
+from gnuradio.papr.recordings.read_options import ReadOptions
 
 from . import signals
 
@@ -22,7 +23,7 @@ def encoded(number, rails=RAILS):
 
 
 def all_opened(path, format=None, columns=()):
-    found = open_signals(str(path), format and format_named(format), columns)
+    found = open_signals(str(path), ReadOptions(format and format_named(format), columns))
     return {recording.name: recording for recording in found}
 
 

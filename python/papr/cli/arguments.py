@@ -114,6 +114,16 @@ def lengths(low: int) -> Callable[[str], int | list[int]]:
     )
 
 
+def add_gate_flag(group: argparse._ArgumentGroup) -> None:
+    text = "leave out the idle time between bursts"
+    group.add_argument("--gate", dest="gate_db", type=_gate, metavar="DBFS|auto", help=text)
+
+
+def add_backend_flag(group: argparse._ArgumentGroup) -> None:
+    text = "NumPy, C++, or C++ where it loads"
+    group.add_argument("--backend", choices=BACKENDS, default="auto", help=text)
+
+
 def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Each flag's `dest` is a field of `StatisticsOptions`."""
     group = parser.add_argument_group("measurement")
@@ -124,13 +134,7 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
         metavar="CENTER:WIDTH",
         help="measure one band, such as -300k:200k",
     )
-    add(
-        "--gate",
-        dest="gate_db",
-        type=_gate,
-        metavar="DBFS|auto",
-        help="leave out the idle time between bursts",
-    )
+    add_gate_flag(group)
     add("--remove-dc", action="store_true", help="subtract the mean first")
     add(
         "--oversample", type=int, choices=(1, 2, 4, 8), default=1, help="find peaks between samples"
@@ -154,15 +158,18 @@ def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._Argument
         metavar="LEVEL",
         help="|I| or |Q| that counts as clipped (0.99, or the radio's own)",
     )
-    add("--backend", choices=BACKENDS, default="auto", help="NumPy, C++, or C++ where it loads")
+    add_backend_flag(group)
     return group
+
+
+def checked_options(**given: object) -> StatisticsOptions:
+    try:
+        return StatisticsOptions.from_arguments(given)
+    except RuntimeError as error:
+        raise CommandError(str(error)) from None
 
 
 def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
     """The band is as it was typed: `bands.band_in` places it, once the signal is known."""
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    try:
-        checked = StatisticsOptions.from_arguments(given | {"band": None})
-    except RuntimeError as error:
-        raise CommandError(str(error)) from None
-    return replace(checked, band=arguments.band)
+    return replace(checked_options(**given | {"band": None}), band=arguments.band)

@@ -2,14 +2,16 @@
 
 import argparse
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
 
+from ..inputs.options import number
 from ..inputs.statistics_options import StatisticsOptions
 from ..recordings.names import CONTAINERS, format_named
 from ..recordings.opening import one_signal, open_signals, require_channel, signal_named
 from ..recordings.raw import FORMAT_HELP, RawFormat
-from ..recordings.recording import Recording, RecordingError, Scale
-from .arguments import count, positive, quantity
+from ..recordings.read_options import MAX_BITS, MAX_CODE, MIN_BITS, ReadOptions
+from ..recordings.recording import MAX_CHANNELS, Recording, RecordingError, Scale
+from .arguments import checked, count, positive, quantity
 
 _SQUARED_RMS_VOLTS = {Scale.PEAK_VOLTS: 0.5, Scale.MILLIVOLTS: 1e-6}
 """Of a sample of 1, where that is not 1."""
@@ -23,8 +25,12 @@ def _format(text: str) -> RawFormat | str:
     return format
 
 
-def _columns(text: str) -> list[str]:
-    if len(names := [name.strip() for name in text.split(",")]) > 2:
+bits_type = count(MIN_BITS, MAX_BITS)
+zero_type = checked(lambda value: number("it", value, 0, MAX_CODE))
+
+
+def _columns(text: str) -> tuple[str, ...]:
+    if len(names := tuple(name.strip() for name in text.split(","))) > 2:
         raise argparse.ArgumentTypeError("give one column, or two for I and Q")
     return names
 
@@ -35,12 +41,17 @@ def add_input_flags(group: argparse._ArgumentGroup) -> None:
     add(
         "--columns",
         type=_columns,
-        default=[],
+        default=(),
         metavar="I[,Q]",
         help="of a text file, by name or from 1",
     )
     add("--signal", metavar="NAME", help="of a file with several, such as a variable or CH2")
     add("--channel", type=count(0), metavar="N", help="of a file with several, from 0")
+    add("--channels", type=count(1, MAX_CHANNELS), metavar="N", help="interleaved in a raw file")
+    add("--bits", type=bits_type, metavar="N", help="of the codes, which sets full scale: 12, say")
+    add("--zero", type=zero_type, metavar="CODE", help="centre of unsigned codes (cu8: 127.4)")
+    add("--swap-iq", action="store_true", default=None, help="Q comes before I")
+    add("--q-file", metavar="FILE", help="holds Q, where the input holds I alone")
     add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M")
     add("--freq", type=quantity, metavar="HZ", help="centre frequency, such as 433.92M")
     add("--ohms", type=positive, metavar="R", help="take the samples for volts into R; show dBm")
@@ -64,9 +75,14 @@ def _as_flagged(recording: Recording, arguments: argparse.Namespace) -> Recordin
     return recording
 
 
+def _read_options(arguments: argparse.Namespace) -> ReadOptions:
+    given = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    return ReadOptions(**{name: value for name, value in given.items() if value is not None})
+
+
 def open_inputs(file: str, arguments: argparse.Namespace) -> list[Recording]:
     """Open each signal of a file that the input flags ask for."""
-    recordings = open_signals(file, arguments.format, arguments.columns)
+    recordings = open_signals(file, _read_options(arguments))
     if arguments.signal is not None:
         recordings = [signal_named(recordings, arguments.signal)]
     return [_as_flagged(recording, arguments) for recording in recordings]
@@ -74,7 +90,7 @@ def open_inputs(file: str, arguments: argparse.Namespace) -> list[Recording]:
 
 def open_input(file: str, arguments: argparse.Namespace) -> Recording:
     """Open one signal of a file: the first, unless the input flags pick another."""
-    recordings = open_signals(file, arguments.format, arguments.columns)
+    recordings = open_signals(file, _read_options(arguments))
     return _as_flagged(one_signal(recordings, arguments.signal), arguments)
 
 
@@ -83,6 +99,9 @@ def options_for(
 ) -> StatisticsOptions:
     """Fit the options to what a recording's samples stand for. `--unit` and `--clip-level` hold."""
     if recording.scale.has_full_scale and not arguments.ohms:
+        if recording.coding and options.clip_level and not arguments.clip_level:
+            top_code = 1 - 1 / recording.coding.full_scale  # Of few bits, it is under 0.99.
+            return replace(options, clip_level=min(options.clip_level, top_code))
         return options
     unit, offset_db = recording.scale.unit, options.offset_db
     if arguments.ohms:

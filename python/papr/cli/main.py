@@ -16,6 +16,7 @@ _COMMANDS = {
     "analyze": "print the power statistics of recordings",
     "compare": "compare an amplifier's output with its input",
     "reduce": "lower the peaks of a recording",
+    "scale": "bring a recording to a level in dBFS",
     "monitor": "watch a live radio or stream",
     "doctor": "check the installation, and say how to mend it",
     "grc": "open GNU Radio Companion with the PAPR blocks",

@@ -6,12 +6,13 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel
 
 from ..measurements.reports.distribution import Distribution
-from ..measurements.reports.report import PROBABILITIES, percent
+from ..measurements.reports.report import PROBABILITIES, factor_text, percent
 from . import themes
 from .snapshot import Theory, Trace
 from .themes import Theme
 
 _FIGURES = {"PAPR": "papr_db", "Peak": "peak_db", "Average": "average_db"}
+_GAIN_TIP = "The gain that puts the peak at full scale. Multiply Const takes the factor."
 _MAX_LABEL = 24
 _ROOMY_INPUTS = 2
 """With more, a small screen has room only for a tighter layout."""
@@ -111,7 +112,10 @@ class Figures(_Face):
 
 
 class LevelTable(_Face):
-    """The level at each probability, for each input, the held reference and the theory."""
+    """The level at each probability, for each input, the held reference and the theory.
+
+    Below those is the gain that puts each input's peak at full scale.
+    """
 
     def __init__(self, labels: Sequence[str], theory: Theory) -> None:
         super().__init__()
@@ -125,11 +129,20 @@ class LevelTable(_Face):
         expected = self._column(1 + 2 * len(labels), theory.name, None)
         for label, p in zip(expected[1:], PROBABILITIES.values(), strict=True):
             label.setText(decibel_text(theory.level_db(p), "dB"))
+        self.gains: list[list[QLabel]] = [[] for _ in labels]
+        for row, name in enumerate(("Gain to clip", "as a factor"), 1 + len(PROBABILITIES)):
+            self._add(plain_label(name, "muted", Qt.AlignRight), row, 0).setToolTip(_GAIN_TIP)
+            for index, cells in enumerate(self.gains):
+                cells.append(self._add(plain_label(align=Qt.AlignRight), row, 1 + index, index))
         self.show_held([])
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         for column, trace in zip(self.columns, traces, strict=True):
             self._fill(column, trace.distribution)
+        for (in_db, factor), trace in zip(self.gains, traces, strict=True):
+            gain = trace.total._gain_to_clip_db()
+            in_db.setText(decibel_text(gain, "dB"))
+            factor.setText(decibel_text(None) if gain is None else factor_text(gain))
 
     def show_held(self, traces: Sequence[Trace]) -> None:
         for index, column in enumerate(self.held):

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..kernels.constants import Samples
-from .recording import Recording
+from .messages import SWAP_IQ, Message
+from .recording import Recording, RecordingError
 
 _PARTNERS = (
     ("in-?phase", ("quadrature", "quad")),
@@ -44,15 +45,36 @@ def pairs_among(names: Sequence[str]) -> list[tuple[int, int, str]]:
 
 
 def joined(i: Recording, q: Recording) -> Recording:
-    """Both must be real, equally long, and read in pieces of the same sizes."""
+    """Both must be real, and equally long."""
 
     def reader(channel: int, start: int) -> Iterator[Samples]:
-        for real, imaginary in zip(i.reader(channel, start), q.reader(channel, start), strict=True):
+        pieces, held = q.reader(channel, start), np.zeros(0, np.float32)
+        for real in i.reader(channel, start):
+            while len(held) < len(real):
+                if (more := next(pieces, None)) is None:
+                    raise RecordingError("Q ended before I")
+                held = np.concatenate((held, more)) if len(held) else more
             samples = np.empty(len(real), np.complex64)
-            samples.real, samples.imag = real, imaginary
+            samples.real, samples.imag, held = real, held[: len(real)], held[len(real) :]
             yield samples
 
-    return replace(i, is_complex=True, reader=reader)
+    return replace(
+        i, is_complex=True, reader=reader, seeks_freely=i.seeks_freely and q.seeks_freely
+    )
+
+
+def swapped(recording: Recording) -> Recording:
+    """Exchange I and Q, which mirrors the spectrum."""
+    if not recording.is_complex:
+        raise RecordingError(Message("its samples are real, and ", SWAP_IQ, " is for I and Q"))
+
+    def reader(channel: int, start: int) -> Iterator[Samples]:
+        for piece in recording.reader(channel, start):
+            samples = np.empty_like(piece)
+            samples.real, samples.imag = piece.imag, piece.real
+            yield samples
+
+    return replace(recording, format=f"{recording.format}, Q first", reader=reader)
 
 
 def from_polar(recording: Recording, gain: float = 1.0) -> Recording:

@@ -1,5 +1,6 @@
 """A recording's samples as an array."""
 
+import json
 import os
 import warnings
 from collections.abc import Sequence
@@ -9,11 +10,13 @@ import numpy as np
 
 from ..inputs import options
 from ..kernels.constants import Samples
+from .codes import recheck_rails
 from .messages import Setting, spelled
 from .names import CONTAINERS, format_named
 from .opening import one_channel, one_signal, open_signals
 from .raw import FORMAT_HELP
-from .recording import Recording, RecordingError
+from .read_options import MAX_BITS, MAX_CODE, MIN_BITS, ReadOptions
+from .recording import MAX_CHANNELS, Recording, RecordingError
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,11 @@ class Signal:
 def _as_keyword(setting: Setting) -> str:
     if setting.name == "clip_level":
         return "`clip_level` of `papr.measure`"
-    return f"`{setting.name}`" if setting.value is None else f'{setting.name}="{setting.value}"'
+    return (
+        f"`{setting.name}`"
+        if setting.value is None
+        else f"{setting.name}={json.dumps(setting.value)}"
+    )
 
 
 def _samples(recording: Recording, channel: int, start: int, count: int | None) -> Samples:
@@ -64,6 +71,11 @@ def load(
     columns: str | Sequence[str | int] = (),
     start: int = 0,
     count: int | None = None,
+    bits: int | None = None,
+    zero: float | None = None,
+    channels: int | None = None,
+    swap_iq: bool = False,
+    q_file: str | os.PathLike[str] | None = None,
 ) -> Signal:
     """Read a recording in any format that `gr_papr analyze` takes.
 
@@ -78,6 +90,11 @@ def load(
         columns: of a text file, one for real samples or two for I and Q; by name, or from 1.
         start: the first sample to read.
         count: the most samples to read. By default all, which must then fit in memory.
+        bits: of the converter's codes, such as 12 for a Pluto. It puts full scale at 2^(bits-1).
+        zero: the unsigned code that stands for 0, such as 128. For cu8 it is 127.4 by default.
+        channels: how many a raw file holds, interleaved sample by sample.
+        swap_iq: whether Q comes before I.
+        q_file: a file with Q, if `path` holds I alone.
 
     Returns:
         `samples`, `sample_rate`, `frequency`, `unit`, `name` and `names`.
@@ -92,13 +109,24 @@ def load(
     channel = None if channel is None else options.whole("channel", channel, 0)
     start = options.whole("start", start, 0, options.MAX_COUNT)
     count = None if count is None else options.whole("count", count, 1, options.MAX_COUNT)
+    how = ReadOptions(
+        format=chosen,
+        columns=tuple(column.strip() for column in picked),
+        signal=None if signal is None else str(signal),
+        bits=None if bits is None else options.whole("bits", bits, MIN_BITS, MAX_BITS),
+        zero=None if zero is None else options.number("zero", zero, 0, MAX_CODE),
+        channels=None if channels is None else options.whole("channels", channels, 1, MAX_CHANNELS),
+        swap_iq=options.flag("swap_iq", swap_iq),
+        q_file=None if q_file is None else os.fsdecode(q_file),
+    )
     try:
-        recordings = open_signals(name, chosen, [column.strip() for column in picked])
-        recording = one_signal(recordings, None if signal is None else str(signal))
+        recordings = open_signals(name, how)
+        recording = one_signal(recordings, how.signal)
         samples = _samples(recording, one_channel(recording, channel), start, count)
     except RecordingError as error:
         raise ValueError(f"{name}: {spelled(error, _as_keyword)}") from None
 
+    recheck_rails(recording, samples)
     for text in recording.warnings + recording.retune_warning(start, len(samples)):
         warnings.warn(f"{name}: {spelled(text, _as_keyword)}", stacklevel=2)
     return Signal(

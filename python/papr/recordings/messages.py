@@ -8,7 +8,7 @@ class Setting(NamedTuple):
     """Something that the user can give to say how a file is read."""
 
     name: str
-    value: str | None = None
+    value: str | int | None = None
 
     def as_flag(self, prefix: str = "") -> str:
         flag = f"--{prefix}{self.name.replace('_', '-')}"
@@ -16,6 +16,9 @@ class Setting(NamedTuple):
 
 
 FORMAT, COLUMNS, SIGNAL, CHANNEL = map(Setting, ("format", "columns", "signal", "channel"))
+BITS, ZERO, CHANNELS, SWAP_IQ, Q_FILE = map(
+    Setting, ("bits", "zero", "channels", "swap_iq", "q_file")
+)
 
 
 class Message(str):
@@ -27,6 +30,11 @@ class Message(str):
         message = super().__new__(cls, _joined(parts, Setting.as_flag))
         message.parts = parts
         return message
+
+
+def prefixed(start: str, message: str | Exception) -> Message:
+    text = message.args[0] if isinstance(message, Exception) else message
+    return Message(start, *(text.parts if isinstance(text, Message) else [str(message)]))
 
 
 def spelled(message: str | Exception, spell: Callable[[Setting], str]) -> str:

@@ -2,17 +2,21 @@
 
 import stat
 import sys
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from io import FileIO
 from pathlib import Path
 
 from . import content, names, sidecars
-from .full_scale import check_nominal_scale
-from .messages import CHANNEL, FORMAT, SIGNAL, Message, Setting
+from .codes import rail_warning, recoded
+from .full_scale import check_nominal_scale, sampled_numbers
+from .iq import joined, swapped
+from .messages import CHANNEL, CHANNELS, FORMAT, Q_FILE, SIGNAL, Message, Setting, prefixed
 from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
 from .raw import FORMAT_HELP, RawFormat, raw_recording
+from .read_options import ReadOptions
 from .recording import OUT_OF_MEMORY, Recording, RecordingError, Scale, listed
 from .signatures import COMPRESSIONS, HEAD_BYTES, container_of, foreign_format_of
 from .storage.source import Source
@@ -35,25 +39,56 @@ _MAX_LAYERS = 2
 """Of compression: a download is sometimes packed a second time."""
 
 
-def open_signals(
-    name: str, format: RawFormat | str | None = None, columns: Sequence[str] = ()
-) -> list[Recording]:
+def open_signals(name: str, options: ReadOptions) -> list[Recording]:
     """Open a file, or standard input for "-". Raises `RecordingError` or `OSError`."""
+    recordings = _open(name, options)
+    if options.q_file is not None:
+        recordings = [_with_q(name, recordings, options.q_file, options)]
+    return list(map(swapped, recordings)) if options.swap_iq else recordings
+
+
+def _with_q(name: str, found: list[Recording], q_name: str, options: ReadOptions) -> Recording:
+    try:
+        others = _open(q_name, options)
+    except RecordingError as error:
+        raise RecordingError(prefixed(f"Q in {q_name}: ", error)) from None
+    except OSError as error:
+        raise RecordingError(f"Q in {q_name}: {error.strerror or error}") from None
+    i, q = found[0], others[0]
+    if len(found + others) > 2 or i.is_complex or q.is_complex:
+        text = " needs one real signal in each file, as with "
+        raise RecordingError(Message(Q_FILE, text, Setting("format", "f32"), " or one column"))
+    if i.length is None or q.length is None or Path(name).samefile(q_name):
+        raise RecordingError(Message(Q_FILE, " needs two different files, and no pipe"))
+    if (i.length, i.channels) != (q.length, q.channels):
+        counts = (f"{r.length * r.channels:,}" for r in (i, q) if r.length)
+        raise RecordingError(
+            "it has {} samples, but Q in {name} has {}".format(*counts, name=q_name)
+        )
+    if i.coding != q.coding:
+        raise RecordingError(f"it is {i.format}, but Q in {q_name} is {q.format}")
+    warnings = [prefixed(f"Q in {q_name}: ", text) for text in q.warnings if text not in i.warnings]
+    return replace(
+        joined(i, q),
+        format=f"{i.format}, I and Q in two files",
+        warnings=i.warnings + warnings,
+        other_files=[*i.other_files, Path(q_name), *q.other_files],
+        scale=i.scale if i.scale is q.scale else Scale.NONE,
+    )
+
+
+def _open(name: str, options: ReadOptions) -> list[Recording]:
     path = Path(name)
     mode = stat.S_IFIFO if name == "-" else path.stat().st_mode
     if stat.S_ISDIR(mode):
         raise RecordingError("it is a folder")
     if stat.S_ISREG(mode):
         try:
-            recordings = _open_file(path, format, columns)
+            recordings = _open_file(path, options)
         except MemoryError:
             raise RecordingError(OUT_OF_MEMORY) from None
     else:
-        format = format or names.format_by_name(path)
-        if not isinstance(format, RawFormat):
-            raise RecordingError(Message("a pipe needs a raw ", FORMAT, f": {FORMAT_HELP}"))
-        source = sys.stdin.fileno() if name == "-" else name
-        recordings = [open_pipe(lambda: FileIO(source, closefd=name != "-"), format)]
+        recordings = [_open_pipe(name, options)]
     rate, frequency = rate_and_frequency(names.unpacked_name(path))
     for recording in recordings:
         recording.sample_rate = recording.sample_rate or rate
@@ -104,9 +139,17 @@ def require_channel(recording: Recording, channel: int) -> None:
         raise RecordingError(Message(text, *hint))
 
 
-def _open_file(
-    path: Path, format: RawFormat | str | None, columns: Sequence[str]
-) -> list[Recording]:
+def _open_pipe(name: str, options: ReadOptions) -> Recording:
+    format = options.format or names.format_by_name(Path(name))
+    if not isinstance(format, RawFormat):
+        raise RecordingError(Message("a pipe needs a raw ", FORMAT, f": {FORMAT_HELP}"))
+    source = sys.stdin.fileno() if name == "-" else name
+    opener = partial(FileIO, source, closefd=name != "-")
+    pipe = open_pipe(opener, format, options.channels or 1, checks_rails=options.bits is None)
+    return recoded(pipe, options, False) if options.recodes else pipe
+
+
+def _open_file(path: Path, options: ReadOptions) -> list[Recording]:
     source, layers = Source.of(path), list[str]()
     while (method := container_of(source.read(0, HEAD_BYTES)) or "") in COMPRESSIONS:
         from .storage.compression import unpacked
@@ -117,21 +160,30 @@ def _open_file(
     if not source.read(0, 1):
         raise RecordingError("it is empty")
 
-    found = _read(source, format, columns)
+    found = _read(source, options)
     if not (recordings := [recording for recording in found if recording.length]):
         raise RecordingError("it holds no whole sample")
     if empty := [recording.name or "" for recording in found if not recording.length]:
         recordings[0].warnings.append(f"left out, with no whole sample: {listed(empty)}")
     for recording in recordings:
         recording.format = " in ".join([recording.format, *layers])
+    if options.recodes:
+        picked = None if options.signal is None else signal_named(recordings, options.signal)
+        recordings = [
+            r if picked and r is not picked else recoded(r, options, source.is_packed)
+            for r in recordings
+        ]
+    for recording in recordings:
         if recording.scale is Scale.NOMINAL and not recording.may_be_misread:
             check_nominal_scale(recording, source.is_packed)
+        elif recording.scale is Scale.CODES:
+            numbers = sampled_numbers(recording, source.is_packed)
+            recording.warnings += rail_warning(recording, numbers)
     return recordings
 
 
-def _read(
-    source: Source, format: RawFormat | str | None, columns: Sequence[str]
-) -> list[Recording]:
+def _read(source: Source, options: ReadOptions) -> list[Recording]:
+    format, channels = options.format, options.channels or 1
     path, head = source.path, source.read(0, HEAD_BYTES)
     by_name = names.format_by_name(names.unpacked_name(path))
     # SigMF's data may be any other container, with its header declared.
@@ -144,8 +196,8 @@ def _read(
     format = format or by_name
 
     if isinstance(format, RawFormat):
-        recording = raw_recording(source, lambda: [(0, source.size)], format)
-        warnings = content.contradiction(content.probe(source), format)
+        recording = raw_recording(source, lambda: [(0, source.size)], format, channels)
+        warnings = content.contradiction(content.probe(source), format, channels > 1)
         if by_name == "iqw":
             text = f"it is read as {format}, but an .iqw file may hold all I and then all Q"
             warnings.append(Message(f"{text}: leave out ", FORMAT))
@@ -160,10 +212,12 @@ def _read(
         raise RecordingError(
             Message(f"its ending does not say the format, and {looks}: give ", *remedy)
         )
+    if options.channels:
+        raise RecordingError(Message(CHANNELS, " is for raw files: this one says how many it has"))
     if format == "text":
         from .text.reader import open_text
 
-        return open_text(source, columns)
+        return open_text(source, options.columns)
     module, _, function = _READERS[format].partition(":")
     return getattr(import_module(f".{module}", __package__), function)(source)
 

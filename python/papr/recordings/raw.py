@@ -1,5 +1,6 @@
 """Samples that lie in a file as plain numbers, in one stretch of bytes or in many."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..inputs.samples import CHUNK, as_codes, from_rows
+from ..inputs.samples import CHUNK, as_codes, centre_of, from_rows
 from ..kernels.constants import Codes, Samples
-from .recording import MAX_CHANNELS, CodeReader, Recording, RecordingError, Scale
+from .recording import MAX_CHANNELS, CodeReader, Coding, Recording, RecordingError, Scale
 from .storage.source import Opener, Source
 
 Stretches = Callable[[], Iterable[tuple[int, int]]]
@@ -51,6 +52,15 @@ class RawFormat:
         if self.number.kind == "f":
             return Scale.NOMINAL
         return Scale.CODES if self.number.itemsize < 8 else Scale.NONE
+
+    @property
+    def coding(self) -> Coding | None:
+        """Where the gain is a power of 2, it stands for the bits that the codes leave unused."""
+        fraction, exponent = math.frexp(self.gain)
+        if self.scale is not Scale.CODES or fraction != 0.5:
+            return None
+        bits = 8 * self.number.itemsize - (exponent - 1)
+        return Coding(bits, centre_of(np.zeros(0, self.number)), self.number.kind == "i")
 
     def __str__(self) -> str:
         if self == _BLADERF:
@@ -139,5 +149,6 @@ def raw_recording(
         channels,
         warnings=left_over_warning(left_over),
         scale=format.scale,
+        coding=format.coding,
         seeks_freely=not source.is_packed,
     )

@@ -60,6 +60,19 @@ class Scale(Enum):
 
 
 @dataclass(frozen=True)
+class Coding:
+    """How a converter's codes become samples: less `zero`, and over `full_scale`."""
+
+    bits: int
+    zero: float
+    is_signed: bool
+
+    @property
+    def full_scale(self) -> float:
+        return 2.0 ** (self.bits - 1)
+
+
+@dataclass(frozen=True)
 class Annotation:
     label: str
     start: int
@@ -99,6 +112,8 @@ class Recording:
     name: str | None = None
     """What the file calls it."""
     scale: Scale = Scale.CODES
+    coding: Coding | None = None
+    """It holds only while the scale is CODES."""
     retunes: list[tuple[int, float | None]] = field(default_factory=list)
     """Each sample at which the frequency changes, in order, with the new one."""
     seeks_freely: bool = False

@@ -15,6 +15,7 @@ from ...kernels.constants import MAX_WINDOW
 from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.power_over_time import PowerOverTime
+from ...recordings.opening import one_channel
 from ...recordings.recording import Annotation, Recording, RecordingError
 from .. import arguments as flags
 from ..bands import band_in
@@ -109,6 +110,8 @@ def _selections(
     if not arguments.annotations and parts[0].count == 0:
         raise RecordingError("--length is less than one sample")
     channels = range(recording.channels) if arguments.channel is None else [arguments.channel]
+    if length is None:  # A pipe can be read only once.
+        channels = [one_channel(recording, arguments.channel)]
     for channel, part in itertools.product(channels, parts):
         count = part.count
         if length is not None:
@@ -248,6 +251,8 @@ def _frame_statistics(arguments: argparse.Namespace) -> FrameStatistics | None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.annotations and (arguments.start or arguments.length):
         raise CommandError("--annotations cannot go with --start or --length")
+    if arguments.q_file and len(arguments.files) > 1:
+        raise CommandError("--q-file goes with one FILE, which holds I")
     if arguments.bursts and arguments.gate_db is None:
         arguments.gate_db = "auto"
     if arguments.plot:

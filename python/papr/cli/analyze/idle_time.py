@@ -14,6 +14,7 @@ from .selection import Selection
 _EXCERPTS, _EXCERPT = 64, 1 << 16
 """Of a long file, the gate is given so many excerpts of so many samples."""
 _LONG = 1 << 24
+_FEWEST_SAMPLES = 80
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -34,7 +35,13 @@ class IdleTime:
     def share(self, report: Report, interrupt: Interrupt) -> float:
         """Return the share of the time, once the selection has been measured."""
         statistics = self._stream or self._read_again(report.peak_index or 0, interrupt)
-        return 1 - (statistics.report().duty_cycle or 1) if statistics else 0.0
+        if not statistics:
+            return 0.0
+        gated = statistics.report()
+        duty, rise_db = gated.duty_cycle or 1, (gated.average_db or 0) - (report.average_db or 0)
+        # Spikes in a steady signal open the gate too, but hold little of its energy.
+        is_spikes = gated.samples < _FEWEST_SAMPLES and duty * 10 ** (rise_db / 10) < 0.5
+        return 0.0 if is_spikes else 1 - duty
 
     def _read_again(self, peak_index: int, interrupt: Interrupt) -> StreamStatistics | None:
         def whole() -> Iterator[Samples]:

@@ -13,6 +13,7 @@ from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import Follower, StreamStatistics
 from ...measurements.statistics.timeline import Timeline
+from ...recordings.codes import check_rails_at
 from ..advice import advice
 from ..console import Interrupt
 from .idle_time import IdleTime
@@ -79,6 +80,7 @@ def measure_selection(
 
     report = statistics.report()
     idle_share = idle.share(report, interrupt) if idle else 0.0
+    check_rails_at(recording, selection.channel, report.peak_index)
     warnings = recording.warnings + advice(report, options, idle_share)
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
         warnings.append("--gate auto found no idle time, and kept every sample")

@@ -11,6 +11,7 @@ from ... import theory
 from ...inputs.band import Band
 from ...measurements.conditioning.band_taps import reach
 from ...measurements.reports.distribution import decibels
+from ..whole_files import save_figure
 from .extra_figures import ExtraFigures
 from .measuring import Result
 
@@ -153,4 +154,4 @@ def save_plot(measured: Sequence[tuple[Result, ExtraFigures]], path: str) -> Non
         for draw, axes in zip(panels, figure.subplots(len(panels)), strict=True):
             draw(axes, results)
             axes.grid(alpha=0.3)
-        figure.savefig(path)
+        save_figure(figure, path)

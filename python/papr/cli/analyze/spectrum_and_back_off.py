@@ -17,11 +17,11 @@ from ...measurements.spectra import RunningSpectrum, Spectrum, adjacent_bands, r
 from ...signals.amplifier import Limits, least_back_off_db
 from ..console import CommandError, Interrupt
 from ..progress import with_progress
+from ..spool import Spool
 from .counted import CountedSpectrum, counted
 from .extra_figures import ExtraFigures, RequestedFigures
 from .measuring import Result
 from .selection import Selection
-from .spool import Spool
 
 _FEWEST_BINS = 1 << 15
 """Enough for the occupied band of a signal that is much narrower than the band."""

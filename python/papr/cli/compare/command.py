@@ -11,6 +11,7 @@ from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...measurements.comparison import MAX_LENGTH, Match, match
 from ...measurements.reports.rows import json_line
+from ...recordings.codes import recheck_rails
 from .. import arguments as flags
 from ..advice import advice
 from ..bands import band_in
@@ -36,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name in PICKING_FLAGS:
         kind, metavar = shared[name].type or str, shared[name].metavar or name.upper()
         add(f"--output-{name}", type=kind, metavar=metavar, help=f"in place of --{name}")
+    add("--output-swap-iq", action="store_true", default=None, help="--swap-iq is REFERENCE's")
+    add("--output-q-file", metavar="FILE", help="--q-file is REFERENCE's")
 
     flags.add_measurement_flags(parser)
     add = parser.add_argument_group("results").add_argument
@@ -61,6 +64,7 @@ def _samples(source: OneInput, rate: float | None, arguments: argparse.Namespace
     start = arguments.start.samples(rate) if arguments.start else 0
     count = min(arguments.length.samples(rate) if arguments.length else math.inf, MAX_LENGTH + 1)
     x = np.concatenate([np.zeros(0, np.float32), *source.read(start, int(count))])
+    recheck_rails(source.recording, x)
     if len(x) > MAX_LENGTH:
         source.recording.warnings.append(
             f"only {MAX_LENGTH:,} samples are compared: --start and --length pick others"

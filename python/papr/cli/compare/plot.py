@@ -9,6 +9,7 @@ from ... import theory
 from ...measurements.comparison import Match
 from ...measurements.reports.report import Report
 from ...measurements.spectra import RunningSpectrum
+from ..whole_files import save_figure
 
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
@@ -117,4 +118,4 @@ def save_plot(found: Match, path: str) -> None:
         for axes in figure.axes:
             axes.grid(alpha=0.3)
         figure.suptitle(f"Gain {result.gain_db:.2f} dB, EVM {100 * result.evm:.2f} %")
-        figure.savefig(path)
+        save_figure(figure, path)

@@ -22,7 +22,8 @@ from ..input_files import open_input, options_for
 
 _RADIO_SETTLE = 0.5
 
-_REFUSED = ("ppm", "antenna", "bandwidth", "zmq_key", "signal", "ohms")
+_OF_FILES = ("signal", "ohms", "channels", "bits", "zero", "swap_iq", "q_file")
+_REFUSED = ("ppm", "antenna", "bandwidth", "zmq_key", *_OF_FILES)
 _IGNORED = ("gain", "channel")
 """Flags that not every source takes. Scripts give the latter to any, so they only get a note."""
 
@@ -64,7 +65,7 @@ def _choice(arguments: argparse.Namespace) -> _Choice:
         sender = Sender(arguments.zmq, arguments.zmq_pull, arguments.zmq_tags, arguments.zmq_key)
         return _Choice(f"ZeroMQ {arguments.zmq}", partial(open_zmq, sender), ("zmq_key",))
     if arguments.file is not None:
-        return _Choice(arguments.file, partial(_replay, arguments), ("channel", "signal", "ohms"))
+        return _Choice(arguments.file, partial(_replay, arguments), ("channel", *_OF_FILES))
     return _Choice("test signal", open_test_signal, ("gain",))
 
 

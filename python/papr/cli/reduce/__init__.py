@@ -1,4 +1,4 @@
-"""Lower the peaks of a recording, within its band, and write the result as raw I/Q or SigMF."""
+"""Lower the peaks of a recording, within its band, and write it as raw I/Q, SigMF or WAV."""
 
 from .command import add_arguments, run
 

@@ -47,6 +47,15 @@ class Distribution:
         add_to_bins(counts := np.zeros(BINS, np.int64), ratios)
         return cls.of_counts(counts, 1.0, float(ratios.max(initial=0)), len(ratios))
 
+    def strongest(self, samples: int, reference: float) -> "Distribution":
+        """Return that of so many samples, without the weakest."""
+        found = Distribution(np.empty(0, np.float32), reference, self.peak, samples)
+        bins, at_or_above = self._occupied
+        points = int(at_or_above[0]) * samples // self.samples
+        first = np.count_nonzero(at_or_above >= points) - 1
+        found._bins = bins[first:], np.minimum(at_or_above[first:], points)
+        return found
+
     @property  # A `cached_property` takes a lock that all threads share: see `locking.py`.
     def _occupied(self) -> tuple[Counts, Counts]:
         """The bins that are not empty, and how many powers lie in each or above it."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import theory
 from ...inputs import options
+from ...kernels.constants import SILENCE
 from .distribution import Distribution, decibels
 
 FORMAT_VERSION = 1
@@ -21,6 +22,13 @@ PROBABILITIES = {key: float(key) for key in (f"{10.0**-n:.{n}f}" for n in range(
 
 def percent(p: float) -> str:
     return f"{np.format_float_positional(100 * p, precision=6, fractional=False, trim='-')} %"
+
+
+def factor_text(gain_db: float) -> str:
+    """Return the gain for Multiply Const: in three digits, and never too high."""
+    factor = 10 ** (gain_db / 20) * (1 + 1e-6)
+    step = 10.0 ** (math.floor(math.log10(factor)) - 2)
+    return f"{math.floor(factor / step) * step:.3g}"
 
 
 def with_prefix(value: float, unit: str) -> str:
@@ -75,6 +83,8 @@ class Report:
     unit: str = "dBFS"
     """Of `average_db`, `peak_db` and `dc_db`."""
     _has_full_scale: bool = field(default=True, repr=False, compare=False)
+    _full_scale: float | None = field(default=1.0, repr=False, compare=False)
+    """The amplitude that a gain to clip refers to. None where no converter could be meant."""
     _distribution: Distribution = field(repr=False, compare=False)
 
     @overload
@@ -106,6 +116,17 @@ class Report:
             return None
         return headroom - average - level
 
+    def _gain_to_clip_db(self, p: float | None = None) -> float | None:
+        """Of a fraction p of the samples, or of the peak."""
+        # A converter clips the whole signal, of which a band says nothing.
+        if self._full_scale is None or self.band_width is not None:
+            return None
+        if p is not None:
+            return self.gain_db(p, self._full_scale)
+        if not self.samples or self._distribution.reference < SILENCE:
+            return None
+        return 20 * math.log10(self._full_scale) - decibels(self._distribution.peak)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values, with the table's levels under "level_db"."""
         plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
@@ -116,17 +137,20 @@ class Report:
         summary = [f"{name:<14}{value}" for name, value in self._summary()]
         if not self.samples:
             return "\n".join(["nothing measured", *summary])
-        table = [f"{'exceeded by':>11}{'level':>12}{'Gaussian':>12}{'gain to clip':>15}"]
+        has_gains = self._gain_to_clip_db() is not None
+        heading = f"{'exceeded by':>11}{'level':>12}{'Gaussian':>12}"
+        table = [heading + f"{'gain to clip':>15}{'factor':>10}" * has_gains]
         for p in PROBABILITIES.values():
-            level, gain = self.level_db(p), self.gain_db(p)
+            level, gain = self.level_db(p), self._gain_to_clip_db(p)
+            gains = (
+                ("-", "-") if gain is None else (f"{round(gain, 2) + 0:+.2f} dB", factor_text(gain))
+            )
             table.append(
                 f"{percent(p):>11}{'-' if level is None else f'{round(level, 2) + 0:.2f} dB':>12}"
                 f"{theory.gaussian_level_db(p, real=not self.is_complex):>9.2f} dB"
-                f"{'-' if gain is None else f'{round(gain, 2) + 0:+.2f} dB':>15}"
+                + "{:>15}{:>10}".format(*gains)
+                * has_gains
             )
-        # A converter clips the whole signal, of which a band says nothing.
-        if not self._has_full_scale or self.band_width is not None:
-            table = [line[:-15] for line in table]
         return "\n".join([*summary, "", *table])
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -147,6 +171,9 @@ class Report:
                 rows.append(("passband PAPR", figure(self.passband_papr_db, "dB")))
             rows.append(("cubic metric", figure(self.raw_cubic_metric_db, "dB  (raw)")))
             rows.append(("DC", figure(self.dc_db, unit)))
+        if (gain := self._gain_to_clip_db()) is not None:
+            factor = f"a factor of {factor_text(gain)} puts the peak at full scale"
+            rows.append(("gain to clip", f"{round(gain, 2) + 0:+7.2f} dB  ({factor})"))
         if self.band_center is not None and self.band_width is not None:
             where = f"{with_prefix(self.band_width, 'Hz')} at {with_prefix(self.band_center, 'Hz')}"
             if self.frequency is not None:

@@ -8,6 +8,15 @@ from ..reports.report import Report, StreamInfo
 from .power_counts import PowerCounts
 
 _CARRIER_DB = decibels(2)
+_NEAR_ONE = 0.98
+"""A clip level from here to 1 stands for a full scale of 1."""
+
+
+def _full_scale(options: StatisticsOptions) -> float | None:
+    """Plain numbers may yet go to a converter, as a transmitter's do. Volts do not."""
+    if options.clip_level is None:
+        return 1.0 if options.unit_name == "dB" and not options.offset_db else None
+    return 1.0 if _NEAR_ONE <= options.clip_level <= 1 else options.clip_level
 
 
 def make_report(
@@ -26,6 +35,7 @@ def make_report(
         "is_complex": counts.is_complex,
         "unit": options.unit_name,
         "_has_full_scale": options.clip_level is not None,
+        "_full_scale": _full_scale(options),
         "_distribution": distribution,
         **vars(info),
     }

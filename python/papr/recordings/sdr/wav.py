@@ -15,7 +15,7 @@ from ...kernels.constants import Samples
 from ..libraries import library
 from ..messages import FORMAT, Message
 from ..raw import blocks_of, left_over_warning, require_channels
-from ..recording import Recording, RecordingError, Scale, number_or_none
+from ..recording import Coding, Recording, RecordingError, Scale, number_or_none
 from ..signatures import container_of
 from ..storage.source import Source
 
@@ -144,4 +144,9 @@ def open_wav(source: Source) -> list[Recording]:
         warnings=warnings,
         scale=Scale.NOMINAL if info.subtype in ("FLOAT", "DOUBLE") else Scale.CODES,
     )
+    if info.subtype.startswith("PCM"):
+        is_signed = info.subtype != "PCM_U8"
+        recording.coding = Coding(
+            8 * _SAMPLE_BYTES[info.subtype], 0 if is_signed else 128, is_signed
+        )
     return [recording]

@@ -1,0 +1,1 @@
+"""What `reduce` and `scale` share: the output file, its level, and the summary."""
