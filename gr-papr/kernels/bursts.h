@@ -1,6 +1,7 @@
 // What lies between runs of exact zeros. python/papr/kernels/python/bursts.py explains it.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -8,6 +9,7 @@
 namespace papr {
 
 inline constexpr int64_t kGap = 4;
+inline constexpr int64_t kCrossingsInACell = 16;
 inline constexpr int64_t kBurstMargin = kGap / 2;
 
 struct Burst {
@@ -22,17 +24,22 @@ struct Burst {
 
 class Bursts {
 public:
+    explicit Bursts(int64_t cell) : longest_crossing_(std::max(kGap, cell / kCrossingsInACell)) {}
+
     // Takes the next n samples: all of them zero if there is no energy, and otherwise none.
-    void push(int64_t n, double energy)
+    void push(int64_t n, double energy, double first_power, double last_power)
     {
-        if (energy > 0 && !bursts_.empty() && bursts_.back().is_open) {
+        if (energy > 0) {
+            if (bursts_.empty() || !goes_on(first_power)) {
+                close();
+                bursts_.push_back({length_, length_, 0});
+            }
             bursts_.back().stop = length_ + n;
             bursts_.back().energy += energy;
-        } else if (energy > 0) {
-            bursts_.push_back({length_, length_ + n, energy});
+            last_power_ = last_power;
         }
         length_ += n;
-        if (!bursts_.empty() && length_ - bursts_.back().stop >= kGap)
+        if (!bursts_.empty() && length_ - bursts_.back().stop >= longest_crossing_)
             close();
     }
 
@@ -67,6 +74,15 @@ public:
     }
 
 private:
+    bool goes_on(double first_power) const
+    {
+        const int64_t gap = length_ - bursts_.back().stop;
+        const auto [low, high] = std::minmax(first_power, last_power_);
+        return gap < kGap || (gap < longest_crossing_ && (high == low || high == 2 * low));
+    }
+
+    int64_t longest_crossing_;
+    double last_power_ = 0;
     std::deque<Burst> bursts_;
     int64_t length_ = 0;
 };

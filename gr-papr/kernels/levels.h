@@ -18,7 +18,7 @@ struct LevelCounts {
 class Levels {
 public:
     Levels(size_t cell, size_t reach, size_t delay)
-        : cell_(cell), guard_(reach + 1), delay_(delay), own_(guard_)
+        : cell_(cell), guard_(reach + 1), delay_(delay), bursts_(cell), own_(guard_)
     {
     }
 

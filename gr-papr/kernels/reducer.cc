@@ -170,10 +170,12 @@ void Reducer::measure_cells(size_t stop)
         const SplitComplex x = input(measured_ * cell);
         const auto [sums, has_zero] = ops_.measure(x, cell, plan_.correlation);
         if (has_zero && sums.power > 0) {
-            for (size_t i = 0; i < cell; ++i)
-                tracker_.bursts().push(1, power_at(x, i));
+            for (size_t i = 0; i < cell; ++i) {
+                const float power = power_at(x, i);
+                tracker_.bursts().push(1, power, power, power);
+            }
         } else {
-            tracker_.bursts().push(cell, sums.power);
+            tracker_.bursts().push(cell, sums.power, power_at(x, 0), power_at(x, cell - 1));
         }
         tracker_.push(sums, std::min(cell, length_ - measured_ * cell));
     }

@@ -102,6 +102,19 @@ def test_a_burst_is_spared_the_pulses_of_the_one_beside_it(backend):
     assert abs(tx.burst_papr_db(y[: len(loud)]) - 6) < 0.2
 
 
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_the_zero_crossings_of_a_few_codes_are_no_gaps(backend, is_complex):
+    noise = tx.noise_in(200_000, 0.02, 0.02)
+    x = (
+        np.rint(8 * noise.view(np.float32)).view(np.complex64)
+        if is_complex
+        else np.rint(12 * noise.real)
+    )
+    y = papr.reduce_peaks(x / 128, 7 if is_complex else 9, (0.02, 0.02), 1, backend) * 128
+    assert tx.true_papr_db(y) < (7.4 if is_complex else 9.4)
+    assert tx.power_in(y - x, 0.25, 0.4) < 1e-7 * tx.power_in(y - x, 0.02, 0.02)
+
+
 @pytest.mark.parametrize("count", [1000, 8000, 30_000])
 @pytest.mark.parametrize("preamble", [0.5, 0.1])
 @pytest.mark.parametrize("zeros", [0, 777])

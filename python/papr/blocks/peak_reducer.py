@@ -20,8 +20,8 @@ if TYPE_CHECKING:  # `WithEndSensor` would let any name pass for a method.
 else:
     _Outer = WithEndSensor
 
-_CHECKED = 1 << 17
-"""Samples of each report whose true peak is measured. To measure all would slow the block."""
+_CHECKED = 1 << 16
+"""Samples of each report between which the check looks. To do that for all would slow the block."""
 _STOCK_BUFFER = 8192
 
 

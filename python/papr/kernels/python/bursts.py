@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from ..constants import Floats
 
-GAP = 4
+_GAP = 4
 """So many zeros in a row part two bursts. Fewer also occur within a signal."""
-MARGIN = GAP // 2
+_CROSSINGS_IN_A_CELL = 16
+"""A narrow signal of few codes has longer runs, up to a cell over this, where it passes zero."""
+MARGIN = _GAP // 2
 """The zeros on either side that belong to a burst."""
 
 
@@ -34,22 +36,30 @@ class Burst:
 
 
 class Bursts:
-    def __init__(self) -> None:
+    def __init__(self, cell: int) -> None:
+        self._longest_crossing = max(_GAP, cell // _CROSSINGS_IN_A_CELL)
+        self._last_power = 0.0
         self._bursts: deque[Burst] = deque()
         self._length = 0
 
     def push(self, powers: Floats) -> None:
         places = np.flatnonzero(powers)
         if len(places):
-            firsts = np.flatnonzero(np.diff(places, prepend=-GAP - 1) > GAP)
+            firsts = np.flatnonzero(np.diff(places, prepend=-_GAP - 1) > _GAP)
             starts, stops = places[firsts], places[np.append(firsts[1:], 0) - 1] + 1
             energies = np.add.reduceat(powers, starts, dtype=np.float64)
-            for start, stop, energy in zip(
-                *(a.tolist() for a in (starts, stops, energies)), strict=True
-            ):
-                self._add(self._length + start, self._length + stop, energy)
+            runs = (
+                starts + self._length,
+                stops + self._length,
+                energies,
+                powers[starts],
+                powers[stops - 1],
+            )
+            for *run, last_power in zip(*(values.tolist() for values in runs), strict=True):
+                self._add(*run)
+                self._last_power = last_power
         self._length += len(powers)
-        if self._bursts and self._length - self._bursts[-1].stop >= GAP:
+        if self._bursts and self._length - self._bursts[-1].stop >= self._longest_crossing:
             self.close()
 
     def close(self) -> None:
@@ -74,8 +84,14 @@ class Bursts:
         while len(self._bursts) > 1 and self._bursts[0].stop + MARGIN <= sample:
             self._bursts.popleft()
 
-    def _add(self, start: int, stop: int, energy: float) -> None:
-        if self._bursts and start - self._bursts[-1].stop < GAP:
+    def _goes_on(self, start: int, first_power: float) -> bool:
+        """Around a zero crossing, I or Q or both are at the least code."""
+        gap = start - self._bursts[-1].stop
+        low, high = sorted((first_power, self._last_power))
+        return gap < _GAP or (gap < self._longest_crossing and high in (low, 2 * low))
+
+    def _add(self, start: int, stop: int, energy: float, first_power: float) -> None:
+        if self._bursts and self._goes_on(start, first_power):
             self._bursts[-1].stop = stop
             self._bursts[-1].energy += energy
         else:

@@ -32,7 +32,7 @@ _EDGE = 0.1
 class Levels:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self.bursts = Bursts()
+        self.bursts = Bursts(plan.cell)
         self._stretches = Stretches()
         self._behind: Doubles = np.zeros(plan.reach + 1)
         self._taken = 0
