@@ -82,7 +82,7 @@ target_include_directories(papr_kernels PUBLIC . PRIVATE "${FFTW_INCLUDE_DIR}")
 find_package(Threads REQUIRED)
 target_link_libraries(papr_kernels PRIVATE Threads::Threads hwy::hwy "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
 
-add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc)
+add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc bindings/spectral.cc)
 
 if(NOT SKBUILD)
   add_executable(papr_accuracy checks/accuracy.cc checks/conditioning.cc checks/reduction.cc)

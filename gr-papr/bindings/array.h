@@ -34,6 +34,7 @@ public:
     float* samples() const { return as<float>(is_complex() || has_floats()); }
     float* floats() const { return as<float>(has_floats()); }
     float* pairs() const { return as<float>(is_complex()); }
+    double* doubles() const { return as<double>(format() == "d"); }
     int16_t* shorts() const { return as<int16_t>(format() == "h"); }
     int64_t* integers() const
     {

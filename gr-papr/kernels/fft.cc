@@ -34,7 +34,14 @@ void Fft::Destroy::operator()(fftwf_plan_s* plan) const
     fftwf_destroy_plan(plan);
 }
 
-Fft::Fft(size_t length, size_t rows, bool is_forward)
+Fft::Fft(size_t length, size_t rows, bool is_forward) : Fft(length, rows, 1, length, is_forward) {}
+
+Fft Fft::of_columns(size_t length, size_t columns)
+{
+    return Fft(length, columns, columns, 1, true);
+}
+
+Fft::Fft(size_t length, size_t count, size_t stride, size_t distance, bool is_forward)
 {
     // GNU Radio plans FFTs too, under a lock of its own. It also sets FFTW up for threads, and if a
     // plan came before that, it would refuse its file of wisdom and write over it.
@@ -46,8 +53,9 @@ Fft::Fft(size_t length, size_t rows, bool is_forward)
     // An estimate only looks at where the arrays lie.
     const FftArray from(1), to(1);
     const int n = static_cast<int>(length);
-    plan_.reset(fftwf_plan_many_dft(1, &n, static_cast<int>(rows), cast(from), nullptr, 1, n,
-                                    cast(to), nullptr, 1, n,
+    const int step = static_cast<int>(stride), apart = static_cast<int>(distance);
+    plan_.reset(fftwf_plan_many_dft(1, &n, static_cast<int>(count), cast(from), nullptr, step,
+                                    apart, cast(to), nullptr, step, apart,
                                     is_forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE));
 }
 

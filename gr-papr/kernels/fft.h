@@ -30,6 +30,8 @@ private:
 class Fft {
 public:
     Fft(size_t length, size_t rows, bool is_forward);
+    // Transforms the columns of a table instead, forward.
+    static Fft of_columns(size_t length, size_t columns);
 
     void operator()(const FftArray& from, FftArray& to) const;
 
@@ -37,6 +39,8 @@ private:
     struct Destroy {
         void operator()(fftwf_plan_s* plan) const;
     };
+
+    Fft(size_t length, size_t count, size_t stride, size_t distance, bool is_forward);
 
     std::unique_ptr<fftwf_plan_s, Destroy> plan_;
 };

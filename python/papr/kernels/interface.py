@@ -59,7 +59,28 @@ class Filter(Protocol):
         """
 
 
+class Transform(Protocol):
+    @property
+    def rows(self) -> int:
+        """A total is a table of so many rows, with bin k at `[k % rows, k // rows]`."""
+
+    def add(self, x: Samples, window: Floats, hop: int, total: NDArray[np.float64]) -> None:
+        """Add the squared FFT of each frame that lies wholly in x. The samples must be valid.
+
+        Frames start `hop` apart, and are as long as the window. Zeros fill them up to the size.
+        """
+
+
 class Backend(Protocol):
+    def Transform(self, size: int) -> Transform:
+        """Make an FFT whose size is a power of 2. It keeps no state."""
+
+    def resample(self, x: Samples, start: float, step: float, taps: Floats, out: Samples) -> None:
+        """For each place `start + i * step`, weigh the 16 complex samples from its whole part on.
+
+        The rows of taps are for evenly spaced fractions from 0 to 1, and are interpolated.
+        """
+
     def Filter(self, response: Samples, taps: int) -> Filter:
         """Make a filter of so many taps, from their FFT, which is longer."""
 

@@ -6,6 +6,7 @@ would splatter. They are faded, and the energy that the fade takes is given back
 the spectrum has there. Invalid samples are cuts too, and are held as NaN.
 """
 
+import copy
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -14,22 +15,27 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ..kernels.constants import Samples
+from ..kernels.backends import kernels
+from ..kernels.constants import Floats, Samples
+from ..kernels.interface import Transform
 from ..kernels.python.power import valid_power
 
 Energies = NDArray[np.float64]
 """In the order of an FFT's bins."""
-
-_BATCH = 1 << 15
-"""Samples that are transformed in one call: they stay in the cache."""
 
 _MAX_GIVEN_BACK = 8
 """Times what an end would lose at a steady power. More is a click, which has no narrow shape."""
 
 
 @lru_cache(maxsize=2)
-def _window(size: int) -> NDArray[np.float64]:
-    return np.sin(np.pi / 2 * np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2)
+def _window(size: int) -> Floats:
+    rise = np.sin(np.pi / 2 * np.sin(np.pi * (np.arange(size // 2) + 0.5) / size) ** 2)
+    return np.concatenate((rise, rise[::-1]), dtype=np.float32)
+
+
+@lru_cache(maxsize=2)
+def _transform(size: int, backend: str) -> Transform:
+    return kernels(backend).Transform(size)
 
 
 def _bump(length: int, beta: float) -> NDArray[np.float64]:
@@ -64,36 +70,32 @@ def _without_gaps(x: NDArray[Any]) -> NDArray[Any]:
     return faded * np.sqrt(_energy(x) / (_energy(faded) or 1))
 
 
-def _transformed(rows: NDArray[Any], size: int) -> Energies:
-    """Add up the periodograms of float64 or complex128 rows."""
-    if np.isnan(rows.sum()):
-        rows = np.array([_without_gaps(row) for row in rows])
-    rails = np.ascontiguousarray(np.fft.fft(rows, size)).view(np.float64)
-    squares = np.einsum("ij,ij->j", rails, rails)
-    return (squares[::2] + squares[1::2]) / size
+class _Sum:
+    """Of periodograms of one size."""
 
+    def __init__(self, size: int, backend: str, has_gaps: bool = False) -> None:
+        self._size, self._backend = size, backend
+        self.has_gaps = has_gaps
+        self._total = np.zeros(size)
 
-def _of_frames(x: Samples, size: int) -> Energies:
-    """Take the frames that lie wholly in x."""
-    frames = sliding_window_view(x, size)[:: size // 2]
-    total, step = np.zeros(size), max(1, _BATCH // size)
-    for first in range(0, len(frames), step):
-        total += _transformed(frames[first : first + step] * _window(size), size)
-    return total
+    def copy(self) -> "_Sum":
+        return copy.deepcopy(self)
 
+    def add(self, x: Samples, window: Floats | None = None) -> "_Sum":
+        """Take x as one frame, under a window. Without one, take the frames that lie in it."""
+        transform, hop = _transform(self._size, self._backend), self._size // 2
+        window = _window(self._size) if window is None else window
+        if not (self.has_gaps and np.isnan(x).any()):
+            transform.add(x, window, hop, self._total)
+            return self
+        for frame in sliding_window_view(x, len(window))[::hop]:
+            whole = _without_gaps(frame * window.astype(np.float64)).astype(x.dtype)
+            transform.add(whole, np.ones_like(window), hop, self._total)
+        return self
 
-def _given_back(end: Samples, rise: NDArray[np.float64], span: int, size: int) -> Energies:
-    """Return what a fade takes from the start of `end`, shaped as its first `span` samples are."""
-    taken = end[: len(rise)] * np.sqrt(1 - rise**2)
-    bump = _bump(span, 11)
-    shape = _transformed(end[None, :span] * bump, size)
-    lost, seen = _energy(taken), shape.sum()
-    steady = seen / np.sum(bump**2) * np.sum(1 - rise**2)
-    shaped = min(lost, _MAX_GIVEN_BACK * steady)
-    shape *= shaped / (seen or 1)
-    if shaped < lost:
-        shape += _transformed(taken[None], size) * (1 - shaped / lost)
-    return shape
+    def energies(self) -> Energies:
+        rows = _transform(self._size, self._backend).rows
+        return self._total.reshape(rows, -1).T.ravel() / self._size
 
 
 @dataclass(frozen=True)
@@ -105,71 +107,114 @@ class Record:
     size: int
     """Of a frame."""
     head: Samples
-    middle: Energies | None
+    middle: _Sum | None
     """Of the frames clear of both ends. Without any, `head` and `tail` are the whole record."""
     tail: Samples
+    backend: str
 
     @property
     def bins(self) -> int:
         return min(self.size, max(256, 1 << (2 * self.length - 1).bit_length()))
 
+    @property
+    def tapered_length(self) -> int:
+        return self.size if self.middle else self.length
+
+    @property
+    def blur(self) -> float:
+        """How far the taper spreads most of a tone's power to either side, in cycles a sample."""
+        return (2 if self.middle else 1) / self.tapered_length
+
+    def fade_length(self, span: int) -> int:
+        return min(max(1, span), self.size, self.length // 4)
+
     def energies(self, span: int) -> Energies:
         """Fade `span` samples at each end, or as many as there is room for."""
-        span = max(1, min(span, self.length, self.size))
-        rise = _rise(min(span, self.length // 4))
-        total = _given_back(self.head, rise, span, self.bins)
-        total += _given_back(self.tail[::-1].conj(), rise, span, self.bins)
+        rise, span = _rise(self.fade_length(span)), max(1, min(span, self.length, self.size))
+        total = self.middle.copy() if self.middle else self._new_sum(self.bins)
+        total.has_gaps = self.valid < self.length
+        self._give_back(self.head[:span], rise, total)
+        self._give_back(np.conjugate(self.tail[::-1][:span]), rise, total)
 
         hop = self.size // 2
         head = np.pad(self.head, (hop, 0))
         head[hop : hop + len(rise)] *= rise
-        if self.middle is not None:
-            total += self.middle + _of_frames(head, self.size)
-        tail = head if self.middle is None else self.tail.copy()
-        tail[::-1][: len(rise)] *= rise
+        if self.middle:
+            total.add(head)
+        tail = head if self.middle is None else self.tail
+        end, tail = len(tail), np.pad(tail, (0, hop + -len(tail) % hop))
+        tail[:end][::-1][: len(rise)] *= rise
         if self.length <= hop:
-            return total + _transformed(tail[None, hop:] * np.ones(self.length), self.bins)
-        return total + _of_frames(np.pad(tail, (0, hop + -len(tail) % hop)), self.size)
+            return total.add(tail[hop:end], np.ones(self.length, np.float32)).energies()
+        return total.add(tail).energies()
+
+    def tapered_energies(self) -> Energies:
+        """Return the spectrum with the least leakage, at any scale, in which the ends weigh little.
+
+        It is one FFT under a Hann window, or of a longer record that of the middle frames.
+        """
+        if self.middle:
+            return self.middle.energies()
+        hann = np.sin(np.pi * (np.arange(self.length) + 0.5) / self.length) ** 2
+        size = max(256, 1 << (2 * self.length - 1).bit_length())
+        return self._new_sum(size).add(self.tail, hann.astype(np.float32)).energies()
+
+    def _new_sum(self, size: int) -> _Sum:
+        return _Sum(size, self.backend, self.valid < self.length)
+
+    def _give_back(self, end: Samples, rise: NDArray[np.float64], total: _Sum) -> None:
+        """Add what a fade takes from the start of `end`, shaped as all of `end` is."""
+        taken, bump = np.sqrt(1 - rise**2), _bump(len(end), 11)
+        lost, seen = _energy(end[: len(rise)] * taken), _energy(end * bump)
+        shaped = min(lost, _MAX_GIVEN_BACK * seen / np.sum(bump**2) * np.sum(taken**2))
+        if shaped:
+            total.add(end, (bump * np.sqrt(shaped / seen)).astype(np.float32))
+        if shaped < lost:
+            total.add(end[: len(rise)], (taken * np.sqrt(1 - shaped / lost)).astype(np.float32))
 
 
 class Periodogram:
-    """Takes a stream in pieces, and holds at most four frames of it."""
+    """Takes a stream in pieces, and holds at most three frames of it, and its head."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, backend: str) -> None:
         self.invalid = 0
-        self._size = size
+        self._size, self._backend = size, backend
         self._length = 0
         self._head: Samples | None = None
-        self._middle = np.zeros(size)
-        self._held: list[Samples] = []
-        self._held_count = 0
+        self._middle = _Sum(size, backend)
+        self._held: Samples = np.empty(0, np.float32)
+        self._count = 0
 
     def push(self, x: Samples) -> None:
-        invalid = valid_power(x)[1]
-        if invalid is not None:
-            self.invalid += int(np.count_nonzero(invalid))
-        self._held.append(x.copy() if invalid is None else np.where(invalid, np.nan, x))
-        self._held_count += len(x)
+        if invalid := kernels(self._backend).inspect(x, np.inf)[0]:
+            self.invalid += invalid
+            self._middle.has_gaps = True
+            x = np.where(valid_power(x)[1], x.dtype.type(np.nan), x)  # type: ignore[arg-type]
         self._length += len(x)
-        size, hop = self._size, self._size // 2
-        if self._held_count < (3 if self._head is None else 2) * size:
-            if len(self._held) > 1024:
-                self._held = [np.concatenate(self._held)]
-            return
-        held = np.concatenate(self._held)
-        if self._head is None:
-            self._head, held = held[: size + hop].copy(), held[size:]
-        # The last frame's worth may yet turn out to be the end.
-        done = (len(held) - size) // hop * hop
-        self._middle += _of_frames(held[:done], size)
-        self._held = [held[done - hop :].copy()]
-        self._held_count = len(self._held[0])
+        if not len(self._held) or x.itemsize > self._held.itemsize:
+            held, self._held = self._held[: self._count], np.empty(3 * self._size, x.dtype)
+            self._held[: self._count] = held
+        while len(x):
+            count = min(len(x), len(self._held) - self._count)
+            self._held[self._count :][:count] = x[:count]
+            self._count, x = self._count + count, x[count:]
+            if self._count == len(self._held):
+                self._transform_held()
 
     def record(self) -> Record | None:
         """None until there is a valid sample."""
         if not (valid := self._length - self.invalid):
             return None
-        tail = np.concatenate(self._held)
+        tail, known = self._held[: self._count].copy(), (self._length, valid, self._size)
         if self._head is None:
-            return Record(self._length, valid, self._size, tail, None, tail)
-        return Record(self._length, valid, self._size, self._head, self._middle.copy(), tail)
+            return Record(*known, tail, None, tail, self._backend)
+        return Record(*known, self._head, self._middle.copy(), tail, self._backend)
+
+    def _transform_held(self) -> None:
+        """The last frame's worth may yet turn out to be the end."""
+        size, held, first = self._size, self._held, 0
+        self._count = size + size // 2
+        if self._head is None:
+            self._head, first = held[: self._count].copy(), size
+        self._middle.add(held[first : 2 * size])
+        held[: self._count] = held[self._count :]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..inputs import options
 from ..inputs.band import Band, checked_band
 from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn
+from ..kernels.backends import kernels
 from ..kernels.constants import SILENCE
 from .periodograms import Periodogram, Record
 
@@ -26,6 +27,15 @@ _FEWEST_BINS_IN_A_BAND = 16
 
 _FADE_CYCLES = 48
 """The ends fade over this many times 1 / width, which keeps out what is a 12th of it away."""
+
+_FADE_REACH = 4
+"""What leaks from a fade of N samples reaches this many cycles over N."""
+_TAPER_REACH = 8
+_SEAM_REACH = 256
+"""The same for the longest taper, and for it where invalid samples or a gate left seams."""
+_SUSPECT = 10 ** (0.1 / 10)
+_LEAKY = 10 ** (0.3 / 10)
+_TOUCHING_SIZE = 1 << 20
 
 _MAX_STEADY_FADE = 1 << 13
 _AVERAGED = 32
@@ -62,9 +72,16 @@ def adjacent_bands(
     return lower, upper
 
 
-def resolution_for(width: float, sample_rate: float) -> float:
-    """Return the coarsest resolution that measures a band of this width well."""
-    return max(width / _BINS_IN_A_BAND, sample_rate / _MAX_SIZE)
+def resolution_for(width: float, sample_rate: float, guard: float = math.inf) -> float:
+    """Return the coarsest resolution for a band of this width, with this gap to the next."""
+    for_guard = max(guard / (2 * _TAPER_REACH), sample_rate / _TOUCHING_SIZE)
+    return max(min(width / _BINS_IN_A_BAND, for_guard), sample_rate / _MAX_SIZE)
+
+
+def _ordered(energies: Values) -> Values:
+    """The bin at half the rate stands at both ends, and half of it lies inside at each."""
+    half = len(energies) // 2
+    return np.concatenate((energies[half:], energies[: half + 1]))
 
 
 class Spectrum:
@@ -115,13 +132,31 @@ class Spectrum:
         return self._occupied(outside, self._fade_for(rough.width))
 
     def aclr_db(self, band: tuple[float, float], spacing: float) -> tuple[float, float]:
-        """Return the power in a band over that in the bands `spacing` Hz below and above it."""
+        """Return the power in a band over that in the bands `spacing` Hz below and above it.
+
+        Where the bands touch, a `RuntimeWarning` says if the record is too short to show it.
+        """
         main = self._resolved(band)
-        sides = adjacent_bands(main, spacing, self.sample_rate, self.is_complex)
-        if (power := self._band_power(main)) < SILENCE:
-            raise ValueError("the band is silent, so it has no ACLR")
-        lower, upper = -_decibels([self._band_power(side) / power for side in sides])
+        ratios, _, leakage = self._leakage_ratios(main, spacing)
+        if leakage > _LEAKY:
+            warnings.warn(self._leakage_warning(leakage), RuntimeWarning, stacklevel=2)
+        lower, upper = -_decibels(ratios)
         return float(lower), float(upper)
+
+    def _leakage_warning(self, leakage: float) -> str:
+        length, cure = self._record.tapered_length, "a finer resolution"
+        if length == self._record.length:
+            needed = 2 * length * (leakage - 1) / (_LEAKY - 1)
+            cure = f"about {float(f'{needed:.1g}'):,.0f} samples"
+        guard = float(f"{2 * _TAPER_REACH * self.sample_rate / length:.2g}")
+        return (
+            "the ACLR is a lower bound: the record is too short to keep the band's own power out "
+            f"of its neighbours. It needs {cure}, or a guard band of {guard:.10g} Hz"
+        )
+
+    def _aclr_without_leakage_db(self, band: Band, spacing: float) -> float:
+        """Of the worse side. The edge of an adjacent band is left out where the band leaks in."""
+        return float(-_decibels(self._leakage_ratios(self._resolved(band), spacing)[1].max()))
 
     def density_db(self, low: float, high: float, points: int) -> tuple[Values, Values]:
         """Return frequencies from `low` to `high`, and the dBFS per Hz around each, for a plot."""
@@ -148,10 +183,49 @@ class Spectrum:
         return max(self._fade, round(_FADE_CYCLES * self.sample_rate / width))
 
     def _band_power(self, band: Band) -> float:
+        return self._power_in(band, self._faded(self._fade_for(band.width)))
+
+    def _power_in(self, band: Band, powers: Values) -> float:
         edges = np.array([band.low, band.high])
         if not self.is_complex:
             edges = np.array([max(0, band.low, -band.high), np.abs(edges).max()])
-        return float(self._powers_between(edges, self._fade_for(band.width))[0])
+        return float(self._sums(powers, edges)[0])
+
+    def _leakage_ratios(self, main: Band, spacing: float) -> tuple[Values, Values, float]:
+        """Return each adjacent band's power over the band's, and that without its leaky edge.
+
+        Last is the factor by which leakage may raise such a power.
+        """
+        sides = adjacent_bands(main, spacing, self.sample_rate, self.is_complex)
+        record, fade = self._record, self._fade_for(main.width)
+        even = self._faded(fade)
+        if self._power_in(main, even) < SILENCE:
+            raise ValueError("the band is silent, so it has no ACLR")
+
+        def ratios(powers: Values, reach: float) -> tuple[Values, float]:
+            """Leave out what is within `reach` cycles a sample of the band. Say how much stays."""
+            cut = min(max(0, reach * self.sample_rate - (spacing - main.width)), main.width / 4)
+            away = (
+                Band(s.center + n * cut / 2, s.width - cut)
+                for s, n in zip(sides, (-1, 1), strict=True)
+            )
+            found = np.array([self._power_in(side, powers) for side in away])
+            return np.maximum(
+                found / (self._power_in(main, powers) or 1), SILENCE
+            ), 1 - cut / main.width
+
+        reach = (_SEAM_REACH if self.invalid else _TAPER_REACH) / record.tapered_length
+        most = ratios(even, 0)[0]
+        least, share = ratios(even, max(reach, _FADE_REACH / max(1, record.fade_length(fade))))
+        if not (is_suspect := most > _SUSPECT * least / share).any():
+            return most, most, 1.0
+        # A taper leaks less, but may pass over a burst near an end. So it is held within bounds.
+        tapered = _ordered(record.tapered_energies())
+        plain, best, clean = (
+            np.where(is_suspect, np.clip(np.divide(*ratios(tapered, edge)), least, most), most)
+            for edge in (record.blur / 2, record.blur, reach)
+        )
+        return best, np.minimum(clean, best), float(np.max(plain / clean))
 
     def _occupied(self, outside: float, fade: int) -> Band:
         bins = self._record.bins
@@ -165,13 +239,17 @@ class Spectrum:
         return Band(float(low + high) / 2, float(high - low))
 
     def _powers_between(self, edges: Values, fade: int) -> Values:
+        return self._sums(self._faded(fade), edges)
+
+    def _faded(self, fade: int) -> Values:
         last = self._last
         if last is None or last[0] != fade:
-            powers = np.fft.fftshift(self._record.energies(fade)) / self.samples
-            # The bin at half the rate stands at both ends, and half of it lies inside at each.
-            last = self._last = fade, np.append(powers, powers[0])
+            last = self._last = fade, _ordered(self._record.energies(fade)) / self.samples
+        return last[1]
+
+    def _sums(self, powers: Values, edges: Values) -> Values:
         places = np.clip(edges / self.sample_rate, -0.5 if self.is_complex else 0, 0.5)
-        sums = _between(last[1], (places + 0.5) * self._record.bins + 0.5)
+        sums = _between(powers, (places + 0.5) * (len(powers) - 1) + 0.5)
         return sums if self.is_complex else 2 * sums
 
 
@@ -182,13 +260,16 @@ class RunningSpectrum:
     skipped, push one NaN, so that the seam does not splatter.
     """
 
-    def __init__(self, sample_rate: float, resolution: float | None = None) -> None:
+    def __init__(
+        self, sample_rate: float, resolution: float | None = None, backend: str = "auto"
+    ) -> None:
         self._sample_rate = rate = options.positive("sample_rate", sample_rate)
         size = _DEFAULT_SIZE
         if resolution is not None:
             step = options.number("resolution", resolution, rate / _MAX_SIZE)
             size = max(_MIN_SIZE, 1 << (math.ceil(rate / step) - 1).bit_length())
-        self._periodogram = Periodogram(min(size, _MAX_SIZE))
+        kernels(backend)
+        self._periodogram = Periodogram(min(size, _MAX_SIZE), backend)
 
     @property
     def invalid(self) -> int:
@@ -205,15 +286,18 @@ class RunningSpectrum:
         return Spectrum(record, self._sample_rate) if record else None
 
 
-def spectrum(x: ArrayLike, sample_rate: float, *, resolution: float | None = None) -> Spectrum:
+def spectrum(
+    x: ArrayLike, sample_rate: float, *, resolution: float | None = None, backend: str = "auto"
+) -> Spectrum:
     """Return the power spectrum, with its band power, occupied band and ACLR.
 
     Args:
         x: real or complex samples, which all weigh alike.
         sample_rate: in Hz.
         resolution: the widest that a bin may be, in Hz. None is `sample_rate / 262144`.
+        backend: "auto", "python" or "native".
     """
-    running = RunningSpectrum(sample_rate, resolution)
+    running = RunningSpectrum(sample_rate, resolution, backend)
     running.push(x)
     if (result := running.spectrum()) is None:
         raise ValueError("x has no valid samples")

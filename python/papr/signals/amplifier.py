@@ -53,13 +53,13 @@ class _AclrLimit:
         return cls(limit, band, step, rate * oversample, oversample)
 
     def new_spectrum(self) -> RunningSpectrum:
-        rate = self.sample_rate
-        return RunningSpectrum(rate, resolution_for(self.band.width / 4, rate))
+        rate, width = self.sample_rate, self.band.width
+        return RunningSpectrum(rate, resolution_for(width / 4, rate, self.spacing - width))
 
     def margin_db(self, running: RunningSpectrum) -> float:
         spectrum = running.spectrum()
         assert spectrum
-        return min(spectrum.aclr_db(self.band, self.spacing)) - self.least_db
+        return spectrum._aclr_without_leakage_db(self.band, self.spacing) - self.least_db
 
 
 @dataclass(frozen=True)

@@ -63,8 +63,11 @@ class SpectrumAndBackOff:
                 raise CommandError(f"--min-aclr: {error}") from None
         self._spectrum = self._spool = None
         if self._band and requested.spectrum:
-            step = min(resolution_for(self._band.width, self._rate), self._rate / _FEWEST_BINS)
-            self._spectrum = CountedSpectrum(RunningSpectrum(self._rate, step), options)
+            width = self._band.width
+            guard = requested.spacing - width if requested.spacing else math.inf
+            step = min(resolution_for(width, self._rate, guard), self._rate / _FEWEST_BINS)
+            running = RunningSpectrum(self._rate, step, options.backend)
+            self._spectrum = CountedSpectrum(running, options)
         if self._limits and recording.length is None:
             self._spool = Spool(recording.is_complex)
         self.followers = [each.follow for each in (self._spectrum, self._spool) if each]

@@ -6,7 +6,9 @@ from .histogram import inspect, inspect_and_tally, inspect_and_tally_codes, tall
 from .meter import Meter
 from .power import decode
 from .rate_change import decimate, interpolate
+from .resampling import resample
+from .spectral import Transform
 
 __all__ = ["Filter", "Meter", "cell_powers", "decimate", "decode", "gate_edges", "inspect"]
 __all__ += ["inspect_and_tally", "inspect_and_tally_codes", "interpolate", "smooth", "tally"]
-__all__ += ["to_levels"]
+__all__ += ["Transform", "resample", "to_levels"]

@@ -22,7 +22,9 @@ _ROUNDING = 1e-12
 class BandFilter:
     """Works in whole blocks of its FFT. The first and last `delay` samples are left out."""
 
-    def __init__(self, band: Band, sample_rate: float, backend: str, is_gated: bool) -> None:
+    def __init__(
+        self, band: Band, sample_rate: float, backend: str, is_gated: bool, is_oversampled: bool
+    ) -> None:
         self._is_gated = is_gated
         self._design = band, sample_rate
         self._backend = backend
@@ -30,7 +32,7 @@ class BandFilter:
         self._block = fft_size(2 * self.delay + 1) - 2 * self.delay
         self._block -= self._block % decimation(band, sample_rate)
         is_far_out = abs(band.center) + 0.55 * band.width > _TRUE_PEAK_EDGE * sample_rate
-        self._shift = round(_TURN * band.center / sample_rate) * is_far_out
+        self._shift = round(_TURN * band.center / sample_rate) * (is_far_out and is_oversampled)
         self._position = 0
         self._start_stream()
 

@@ -43,7 +43,9 @@ def _band_filter(options: StatisticsOptions) -> "BandFilter | None":
     from .band import BandFilter
 
     is_gated = options.gate_db == "auto"
-    return BandFilter(options.band, options.sample_rate, options.backend, is_gated)
+    return BandFilter(
+        options.band, options.sample_rate, options.backend, is_gated, options.oversample > 1
+    )
 
 
 def _gate(
