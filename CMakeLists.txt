@@ -40,7 +40,7 @@ endif()
 
 install(DIRECTORY grc/ DESTINATION "${DATA_DESTINATION}/gnuradio/grc/blocks")
 install(DIRECTORY examples/ DESTINATION "${DATA_DESTINATION}/gnuradio/examples/papr"
-        FILES_MATCHING PATTERN "*.grc" PATTERN "*.cf32" PATTERN "test_*.py" PATTERN __pycache__ EXCLUDE)
+        FILES_MATCHING PATTERN "*.grc" PATTERN "*.cf32" PATTERN "test_*.py" PATTERN two_radios.py PATTERN __pycache__ EXCLUDE)
 install(FILES MANIFEST.yml DESTINATION "${DATA_DESTINATION}/gnuradio/manifests/papr"
         RENAME "MANIFEST-${PROJECT_VERSION}.yml")
 

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 
+import amplifiers
 import array_peers
 import arrays
 import files
@@ -17,7 +18,7 @@ from harness import Effort, heading
 
 def peers(effort: Effort) -> None:
     heading("Against peers", "ours", "MS/s", "peer", "MS/s", "ratio (range)", "goal")
-    for module in (flowgraphs, array_peers, files, reducer):
+    for module in (flowgraphs, array_peers, amplifiers, files, reducer):
         module.against_peers(effort)
 
 

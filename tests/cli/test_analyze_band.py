@@ -139,6 +139,17 @@ def test_band_power_occupied_band_and_aclr(report, source):
     assert occupied == pytest.approx([-300e3, 0.99 * 190e3, 250e3], abs=300)
 
 
+def test_touching_bands_on_a_short_record_give_a_lower_bound_and_a_back_off(command):
+    lower, main, upper = (transmitters.noise_in(5000, 0.25 * n, 0.25, n + 6) for n in (-1, 0, 1))
+    (0.1 * (main + (lower + upper) * 10 ** (-45 / 20))).tofile("a.cf32")
+    words = ["--rate", 4, "--band", "0:1", "--aclr", 1, "--min-aclr", 43, "--json"]
+    done = command("analyze", "a.cf32", *words)
+    (found,) = commands.json_lines(done.stdout)
+    assert (done.returncode, "the ACLR is a lower bound" in done.stderr) == (0, True)
+    assert_db([found["aclr_lower_db"], found["aclr_upper_db"]], 45, 0.5)
+    assert found["back_off_db"] > 10
+
+
 def test_real_samples(report):
     x = sum(a * tone_at(hz, COUNT).real for a, hz in ((1, 5e5), (0.01, 3e5), (0.001, 7e5)))
     found = report(x, "--rate", "2.4M", "--band", "500k:100k", "--aclr", "200k")

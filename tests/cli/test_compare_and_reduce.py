@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import sys
 import tracemalloc
@@ -13,7 +14,7 @@ import pytest
 import sigmf
 from gnuradio import papr
 
-from support import commands, graphs, reference
+from support import bench, commands, graphs, reference
 from support import transmitters as tx
 from support.files import sigmf_pair
 from support.public_recordings import recording
@@ -96,9 +97,47 @@ def test_what_compare_refuses(run, words, text):
     assert text in done.stderr
 
 
-def test_rates_that_differ_are_refused(run):
-    X.tofile("a_1Msps.cf32")
-    assert "rates differ" in run("compare", "a_1Msps.cf32", sigmf_pair(Path(), X)[0]).stderr
+def test_two_radios_at_their_own_rates(run):
+    y = bench.received(np.convolve(Y, [1, 0.2j]), 12, 25, 0.003, 1.5, True)
+    y.tofile("b_3Msps.cf32")
+    meta, _ = sigmf_pair(Path(), X)
+    words = ["--equalize", "--start", 20_000, "--length", "20ms", "--json"]
+    found = json.loads(run("compare", meta, "b_3Msps.cf32", *words).stdout)
+    assert (found["frequency_offset"], found["clock_offset_ppm"]) == pytest.approx(
+        (9000, 25), abs=1
+    )
+    assert (found["is_inverted"], found["warnings"]) == (True, [])
+    linear = np.vdot(X, Y) / np.vdot(X, X) * X
+    signal, rest = (np.convolve(z, [1, 0.2j])[20_000:60_000] for z in (linear, Y - linear))
+    assert found["evm"] == pytest.approx(np.linalg.norm(rest) / np.linalg.norm(signal), rel=0.02)
+    assert found["output"]["sample_offset"] == pytest.approx(30_012, abs=2)
+    assert found["output"]["samples"] == pytest.approx(60_000, abs=20)
+    y.tofile("b.cf32")
+    text = run("compare", "in.cf32", "b.cf32", "--rate", 2, "--output-rate", 3).stdout
+    assert "I and Q swapped" in " ".join(text.split())
+    assert "give --rate" in run("compare", "in.cf32", "b.cf32", "--output-rate", 3).stderr
+
+
+def test_the_compression_point_is_printed_and_marked_in_the_outputs_unit(run):
+    (100 * Y).tofile("loud.cf32")
+    text = run("compare", "in.cf32", "loud.cf32", "--plot", "it.svg").stdout
+    level = re.search(r"P1dB +(\S+) dB ", text)[1]
+    assert_db(float(level), db(50**2) - 2.16, 0.05)
+    assert f"P1dB: {level} dB" in set(ElementTree.parse("it.svg").getroot().itertext())
+    assert "dBFS (reference), dB (output)" in text
+
+
+def test_too_little_memory_is_an_error_that_names_the_flag(run):
+    np.tile(X, 80).tofile("long.cf32")
+    limit = """if True:
+        import resource, gnuradio.papr.cli.compare
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 200_000_000, -1))
+    """
+    done = commands.gr_papr(
+        "compare", "long.cf32", "long.cf32", "--backend", "python", before=limit
+    )
+    assert (done.returncode, "--length" in done.stderr) == (1, True)
 
 
 def test_reduce_writes_what_the_function_gives_and_says_what_it_cost(run, backend):

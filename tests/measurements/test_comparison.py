@@ -20,6 +20,7 @@ SIGNALS = {
     "QAM": lambda: tx.shaped_qam(5000, 2, 0.35),
     "narrow and off center": lambda: tx.noise_in(100_000, 0.3, 0.005),
     "constant envelope": lambda: np.exp(1j * np.cumsum(0.3 * tx.noise_in(20_000, 0, 0.05).real)),
+    "sweep": lambda: np.exp(0.3j * np.pi * np.arange(20_000) ** 2 / 20_000),
     "bursts": lambda: NOISE * np.sin(np.arange(20_000) / 1000).clip(0) ** 2,
 }
 
@@ -60,6 +61,21 @@ def test_lengths_that_differ(of_x, of_y):
     assert_db(reference.figures(found.reference), reference.whole(NOISE[shared]))
     assert_db(reference.figures(found.output), reference.whole(y[shared]))
     assert found.output.peak_index == np.argmax(np.abs(y[shared])) + shared.start - y_start
+
+
+@pytest.mark.filterwarnings("ignore:the timing or the phase")
+def test_a_sweep_through_a_filter_is_not_taken_for_another_delay_and_frequency():
+    x = np.exp(0.3j * np.pi * np.arange(20_000) ** 2 / 20_000)
+    found = papr.compare(x, y := np.convolve(x, [1, 0.2, 0.1])[:20_000])
+    assert (abs(found.delay) < 1, abs(found.frequency_offset) < 1e-4) == (True, True)
+    assert found.reference.total_samples == 20_000
+    assert 0.7 < found.evm / tx.evm(x, y) <= 1
+
+
+def test_a_short_overlap_and_noise_that_fills_the_rate():
+    assert papr.compare(NOISE[:10_300], NOISE[10_000:]).delay == pytest.approx(-10_000, abs=DELAY)
+    x = tx.noise_in(30_000, 0, 1)
+    assert papr.compare(x, delayed(x, 10.5)).evm < 0.003
 
 
 def test_a_weak_burst_beside_a_strong_one():
@@ -128,11 +144,6 @@ def test_a_tone_is_said_to_have_no_delay():
     assert (found.delay, found.phase, found.evm) == pytest.approx((0, 2, 0), abs=1e-5)
 
 
-def test_a_small_frequency_offset_is_warned_of():
-    with pytest.warns(RuntimeWarning, match="the phase drifts"):
-        papr.compare(NOISE, tx.shifted(NOISE, 0.05 / len(NOISE)))
-
-
 @pytest.mark.parametrize(
     ("x", "y"),
     [
@@ -140,13 +151,12 @@ def test_a_small_frequency_offset_is_warned_of():
         (NOISE[:40], NOISE[1000:1040]),
         (tx.noise_in(5000, 0, 0.002), tx.noise_in(100_000, 0, 0.002, 1)),
         (tx.lte(2), tx.lte(2, 1)),
-        (NOISE, NOISE.conj()),
         (NOISE, NOISE[::2]),
-        (NOISE, tx.shifted(NOISE, 0.001)),
+        (NOISE, tx.shifted(NOISE, 0.08)),
         (tx.shifted(np.ones(1000), 0.1), tx.shifted(np.ones(1000), 0.2)),
         (NOISE + 30, tx.noise_in(20_000, 0.05, 0.3, 1) + 30),
     ],
-    ids=["noise", "short", "narrow", "LTE", "swapped", "rate", "frequency", "tones", "DC"],
+    ids=["noise", "short", "narrow", "LTE", "rate", "frequency", "tones", "DC"],
 )
 def test_signals_that_do_not_match_are_an_error(x, y):
     with pytest.raises(ValueError, match="do not match"):

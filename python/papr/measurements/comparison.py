@@ -1,36 +1,35 @@
-"""An amplifier's output against its input: delay, gain, phase, EVM and both reports."""
+"""An amplifier's output against its input: delay, offsets, gain, phase, EVM and both reports."""
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..inputs.band import BandLike
+from ..inputs import options as checks
+from ..inputs.band import Band, BandLike, checked_band
 from ..inputs.options import GateLevel
-from ..inputs.samples import (
-    INVALID_IN_STATISTICS,
-    TOO_FEW_FOR_BAND,
-    as_samples,
-    as_stream,
-    warn,
-)
+from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, warn
 from ..inputs.statistics_options import StatisticsOptions
-from ..kernels.constants import SILENCE, Samples
-from ..kernels.python.power import valid_power
-from .alignment import Alignment, Signal, align, energy, fast_size
-from .conditioning.band_taps import band_taps
+from .comparing.alignment import Alignment, MismatchError, align, gain_and_errors, strange_samples
+from .comparing.compression import Point, compression_point
+from .comparing.equalizer import equalized
+from .comparing.pair import Pair, Track
+from .comparing.preparing import prepared
+from .comparing.search import MOST_FREQUENCY
+from .reports.distribution import decibels
 from .reports.report import Report
 from .statistics.arrays import measure_stream
 
 MAX_LENGTH = 1 << 24
-"""Of each signal. Both are transformed whole, which then takes about 3.5 GB."""
-_LEAST_LENGTH = 16
+"""Of each signal, and of the reference at the output's rate."""
+MAX_RATIO = 1000
 
-_DRIFT_PARTS = 8
-_LEAST_DRIFT_EVM = 1e-3
+_SAME_BAND = 1e-3
+"""A share of a band's width by which the output's filter may lie off the signal."""
+_LISTED_JUMPS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +37,7 @@ class Comparison:
     """What `compare` returns. `print` it for a table."""
 
     delay: float
-    """In samples, and positive if the output is late."""
+    """In the output's samples, and positive if the output is late."""
     gain_db: float
     phase: float
     """In radians."""
@@ -47,6 +46,14 @@ class Comparison:
     reference: Report
     output: Report
     """Both cover just the stretch that the two signals share."""
+    frequency_offset: float = 0.0
+    """In Hz, or with no sample rate in cycles a sample. Positive if the output lies higher."""
+    clock_offset_ppm: float = 0.0
+    """Positive if the output has more samples for the same signal than the two rates say."""
+    is_inverted: bool = False
+    """Whether the output has I and Q swapped."""
+    p1db_db: float | None = None
+    """The output power at 1 dB of compression, in the unit of `output`, if it is reached."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values, each report as a dictionary."""
@@ -56,9 +63,13 @@ class Comparison:
         def figure(value: float | None, digits: int = 2) -> str:
             return f"{'-' if value is None else f'{round(value, digits) + 0:.{digits}f}':>11}"
 
-        rate, reports = self.reference.sample_rate, (self.reference, self.output)
+        rate, reports = self.output.sample_rate, (self.reference, self.output)
         time = f"  ({round(self.delay, 3) / rate + 0:.4g} s)" if rate else ""
-        units = " and ".join(dict.fromkeys(report.unit for report in reports))
+        units = self.output.unit
+        if self.reference.unit != units:
+            units = f"{self.reference.unit} (reference), {units} (output)"
+        frequency = f"{self.frequency_offset:>11.6g} {'Hz' if rate else 'cycles a sample'}"
+        compression = f"{figure(self.p1db_db)} {self.output.unit}  (output at 1 dB of compression)"
         rows = [
             ("PAPR", [report.papr_db for report in reports], "dB"),
             ("peak", [report.peak_db for report in reports], units),
@@ -73,6 +84,10 @@ class Comparison:
                 f"{'gain':<15}{figure(self.gain_db)} dB",
                 f"{'phase':<15}{figure(math.degrees(self.phase))} degrees",
                 f"{'EVM':<15}{figure(100 * self.evm)} %",
+                *[f"{'P1dB':<15}{compression}"] * (self.p1db_db is not None),
+                f"{'frequency':<15}{frequency} offset",
+                f"{'clock':<15}{figure(self.clock_offset_ppm)} ppm offset",
+                *[f"{'I and Q':<15}{'swapped':>11}"] * self.is_inverted,
                 f"{'samples':<15}{self.reference.total_samples:>11,}",
                 "",
                 f"{'reference':>26}{'output':>11}",
@@ -87,91 +102,168 @@ class Match:
 
     comparison: Comparison
     alignment: Alignment
-    shared: tuple[Samples, Samples]
+    gain: complex
+    """That of the alignment, whose arrays have scales of their own."""
+    compression: Point | None
+    is_complex: bool
+    shared: tuple[NDArray[Any], NDArray[Any]]
     """The stretches that the reports cover, as they came in."""
     warnings: list[str]
 
 
-def _prepared(
-    name: str, x: Samples, is_complex: bool, options: StatisticsOptions
-) -> tuple[Signal, NDArray[np.bool_]]:
-    """Return the samples within the band, and which are valid. The others are zero."""
-    invalid = valid_power(x)[1]
-    if invalid is None:
-        invalid = np.zeros(len(x), bool)
-    if len(x) - np.count_nonzero(invalid) < _LEAST_LENGTH:
-        raise ValueError(f"the {name} must have at least {_LEAST_LENGTH} valid samples")
-    signal: Signal = np.where(invalid, 0, x).astype(np.complex128 if is_complex else np.float64)
-    if options.remove_dc is not False:
-        dc = np.mean(signal[~invalid]) if options.remove_dc is True else options.remove_dc
-        signal[~invalid] -= dc if is_complex else dc.real
-    if options.band and options.sample_rate:
-        taps = band_taps(options.band, options.sample_rate, is_complex)
-        half, size = len(taps) // 2, fast_size(len(x) + len(taps))
-        so_far = np.cumsum(np.pad(invalid, (half + 1, half), constant_values=True))
-        invalid = so_far[len(taps) :] > so_far[: -len(taps)]
-        if len(x) - np.count_nonzero(invalid) < _LEAST_LENGTH:
-            raise ValueError(f"in the {name}, {TOO_FEW_FOR_BAND}")
-        inside = np.fft.ifft(np.fft.fft(signal, size) * np.fft.fft(taps, size))[half:][: len(x)]
-        signal = np.where(invalid, 0, inside if is_complex else inside.real)
-    if energy(signal) < SILENCE * len(x):
-        raise ValueError(f"the {name} is silent")
-    return signal, ~invalid
+@dataclass(frozen=True)
+class Side:
+    """One of the two signals."""
+
+    samples: NDArray[Any]
+    options: StatisticsOptions
+    """The band is the reference's, in both."""
+    first: int = 0
+    """The number that its report gives to its first sample."""
 
 
-def _drifts(found: Alignment, evm: float) -> bool:
-    """Whether most of the error goes once each part of the record has a phase of its own."""
-    if evm < _LEAST_DRIFT_EVM or len(found.output) < 32 * _DRIFT_PARTS:
-        return False
-    parts = (np.array_split(x, _DRIFT_PARTS) for x in (found.reference, found.output))
-    along = sum(abs(np.vdot(x, y)) for x, y in zip(*parts, strict=True))
-    return bool(energy(found.output) - along**2 / energy(found.reference) < energy(found.error) / 2)
+@dataclass(frozen=True)
+class _Aligned:
+    alignment: Alignment
+    gain: complex
+    errors: NDArray[np.float64]
+    rms: tuple[float, float]
+    """The scales of the reference and of the output."""
+    output_band: Band | None
 
 
-def match(
-    reference: NDArray[Any],
-    output: NDArray[Any],
-    both_options: tuple[StatisticsOptions, ...],
-    first: int = 0,
-) -> Match:
-    """`compare`, with options for each report. Their band and rate must be the same.
+def rate_ratio(reference_rate: float | None, output_rate: float | None) -> float:
+    """Return the output's samples for each of the reference's."""
+    ratio = output_rate / reference_rate if output_rate and reference_rate else 1.0
+    if not 1 / MAX_RATIO <= ratio <= MAX_RATIO:
+        raise ValueError(f"the sample rates may differ by a factor of {MAX_RATIO} at most")
+    return ratio
 
-    `first` is the number that the reports give to the first sample of each.
-    """
-    if (longer := max(len(reference), len(output))) > MAX_LENGTH:
-        raise ValueError(
-            f"a signal may have at most {MAX_LENGTH:,} samples, not {longer:,}: compare a part"
+
+def _is_complex(*sides: Side) -> bool:
+    return any(side.samples.dtype.kind == "c" for side in sides)
+
+
+def _aligned(reference: Side, output: Side, ratio: float, band: Band | None) -> _Aligned:
+    """The output passes the filter of `band`."""
+    is_complex, backend = _is_complex(reference, output), reference.options.backend
+    x = prepared("reference", reference.samples, is_complex, reference.options)
+    x = x.at_rate(ratio, backend)
+    y = prepared("output", output.samples, is_complex, replace(output.options, band=band))
+    pair = Pair(x.samples, y.samples, (x.invalid, y.invalid), is_complex, backend)
+    return _Aligned(*align(pair), (x.rms, y.rms), band)
+
+
+def _inside(band: Band, rate: float) -> Band:
+    limit = max(0.0, (rate - band.width) / 2)
+    return Band(min(limit, max(-limit, band.center)), band.width)
+
+
+def _moved(band: Band, track: Track, rate: float) -> Band:
+    """Return where the reference's band lies in the output."""
+    center = band.center / (1 + track.clock) + track.frequency * rate
+    return _inside(Band(-center if track.is_inverted else center, band.width), rate)
+
+
+def _aligned_in_band(reference: Side, output: Side, ratio: float) -> _Aligned:
+    """The output's filter must follow its frequency offset and inversion, once those are known."""
+    band, rate = output.options.band, output.options.sample_rate
+    if not (band and rate):
+        return _aligned(reference, output, ratio, None)
+    widths = band.width, min(rate, band.width + 2 * MOST_FREQUENCY * rate)
+    bands = (_inside(Band(n * band.center, width), rate) for width in widths for n in (1, -1))
+    *tries, last = dict.fromkeys(bands)
+    for tried in tries:
+        try:
+            found = _aligned(reference, output, ratio, tried)
+            break
+        except MismatchError:
+            continue
+    else:
+        found = _aligned(reference, output, ratio, last)
+    wanted, used = _moved(band, found.alignment.course.track, rate), found.output_band
+    if used and math.dist(used, wanted) <= _SAME_BAND * band.width:
+        return found
+    del found
+    return _aligned(reference, output, ratio, wanted)
+
+
+def _loss_warning(found: Alignment, first: int) -> str:
+    def said(place: int, count: int) -> str:
+        what = "lost" if count > 0 else "added"
+        return f"{abs(count):,} {what} near sample {first + place:,}"
+
+    jumps, span = found.course.jumps, found.course.span
+    listed = [said(*jump) for jump in jumps[:_LISTED_JUMPS]]
+    listed += [f"and {len(jumps) - _LISTED_JUMPS} more"] * (len(jumps) > _LISTED_JUMPS)
+    what = "lost" if any(count > 0 for _, count in jumps) else "gained"
+    return (
+        f"the output has {what} samples ({', '.join(listed)}). The figures are those of its "
+        f"longest whole stretch, samples {first + span.start:,} to {first + span.stop:,}"
+    )
+
+
+def _warnings(found: Alignment, errors: NDArray[np.float64], first: int) -> list[str]:
+    texts = [_loss_warning(found, first)] if found.course.jumps else []
+    if not found.has_delay:
+        texts.append("a single tone has no delay of its own: 0 is given, and the phase holds it")
+    if found.course.wanders:
+        texts.append(
+            "the timing or the phase drifts and wanders, and causes most of the EVM: give the "
+            "two radios one clock, or compare a shorter stretch"
         )
-    x, y = as_samples(reference), as_samples(output)
-    is_complex = "c" in (x.dtype.kind, y.dtype.kind)
-    signals, valid = zip(
-        _prepared("reference", x, is_complex, both_options[0]),
-        _prepared("output", y, is_complex, both_options[0]),
-        strict=True,
-    )
-    found = align(signals[0], signals[1], (valid[0], valid[1]))
-    start, late = found.overlap.start, found.overlap.start + round(found.delay)
-    shared = x[found.overlap], y[late:][: found.overlap.stop - start]
+    elif strange := strange_samples(errors):
+        start, stop = (first + found.first + at for at in (strange.start, strange.stop))
+        texts.append(
+            f"some of the output from sample {start:,} to {stop:,} does not match, and causes "
+            "most of the EVM: samples may have been lost there, or the transmitter was off"
+        )
+    return texts
+
+
+def match(reference: Side, output: Side, equalize: bool) -> Match:
+    """`compare`, with options for each report."""
+    ratio = rate_ratio(reference.options.sample_rate, output.options.sample_rate)
+    lengths = len(reference.samples), int((len(reference.samples) - 1) * ratio), len(output.samples)
+    if max(lengths) > MAX_LENGTH:
+        raise ValueError(
+            f"a signal may have at most {MAX_LENGTH:,} samples, at either rate, not "
+            f"{max(lengths):,}: compare a part"
+        )
+    aligned, backend = _aligned_in_band(reference, output, ratio), reference.options.backend
+    found, gain, errors, rms = aligned.alignment, aligned.gain, aligned.errors, aligned.rms
+    output_options = replace(output.options, band=aligned.output_band)
+    del aligned
+    is_complex = _is_complex(reference, output)
+    if equalize:
+        found = equalized(found, gain, is_complex, backend)
+        errors = gain_and_errors(found.reference, found.output, found.unusable)[1]
+    point = compression_point(found, is_complex, backend)
+
+    track, span = found.course.track, found.course.span
+    start = max(0, round(track.time(span.start) / ratio))
+    count = round(len(span) / (1 + track.clock) / ratio)
+    shared = reference.samples[start : start + count], output.samples[span.start : span.stop]
+    offset_db = output.options.offset_db
     comparison = Comparison(
-        delay=found.delay,
-        gain_db=20 * math.log10(abs(found.gain))
-        + both_options[1].offset_db
-        - both_options[0].offset_db,
-        phase=cmath.phase(found.gain),
-        evm=math.sqrt(energy(found.error) / energy(found.reference)) / abs(found.gain),
-        reference=measure_stream(shared[0], both_options[0], first + start),
-        output=measure_stream(shared[1], both_options[1], first + late),
+        delay=float(track.delay),
+        gain_db=20 * math.log10(abs(gain) * rms[1] / rms[0])
+        + offset_db
+        - reference.options.offset_db,
+        phase=cmath.phase(gain if is_complex else gain.real),
+        evm=math.sqrt(errors[1].sum() / errors[0].sum()),
+        reference=measure_stream(shared[0], reference.options, reference.first + start),
+        output=measure_stream(shared[1], output_options, output.first + span.start),
+        frequency_offset=float(track.frequency * (output.options.sample_rate or 1)),
+        clock_offset_ppm=float(1e6 * track.clock),
+        is_inverted=track.is_inverted,
+        p1db_db=decibels(point.output * rms[1] ** 2) + offset_db if point else None,
     )
-    warnings = {
-        INVALID_IN_STATISTICS: comparison.reference.invalid or comparison.output.invalid,
-        "a single tone has no delay of its own: 0 is given, and the phase holds it": (
-            not found.has_delay
-        ),
-        "the phase drifts, and causes most of the EVM: lock the two recordings' frequencies": (
-            _drifts(found, comparison.evm)
-        ),
-    }
-    return Match(comparison, found, shared, [text for text, holds in warnings.items() if holds])
+    warnings = [INVALID_IN_STATISTICS] * bool(
+        comparison.reference.invalid + comparison.output.invalid
+    )
+    warnings += _warnings(found, errors, output.first)
+    return Match(comparison, found, gain, point, is_complex, shared, warnings)
 
 
 def compare(
@@ -184,27 +276,43 @@ def compare(
     remove_dc: bool = False,
     oversample: int = 1,
     backend: str = "auto",
+    output_rate: float | None = None,
+    equalize: bool = False,
 ) -> Comparison:
     """Align an amplifier's output with its input, and return what it did to it.
+
+    The two may come from radios with clocks of their own. A frequency offset of up to 5 % of the
+    rate, a clock offset of up to 100 ppm, and swapped I and Q are found and taken out.
 
     With g the least-squares gain from the delayed reference to the output, the EVM is the RMS of
     `output / g - reference` over that of `reference`. Signals that do not match raise `ValueError`.
 
     Args:
         reference: real or complex samples, up to 2^24.
-        output: likewise, at the same rate. Either may be longer, and start earlier.
+        output: likewise. Either may be longer, and start earlier.
         band: (center, width) in Hz, to compare just that band. It needs `sample_rate`.
         sample_rate: in Hz.
         gate_db: leaves idle time out of the reports, as in `measure`.
         remove_dc: subtract each signal's mean first.
         oversample: 2, 4 or 8 gives the reports the true peak.
-        backend: "auto", "python" or "native", for the reports.
+        backend: "auto", "python" or "native".
+        output_rate: the output's sample rate in Hz, if it is not `sample_rate`.
+        equalize: put the least-squares linear filter in the place of g, so that the EVM leaves out
+            the response of cables and filters.
 
     Returns:
-        `delay`, `gain_db`, `phase`, `evm`, and the reports `reference` and `output`.
+        `delay`, `frequency_offset`, `clock_offset_ppm`, `is_inverted`, `gain_db`, `phase`, `evm`,
+        `p1db_db`, and the reports `reference` and `output`.
     """
-    options = StatisticsOptions.from_arguments(locals())
-    found = match(as_stream(reference), as_stream(output), (options, options))
+    options = output_options = StatisticsOptions.from_arguments(locals())
+    if output_rate is not None:
+        if not options.sample_rate:
+            raise ValueError("output_rate needs the reference's sample_rate too")
+        output_options = replace(options, sample_rate=checks.positive("output_rate", output_rate))
+        if options.band:
+            checked_band(options.band, output_rate)
+    sides = Side(as_stream(reference), options), Side(as_stream(output), output_options)
+    found = match(*sides, checks.flag("equalize", equalize))
     for text in found.warnings:
         warn(text)
     return found.comparison

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...inputs.statistics_options import StatisticsOptions
+from ...inputs.band import checked_band
 from ...kernels.constants import Samples
-from ...measurements.comparison import MAX_LENGTH, Match, match
+from ...measurements.comparison import MAX_LENGTH, Match, Side, match, rate_ratio
 from ...measurements.reports.rows import json_line
 from ...recordings.codes import recheck_rails
 from .. import arguments as flags
@@ -24,7 +24,7 @@ from .plot import save_plot
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 fine, 1 an error or no match, 2 wrong usage."
     parser.add_argument("reference", metavar="REFERENCE", help="what went in, or - for a pipe")
-    parser.add_argument("output", metavar="OUTPUT", help="what came out, at the same sample rate")
+    parser.add_argument("output", metavar="OUTPUT", help="what came out")
 
     group = parser.add_argument_group("input, for both")
     add_input_flags(group)
@@ -37,10 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name in PICKING_FLAGS:
         kind, metavar = shared[name].type or str, shared[name].metavar or name.upper()
         add(f"--output-{name}", type=kind, metavar=metavar, help=f"in place of --{name}")
+    add("--output-rate", type=flags.positive, metavar="HZ", help="in place of --rate")
     add("--output-swap-iq", action="store_true", default=None, help="--swap-iq is REFERENCE's")
     add("--output-q-file", metavar="FILE", help="--q-file is REFERENCE's")
 
-    flags.add_measurement_flags(parser)
+    add = flags.add_measurement_flags(parser).add_argument
+    add("--equalize", action="store_true", help="take out the response of cables and filters")
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="one JSON object, with both whole reports")
     add(
@@ -51,35 +53,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _common_rate(reference: OneInput, output: OneInput) -> float | None:
-    ours, theirs = reference.recording.sample_rate, output.recording.sample_rate
-    if ours and theirs and not math.isclose(ours, theirs, rel_tol=1e-6):
-        raise CommandError(
-            f"the sample rates differ, {ours:.10g} and {theirs:.10g} S/s: resample one of the two"
-        )
-    return ours or theirs
+def _rates(sources: list[OneInput], arguments: argparse.Namespace) -> list[float | None]:
+    """One that has no rate takes the other's."""
+    ours, theirs = (source.recording.sample_rate for source in sources)
+    if arguments.output_rate and not ours:
+        raise CommandError("--output-rate needs the reference's sample rate too: give --rate")
+    theirs = arguments.output_rate or theirs
+    return [ours or theirs, theirs or ours]
 
 
-def _samples(source: OneInput, rate: float | None, arguments: argparse.Namespace) -> Samples:
-    start = arguments.start.samples(rate) if arguments.start else 0
-    count = min(arguments.length.samples(rate) if arguments.length else math.inf, MAX_LENGTH + 1)
-    x = np.concatenate([np.zeros(0, np.float32), *source.read(start, int(count))])
-    recheck_rails(source.recording, x)
-    if len(x) > MAX_LENGTH:
-        source.recording.warnings.append(
-            f"only {MAX_LENGTH:,} samples are compared: --start and --length pick others"
-        )
-    return x[:MAX_LENGTH]
+def _samples(source: OneInput, start: int, count: float, most: int) -> Samples:
+    recording, wanted = source.recording, int(min(count, most + 1))
+    room = wanted if recording.length is None else min(wanted, max(0, recording.length - start))
+    x, length = np.empty(room, np.complex64 if recording.is_complex else np.float32), 0
+    for piece in source.read(start, wanted):
+        x[length : length + len(piece)] = piece
+        length += len(piece)
+    recheck_rails(recording, x[:length])
+    if length > most:
+        text = f"only {most:,} samples are compared: --start and --length pick others"
+        recording.warnings.append(text)
+    return x[: min(length, most)]
 
 
-def _options_of(
-    sources: list[OneInput], rate: float | None, arguments: argparse.Namespace
-) -> tuple[StatisticsOptions, ...]:
-    options = replace(flags.statistics_options(arguments), sample_rate=rate)
+def _sides(sources: list[OneInput], arguments: argparse.Namespace) -> list[Side]:
+    """--start and --length count the reference's samples, and the same time of the output."""
+    rates, options = _rates(sources, arguments), flags.statistics_options(arguments)
+    ratio = rate_ratio(*rates)
+    start = arguments.start.samples(rates[0]) if arguments.start else 0
+    count = arguments.length.samples(rates[0]) if arguments.length else math.inf
     if options.band:
         known = (s.recording.frequency for s in sources if s.recording.frequency is not None)
-        options = replace(options, band=band_in(options.band, rate, next(known, None)))
-    return tuple(options_for(source.recording, options, arguments) for source in sources)
+        band = band_in(options.band, rates[0], next(known, None))
+        options = replace(options, band=checked_band(band, rates[1], "--band"))
+    limits = int(MAX_LENGTH / max(1, ratio)), MAX_LENGTH
+    return [
+        Side(
+            _samples(source, round(start * scale), count * scale, most),
+            options_for(source.recording, replace(options, sample_rate=rate), arguments),
+            round(start * scale),
+        )
+        for source, rate, scale, most in zip(sources, rates, (1, ratio), limits, strict=True)
+    ]
 
 
 def _print(found: Match, sources: list[OneInput], warnings: list[str], as_json: bool) -> None:
@@ -94,7 +109,7 @@ def _print(found: Match, sources: list[OneInput], warnings: list[str], as_json: 
         print("", *(f"warning: {printable(text)}" for text in warnings), sep="\n")
 
 
-def run(arguments: argparse.Namespace) -> int:
+def _compare(arguments: argparse.Namespace) -> None:
     if arguments.reference == arguments.output == "-":
         raise CommandError("only one of the two can come from standard input")
     sources = [
@@ -103,21 +118,28 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     if arguments.plot:
         refuse_to_overwrite(arguments.plot, sources[0].paths + sources[1].paths)
-    rate = _common_rate(*sources)
-    both_options = _options_of(sources, rate, arguments)
-    x, y = (_samples(source, rate, arguments) for source in sources)
-    warnings = sources[0].warnings + sources[1].warnings
     try:
-        found = match(x, y, both_options, arguments.start.samples(rate) if arguments.start else 0)
+        sides = _sides(sources, arguments)
+        found = match(sides[0], sides[1], arguments.equalize)
     except ValueError as error:
-        for text in warnings:  # They may hold the cause.
+        for text in sources[0].warnings + sources[1].warnings:  # They may hold the cause.
             complain(f"warning: {text}")
         raise CommandError(str(error)) from None
 
+    warnings = sources[0].warnings + sources[1].warnings
     reports = found.comparison.reference, found.comparison.output
-    for source, report, options in zip(sources, reports, both_options, strict=True):
-        warnings += [f"{source.name}: {text}" for text in advice(report, options)]
+    for source, report, side in zip(sources, reports, sides, strict=True):
+        warnings += [f"{source.name}: {text}" for text in advice(report, side.options)]
     _print(found, sources, warnings + found.warnings, arguments.json)
     if arguments.plot:
         save_plot(found, arguments.plot)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        _compare(arguments)
+    except MemoryError:
+        raise CommandError(
+            "there is not enough memory for so many samples: compare fewer, with --length"
+        ) from None
     return Status.OK

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import theory
+from ...measurements.comparing.compression import envelope
 from ...measurements.comparison import Match
 from ...measurements.reports.report import Report
 from ...measurements.spectra import RunningSpectrum
@@ -15,6 +16,7 @@ _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
 _DOTS_IN_A_BIN = 500
 _BINS = 40
+_MOST_SAMPLES = 1 << 21
 _SPECTRUM_POINTS = 400
 _SPECTRUM_RANGE_DB = 110
 
@@ -37,13 +39,24 @@ def _draw_ccdfs(axes: Any, found: Match) -> None:
 
 
 def _draw_spectra(axes: Any, found: Match) -> None:
-    """The output's is moved by the gain, so that what the amplifier added stands out."""
-    report = found.comparison.reference
-    rate = report.sample_rate or 1.0
-    power = min(3, max(0, int(np.log10(rate / 2) // 3)))
+    """The output's is moved by the gain and the offsets, so that what was added stands out."""
+    result = found.comparison
+    report = result.reference
+    power = min(3, max(0, int(np.log10((report.sample_rate or 1.0) / 2) // 3)))
     scale, top = 1000**power, None
-    names = {"reference": 0.0, "output, less the gain": 20 * np.log10(abs(found.alignment.gain))}
-    for (name, gain_db), x in zip(names.items(), found.shared, strict=True):
+    gain_db = result.gain_db - result.output.offset_db + report.offset_db
+    curves = (
+        ("reference", report, 0.0, 0.0, False),
+        (
+            "output, less the gain",
+            result.output,
+            gain_db,
+            result.frequency_offset,
+            result.is_inverted,
+        ),
+    )
+    for (name, own, less_db, offset, is_inverted), x in zip(curves, found.shared, strict=True):
+        rate = own.sample_rate or 1.0
         running = RunningSpectrum(rate, rate / (16 * _SPECTRUM_POINTS))
         running.push(x)
         spectrum = running.spectrum()
@@ -53,7 +66,8 @@ def _draw_spectra(axes: Any, found: Match) -> None:
             -rate / 2 * spectrum.is_complex, rate / 2, points
         )
         top = density.max() if top is None else top
-        axes.plot(frequencies / scale, density - gain_db - top, linewidth=1, label=name)
+        frequencies = (-frequencies if is_inverted else frequencies) - offset
+        axes.plot(frequencies / scale, density - less_db - top, linewidth=1, label=name)
     if report.band_center is not None and report.band_width:
         edges = (report.band_center + np.array([-0.5, 0.5]) * report.band_width) / scale
         axes.axvspan(*edges, color="0.5", alpha=0.15, linewidth=0, label="band")
@@ -63,13 +77,6 @@ def _draw_spectra(axes: Any, found: Match) -> None:
     axes.set(xlabel=f"frequency ({unit})", ylabel="power density (dB from the reference's top)")
     axes.set(title="Spectrum", xmargin=0)
     axes.legend(loc="best", fontsize=8)
-
-
-def _envelope(x: NDArray[Any]) -> NDArray[np.complex128]:
-    """Of real samples, that is the analytic signal."""
-    if x.dtype.kind == "c":
-        return x
-    return np.fft.ifft(np.fft.fft(x) * (1 + np.sign(np.fft.fftfreq(len(x), 1.0))))
 
 
 def _draw_points(axes: Any, drive: NDArray[Any], values: NDArray[Any]) -> None:
@@ -86,13 +93,25 @@ def _draw_points(axes: Any, drive: NDArray[Any], values: NDArray[Any]) -> None:
 
 
 def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
-    x = _envelope(found.alignment.reference)
-    y = _envelope(found.alignment.output) / found.alignment.gain
+    aligned = found.alignment
+    picked = np.arange(0, len(aligned.output), -(-len(aligned.output) // _MOST_SAMPLES))
+    if aligned.unusable is not None:
+        picked = picked[~aligned.unusable[picked]]
+    x, y = (
+        envelope(z, found.is_complex, "auto")[picked] for z in (aligned.reference, aligned.output)
+    )
+    y = y / found.gain
     rms = np.sqrt(np.mean(np.abs(x) ** 2))
     drive, degrees = np.abs(x) / rms, np.angle(y * x.conj(), deg=True)
 
     _draw_points(am, drive, np.abs(y) / rms)
     am.axline((0, 0), slope=1, label="linear", **_GUIDE)
+    if point := found.compression:
+        label = f"P1dB: {found.comparison.p1db_db:.2f} {found.comparison.output.unit}"
+        place = point.input**0.5 / rms, point.output**0.5 / abs(found.gain) / rms
+        am.plot(
+            *place, "o", color="k", fillstyle="none", markersize=9, label=label.replace("$", r"\$")
+        )
     am.set(ylim=(0, None), title="AM/AM", ylabel="output amplitude, less the gain")
     am.legend(loc="upper left", fontsize=8)
 

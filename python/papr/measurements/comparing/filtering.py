@@ -1,0 +1,116 @@
+"""Filtering a whole record, and its values between the samples."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...inputs.threads import LEAST_PER_THREAD, checked_threads, divided, in_parallel
+from ...kernels.backends import kernels
+from ...kernels.constants import Floats, Samples
+
+CHUNK = 1 << 16
+
+_LONGEST_HALF = 4096
+_LONGEST_EXACT = 1 << 17
+"""The filter that doubles the rate spans all of a record up to the second. Beyond, it has the first
+on either side, and leaves 1 % of EVM on noise that fills the rate."""
+_TAPS, _PHASES = 16, 256
+_PAD = 64
+_LOW_PASS_HALF = 256
+
+
+def energy(x: NDArray[Any]) -> float:
+    parts = (x[at : at + CHUNK] for at in range(0, len(x), CHUNK))
+    return sum(float(np.vdot(part, part).real) for part in parts)
+
+
+def cell_energies(x: Samples, cell: int, backend: str) -> NDArray[np.float64]:
+    kernels(backend).cell_powers(x, 0j, cell, powers := np.empty(-(-len(x) // cell), np.float32))
+    return cell * powers.astype(np.float64)
+
+
+def _shares(count: int) -> list[range]:
+    """Return a share of the work for each thread. On two cores, `compare` gains a quarter."""
+    return divided(count, LEAST_PER_THREAD, checked_threads(None))
+
+
+def filtered(x: Samples, taps: NDArray[Any], first: int, count: int, backend: str) -> Samples:
+    """Return so many values of the full convolution, from number `first` on."""
+    size = 1 << (min(4 * len(taps), len(taps) + count) - 1).bit_length()
+    size, overlap = max(size, 1024), len(taps) - 1
+    kernel = kernels(backend).Filter(np.fft.fft(taps, size).astype(np.complex64), len(taps))
+    out, step = np.empty(count, x.dtype), (size - overlap) * max(1, 4 * CHUNK // size)
+
+    def run(share: range) -> None:
+        for at in share[::step]:
+            part = out[at : min(share.stop, at + step)]
+            kernel.run(stretch_of(x, first + at - overlap, len(part) + overlap), part)
+
+    in_parallel(run, _shares(count))
+    return out
+
+
+def stretch_of(x: Samples, start: int, count: int) -> Samples:
+    """Zeros lie beyond its ends."""
+    if start >= 0 and start + count <= len(x):
+        return x[start : start + count]
+    out, inside = np.zeros(count, x.dtype), x[max(0, start) : max(0, start + count)]
+    out[max(0, -start) :][: len(inside)] = inside
+    return out
+
+
+def windowed_sinc(times: NDArray[np.float64], half: float, beta: float) -> NDArray[np.float64]:
+    inside = np.sqrt(np.maximum(0, 1 - (times / half) ** 2))
+    return np.asarray(np.sinc(times) * np.i0(beta * inside) / np.i0(beta))
+
+
+@cache
+def _tables() -> tuple[Floats, Floats]:
+    """Return the taps for a value, and those for its slope, at the doubled rate."""
+    times = np.linspace(0, 1, _PHASES + 1)[:, None] - np.arange(1 - _TAPS // 2, 1 + _TAPS // 2)
+    early, now, late = (windowed_sinc(times + dt, _TAPS / 2, 11.5) for dt in (-1e-5, 0, 1e-5))
+    return now.astype(np.float32), ((late - early) / 1e-5).astype(np.float32)
+
+
+class Interpolated:
+    """A complex signal as a function of time. A long filter doubles its rate, so that a short one
+    is exact up to half the rate.
+    """
+
+    def __init__(self, x: Samples, edge: int, backend: str) -> None:
+        """Its first and last `edge` samples are faded, in place, so that they do not ring."""
+        fade = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / max(edge, 1)) ** 2
+        x[:edge] *= fade
+        x[::-1][:edge] *= fade
+        half = len(x) + _PAD if len(x) <= _LONGEST_EXACT else _LONGEST_HALF
+        times = np.arange(-half, half) + 0.5
+        taps = np.sinc(times) if half > len(x) else windowed_sinc(times, half, 7)
+        self._backend = backend
+        self._doubled = np.zeros(2 * (len(x) + 2 * _PAD), np.complex64)
+        self._doubled[2 * _PAD : -2 * _PAD : 2] = x
+        self._doubled[1::2] = filtered(x, taps, half - _PAD, len(x) + 2 * _PAD, backend)
+
+    def values(self, start: float, step: float, count: int, of_slope: bool = False) -> Samples:
+        """Return those at the times `start + i * step`. Far beyond its ends they are zero."""
+        place, out = 2 * (start + _PAD) + 1 - _TAPS // 2, np.zeros(count, np.complex64)
+        first = max(0, int((1 - place) / (2 * step)) + 1)
+        last = int((len(self._doubled) - _TAPS - 1 - place) / (2 * step))
+        inside, taps = out[first : max(first, last)], _tables()[of_slope]
+
+        def run(share: range) -> None:
+            at, part = place + 2 * step * (first + share.start), inside[share.start : share.stop]
+            kernels(self._backend).resample(self._doubled, at, 2 * step, taps, part)
+
+        in_parallel(run, _shares(len(inside)))
+        return out
+
+
+def at_rate(x: Samples, ratio: float, backend: str) -> Samples:
+    """Return it at `ratio` times its rate, without what that rate cannot hold."""
+    if ratio < 1:
+        half = round(_LOW_PASS_HALF / ratio)
+        taps = ratio * windowed_sinc(ratio * np.arange(-half, half + 1), ratio * half, 9)
+        x = filtered(x, taps, half, len(x), backend)
+    return Interpolated(x, 0, backend).values(0, 1 / ratio, int((len(x) - 1) * ratio) + 1)
