@@ -159,6 +159,13 @@ def test_lost_samples_are_said_and_the_longest_stretch_is_taken(name, place, cou
     assert found.evm == pytest.approx(tx.evm(x[taken][32:-32], y[taken][32:-32]), abs=EVM_POINTS)
 
 
+def test_a_loss_in_the_middle_of_a_short_record():
+    x, y = (z[:16_000] for z in amplifier("constant envelope")[:2])
+    capture = np.delete(bench.received(y, 0, 60, 0.03), slice(8200, 8372))
+    with pytest.warns(RuntimeWarning, match="172 lost"):
+        assert papr.compare(x, capture).evm == pytest.approx(tx.evm(x, y), abs=EVM_POINTS)
+
+
 def test_several_losses_and_samples_that_came_in():
     x, y, *_ = amplifier("QAM")
     capture = np.insert(np.delete(y, np.r_[5000:5100, 12_000:12_003]), 50_000, np.zeros(500))

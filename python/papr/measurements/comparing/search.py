@@ -28,6 +28,8 @@ _SILENT = 0.05
 _LOBES = 1024
 """Lags on either side of the best that are looked at closely."""
 _FINER = 16
+NOTABLE_ERROR = 1e-3
+"""A fit with a smaller share of error lies neither across a loss nor on a wrong lobe."""
 _CLOSE_ENOUGH = 0.2
 """A share of error at which the search ends."""
 _CLEARLY_BETTER = 0.7
@@ -157,16 +159,24 @@ class _Search:
         return self.best.error < _CLOSE_ENOUGH and 2 * self._overlap(self.best) > len(self._short)
 
     def excerpts(self) -> Iterator[range]:
-        """The strongest of each quarter come first. Signals that barely overlap share an end."""
-        count, length, backend = len(self._short), self._length, self._pair.backend
-        quarter = max(length, count // 4)
-        starts = [
-            at + strongest_start(self._short[at : at + quarter], length, backend)
-            for at in range(0, count - length + 1, quarter)
-        ]
-        starts.sort(key=lambda at: -energy(self._short[at : at + length]))
-        for start in dict.fromkeys([*starts, 0, count - length]):
+        """The strongest of each quarter come first. Signals that barely overlap share an end.
+
+        If none fits, a loss may lie within each, and shorter ones follow.
+        """
+        count, length = len(self._short), self._length
+        for start in dict.fromkeys([*self._strongest_starts(length), 0, count - length]):
             yield range(start, start + length)
+        is_poor = not self.best or self.best.error > _CLOSE_ENOUGH
+        if is_poor and (length := length // 4) * self._pair.width > _FEWEST_VALUES:
+            yield from (range(start, start + length) for start in self._strongest_starts(length))
+
+    def _strongest_starts(self, length: int) -> list[int]:
+        x, quarter = self._short, max(length, len(self._short) // 4)
+        starts = [
+            at + strongest_start(x[at : at + quarter], length, self._pair.backend)
+            for at in range(0, len(x) - length + 1, quarter)
+        ]
+        return sorted(starts, key=lambda at: -energy(x[at : at + length]))
 
     def try_whole(self) -> None:
         """On one clock, all of a signal tells more than an excerpt, as where a chirp lies."""
@@ -246,7 +256,7 @@ class _Search:
 
 def _purified(pair: Pair, fit: Fit) -> Fit:
     """Samples may have been lost within the excerpt. One half of it then fits far better."""
-    while len(span := fit.spans[0]) * pair.width > _FEWEST_VALUES:
+    while len(span := fit.spans[0]) * pair.width > _FEWEST_VALUES and fit.error > NOTABLE_ERROR:
         halves = span[: len(span) // 2], span[len(span) // 2 :]
         track = fit.track.through(fit.middle, fit.time, 0.0)
         found = (settled(pair, track, half) for half in halves)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .filtering import cell_energies, energy
 from .fitting import ALL, CLOCK, DELAY, FREQUENCY, Fit, line_through, refined, step
 from .pair import Pair, Track
-from .search import places_of, settled
+from .search import NOTABLE_ERROR, places_of, settled
 
 _PROBES = 128
 _PROBE_VALUES = 256
@@ -91,7 +91,7 @@ class _Walk:
         fit: Fit | None = refined(pair, track, [span], [DELAY], 0.1)
         if not fit or fit.error > _MOST_ERROR:
             fit = self._sought(track, span) if power > _FAINT * self._power else None
-        if fit and fit.error > _ODD_ERROR * self._seed.error + _LEAST_WANDER:
+        if fit and fit.error > _ODD_ERROR * self._seed.error + NOTABLE_ERROR:
             other = settled(pair, fit.track, span, has_offsets=False)  # It may be on a wrong lobe.
             fit = other if other and other.error < fit.error / 2 else fit
         if not fit:
