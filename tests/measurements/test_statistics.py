@@ -175,8 +175,8 @@ def test_the_table_and_the_dictionary():
     report = papr.measure(np.tile([0.5 + 0j, 0, 0, 0], 500))
     lines = [line.split() for line in str(report).splitlines()]
     assert ["PAPR", "6.02", "dB"] in lines
-    assert ["10", "%", "6.02", "dB", "3.62", "dB", "+6.02", "dB"] in lines
-    assert ["0.0001", "%", "-", "11.40", "dB", "-"] in lines
+    assert ["10", "%", "6.02", "dB", "3.62", "dB", "+6.02", "dB", "2"] in lines
+    assert ["0.0001", "%", "-", "11.40", "dB", "-", "-"] in lines
     plain = json.loads(json.dumps(report.to_dict()))
     assert plain["level_db"]["0.01"] == pytest.approx(db(4))
     assert plain["level_db"]["0.000001"] is None

@@ -128,6 +128,14 @@ def test_rates_that_are_refused(options, text):
         papr.compare(*amplifier("QAM")[:2], **options)
 
 
+def test_too_few_samples_for_another_rate_or_the_equalizer():
+    x = tx.noise_in(60, 0, 0.5)
+    with pytest.raises(ValueError, match="too few valid samples for a change"):
+        papr.compare(x, x, sample_rate=1, output_rate=1.001)
+    with pytest.raises(ValueError, match="must share at least 128"):
+        papr.compare(x, x, equalize=True)
+
+
 @pytest.mark.parametrize(
     ("center", "frequency", "swapped"), [(0.1, 0.01, False), (0.1, 0.04, True), (-0.4, 0.03, False)]
 )
@@ -254,11 +262,14 @@ def test_no_compression_point_where_it_is_not_reached_or_cannot_be_seen():
     assert papr.compare(*amplifier("constant envelope", 0)[:2]).p1db_db is None
 
 
-def test_memory_is_at_most_64_bytes_a_sample(native):
+@pytest.mark.parametrize(
+    "options", [{}, {"band": (0, 0.3), "sample_rate": 1, "output_rate": 1.00001}]
+)
+def test_memory_is_at_most_64_bytes_a_sample(native, options):
     x = tx.noise_in(1_500_000, 0, 0.2)
     y = tx.shifted(x, 0.01).conj().astype(np.complex128)
     tracemalloc.start()
-    papr.compare(x, y, remove_dc=True, equalize=True)
+    papr.compare(x, y, remove_dc=True, equalize=True, **options)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 64 * len(x)

@@ -16,9 +16,9 @@ from ..inputs.statistics_options import StatisticsOptions
 from .comparing.alignment import Alignment, MismatchError, align, gain_and_errors, strange_samples
 from .comparing.compression import Point, compression_point
 from .comparing.equalizer import equalized
+from .comparing.locating import MOST_FREQUENCY
 from .comparing.pair import Pair, Track
 from .comparing.preparing import prepared
-from .comparing.search import MOST_FREQUENCY
 from .reports.distribution import decibels
 from .reports.report import Report
 from .statistics.arrays import measure_stream

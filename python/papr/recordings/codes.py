@@ -52,10 +52,8 @@ def _require_fit(codes: NDArray[np.float64], wanted: Coding, are_integers: bool)
         )
     low = -wanted.full_scale if wanted.is_signed else 0
     # A full scale of 2048 is often written as +2048 too.
-    if (
-        len(codes)
-        and not low - 0.5 < codes.min() <= codes.max() < low + 2 * wanted.full_scale + 0.5
-    ):
+    high = low + 2 * wanted.full_scale
+    if np.any((codes < low - 0.5) | (codes > high + 0.5)):
         span = f"{round(codes.min())} to {round(codes.max())}"
         raise RecordingError(
             Message(

@@ -106,6 +106,9 @@ def _filtered(found: Alignment, gain: complex, backend: str) -> Alignment:
 
 def equalized(found: Alignment, gain: complex, is_complex: bool, backend: str) -> Alignment:
     """Return it with the linear response put on the reference, and the offsets found again."""
+    unusable = 0 if found.unusable is None else np.count_nonzero(found.unusable)
+    if len(found.output) - unusable < _SAMPLES_PER_TAP:
+        raise ValueError(f"to equalize, the signals must share at least {_SAMPLES_PER_TAP} samples")
     found = _filtered(found, gain, backend)
     finer = _with_finer_offsets(found, gain, is_complex, backend)
     return found if finer is found else _filtered(finer, gain, backend)

@@ -120,9 +120,11 @@ class Pair:
         return y
 
     def unusable(self, track: Track, span: range) -> Mask | None:
-        found = None if self._invalid_y is None else self._invalid_y[span.start : span.stop]
         if self._invalid_x is None:
-            return found
-        times = (np.arange(span.start, span.stop) - track.delay) / (1 + track.clock)
-        near = self._invalid_x.take(np.rint(times).astype(np.intp), mode="clip")
-        return near if found is None else near | found
+            return None if self._invalid_y is None else self._invalid_y[span.start : span.stop]
+        found = np.empty(len(span), bool)
+        for at in range(0, len(span), CHUNK):
+            part = span[at : at + CHUNK]
+            times = (np.arange(part.start, part.stop) - track.delay) / (1 + track.clock)
+            found[at : at + CHUNK] = self._invalid_x.take(np.rint(times).astype(int), mode="clip")
+        return found if self._invalid_y is None else found | self._invalid_y[span.start : span.stop]

@@ -43,6 +43,8 @@ class Prepared:
         reach = _RINGING * max(1.0, ratio)
         for start, stop in (runs.reshape(-1, 2) - 1).tolist():
             invalid[max(0, round(start * ratio - reach)) : round(stop * ratio + reach)] = True
+        if len(x) - np.count_nonzero(invalid) < _LEAST_LENGTH:
+            raise ValueError("the reference has too few valid samples for a change of its rate")
         return Prepared(x, invalid, self.rms)
 
 

@@ -1,8 +1,4 @@
-"""Following the reference through all of the output, from the excerpt where it was found.
-
-Short probes are spread over the output, and each is fitted where those before it point. A jump in
-their times is a loss of samples. The longest stretch without one gets a single track.
-"""
+"""One track for the longest stretch of the output in which no sample was lost."""
 
 import cmath
 import math
@@ -11,27 +7,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .filtering import cell_energies, energy
-from .fitting import ALL, CLOCK, DELAY, FREQUENCY, Fit, line_through, refined, step
+from .fitting import ALL, CLOCK, FREQUENCY, Fit, line_through, refined, step
 from .pair import Pair, Track
-from .search import NOTABLE_ERROR, places_of, settled
+from .probing import extent, jump_between, whole_stretches
 
-_PROBES = 128
-_PROBE_VALUES = 256
-_FEWEST_PROBE_VALUES = 16
-_LONGEST_PROBE = 1 << 14
-_RECENT = 6
-_MOST_ERROR = 0.6
-_ODD_ERROR = 8
-_IDLE = 1e-3
-_FAINT = 0.05
-_MOST_FAILED_SEARCHES = 8
-_LEAST_JUMP = 0.6
-_LEAST_JUMP_ERROR = 1e-4
-_SURE_JUMP = 8
-"""In samples. A smaller one that is no whole number shows timing that wanders."""
 _SIGNIFICANT = 4
 _LEAST_GAIN = 0.0005
 """An offset is taken out if it is so many deviations from 0, and causes this share of the error."""
@@ -48,117 +28,6 @@ class Course:
     """For each loss, about where it is in the output, and its samples. Under 0, they came in."""
     wanders: bool
     """Whether most of the error goes once each probe has a time and a phase of its own."""
-
-
-def _probe_spans(pair: Pair, seed: Fit) -> list[range]:
-    """Return the strongest short stretch of each part of the output.
-
-    Towards both ends come ever shorter ones, for a loss that lies near there.
-    """
-    inner = pair.inner(seed.track)
-    count = min(round(_PROBE_VALUES / pair.width), _LONGEST_PROBE, max(32, len(inner) // 16))
-    if len(inner) < 2 * count:
-        return [inner]
-    energies = cell_energies(pair.y[inner.start : inner.stop], count, pair.backend)[:-1]
-    stride = -(-len(energies) // _PROBES)
-    picks = [
-        at + int(np.argmax(energies[at : at + stride])) for at in range(0, len(energies), stride)
-    ]
-    spans = {inner[pick * count : (pick + 1) * count] for pick in picks}
-    spans |= {inner[:count], inner[-count:]}
-    while (count := count // 2) * pair.width > _FEWEST_PROBE_VALUES:
-        spans |= {inner[:count], inner[-count:]}
-    return sorted(spans, key=lambda span: span.start + span.stop)
-
-
-class _Walk:
-    """From the seed towards one end."""
-
-    def __init__(self, pair: Pair, seed: Fit, direction: int) -> None:
-        self._pair, self._seed, self._direction = pair, seed, direction
-        self._power = seed.energy / len(seed.spans[0])
-        self._failed_searches = 0
-        self.stretches: list[list[Fit]] = [[]]
-
-    def probe(self, span: range) -> None:
-        pair, fits = self._pair, self.stretches[-1]
-        power = energy(pair.y[span.start : span.stop]) / len(span)
-        if power < _IDLE * self._power:
-            return
-        # The last probe may lie across a loss, and so half way to its far side.
-        earlier = fits[-_RECENT:-1] or (fits if len(self.stretches) > 1 else [self._seed])
-        track, deviation = line_through(earlier, self._seed, span.start)
-        fit: Fit | None = refined(pair, track, [span], [DELAY], 0.1)
-        if not fit or fit.error > _MOST_ERROR:
-            fit = self._sought(track, span) if power > _FAINT * self._power else None
-        if fit and fit.error > _ODD_ERROR * self._seed.error + NOTABLE_ERROR:
-            other = settled(pair, fit.track, span, has_offsets=False)  # It may be on a wrong lobe.
-            fit = other if other and other.error < fit.error / 2 else fit
-        if not fit:
-            return
-        spread = 4 * math.hypot(deviation, fit.deviations[DELAY])
-        is_off = abs(fit.time - track.time(fit.middle)) > max(_LEAST_JUMP, spread)
-        # A short part of a sweep fits about as well at any time.
-        if is_off and step(pair, track, [span], []).error > 1.1 * fit.error + _LEAST_JUMP_ERROR:
-            self.stretches.append([])
-        self.stretches[-1].append(fit)
-
-    def _sought(self, track: Track, span: range) -> Fit | None:
-        pair, expected = self._pair, track.time(span.start)
-        if self._failed_searches == _MOST_FAILED_SEARCHES or not pair.has_delay:
-            return None
-
-        def rank(places: NDArray[np.intp]) -> NDArray[np.float64]:
-            """The least loss. Samples seldom come in."""
-            lost = self._direction * (places - expected)
-            return np.where(lost > -2 * _SURE_JUMP, np.abs(lost), len(pair.x) - lost)
-
-        for place in places_of(pair.output(track, span), pair.x, rank, pair.backend):
-            fit = refined(pair, track.through(span.start, place, track.clock), [span], [DELAY], 0.1)
-            if fit.error < _MOST_ERROR / 2 + self._seed.error / 2:
-                return fit
-        self._failed_searches += 1
-        return None
-
-
-def _stretches(pair: Pair, seed: Fit) -> list[list[Fit]]:
-    """Return the probes that match, in order, and parted where their times jump."""
-    spans = _probe_spans(pair, seed)
-    back, forth = _Walk(pair, seed, -1), _Walk(pair, seed, 1)
-    for span in reversed([span for span in spans if span.start < seed.middle]):
-        back.probe(span)
-    for span in (span for span in spans if span.start >= seed.middle):
-        forth.probe(span)
-    *earlier, own = (fits[::-1] for fits in reversed(back.stretches))
-    found = [*earlier, own + forth.stretches[0], *forth.stretches[1:]]
-    if not (errors := [fit.error for fits in found for fit in fits]):
-        return [[seed]]
-    # A lone probe that fits badly lies across a loss.
-    most = 2 * float(np.median(errors))
-    return [fits for fits in found if len(fits) > 1 or (fits and fits[0].error <= most)]
-
-
-def _jump(before: list[Fit], after: list[Fit], clock: float) -> tuple[float, float]:
-    """Return it in the output's samples, and its deviation. A nearest probe may lie across it."""
-    last, first = (min(fits, key=lambda fit: fit.error) for fits in (before[-2:], after[:2]))
-    deviation = math.hypot(last.deviations[DELAY], first.deviations[DELAY])
-    return (first.time - last.time) * (1 + clock) - (first.middle - last.middle), deviation
-
-
-def _without_wander(stretches: list[list[Fit]], clock: float) -> list[list[Fit]]:
-    """Join those that no loss of samples parts."""
-    jumps = [_jump(before, after, clock) for before, after in pairwise(stretches)]
-    wanders = any(
-        _LEAST_JUMP < abs(jump) < _SURE_JUMP and abs(jump - round(jump)) > 0.15 + 3 * deviation
-        for jump, deviation in jumps
-    )
-    joined = [stretches[0]]
-    for (jump, _), fits in zip(jumps, stretches[1:], strict=True):
-        if abs(jump) < (_SURE_JUMP if wanders else _LEAST_JUMP):
-            joined[-1] = joined[-1] + fits
-        else:
-            joined.append(fits)
-    return joined
 
 
 def _with_frequency(pair: Pair, track: Track, spans: Sequence[range]) -> Track:
@@ -199,11 +68,8 @@ def _plainest_fit(pair: Pair, track: Track, spans: Sequence[range]) -> Fit:
     least = max(_SIGNIFICANT, math.sqrt(_LEAST_GAIN * values))
     for name in (CLOCK, FREQUENCY):
         track = fit.track
-        if (
-            0
-            < abs(track.clock if name == CLOCK else track.frequency)
-            < least * fit.deviations[name]
-        ):
+        offset = track.clock if name == CLOCK else track.frequency
+        if 0 < abs(offset) < least * fit.deviations[name]:
             free.remove(name)
             plainer = replace(track, frequency=0.0)
             if name == CLOCK:
@@ -231,7 +97,7 @@ def _break_within(pair: Pair, fit: Fit, own: range, other: range) -> int:
     """
     is_end = own.start + own.stop < other.start + other.stop
     span = range(min(own.start, other.start), max(own.stop, other.stop))
-    x, y = pair.reference(fit.track, span) * np.complex64(fit.gain), pair.output(fit.track, span)
+    x, y = pair.reference(fit.track, span).astype(complex) * fit.gain, pair.output(fit.track, span)
     errors, powers = np.abs(y - x) ** 2, np.abs(x) ** 2 + np.abs(y) ** 2
     beyond = slice(other.start - span.start, other.stop - span.start)
     ratio = errors[beyond].sum() / (powers[beyond].sum() or 1)
@@ -248,12 +114,7 @@ def _middles(stretches: list[list[Fit]]) -> Iterator[int]:
 
 
 def followed(pair: Pair, seed: Fit) -> Course:
-    def extent(fits: list[Fit]) -> float:
-        return fits[-1].middle - fits[0].middle
-
-    stretches = _stretches(pair, seed)
-    clock = line_through(max(stretches, key=extent), seed, 0)[0].clock
-    stretches = _without_wander(stretches, clock)
+    stretches = whole_stretches(pair, seed)
     index = max(range(len(stretches)), key=lambda n: extent(stretches[n]))
     probes, is_cut = stretches[index], (index > 0, index + 1 < len(stretches))
     # A probe beside a loss may lie across it.
@@ -274,6 +135,6 @@ def followed(pair: Pair, seed: Fit) -> Course:
     if is_cut[1]:
         other = stretches[index + 1][:2][-1].spans[0]
         places[index] = stop = min(stop, _break_within(pair, fit, spans[-1], other))
-    counts = [round(_jump(*both, fit.track.clock)[0]) for both in pairwise(stretches)]
+    counts = [round(jump_between(*both, fit.track.clock)[0]) for both in pairwise(stretches)]
     jumps = list(zip(places, counts, strict=True))
     return Course(fit.track, range(start, stop), jumps, _wanders(pair, fit, probes))
