@@ -72,6 +72,12 @@ def test_a_sweep_through_a_filter_is_not_taken_for_another_delay_and_frequency()
     assert 0.7 < found.evm / tx.evm(x, y) <= 1
 
 
+def test_a_noisy_sweep_on_one_clock_has_no_frequency_offset():
+    x = np.exp(1j * np.arange(4000) ** 2 / 4000)
+    found = papr.compare(x, x[283:] + 0.3 * tx.noise_in(3717, 0, 1))
+    assert (found.frequency_offset, found.delay) == (0, pytest.approx(-283, abs=2 * DELAY))
+
+
 def test_a_short_overlap_and_noise_that_fills_the_rate():
     assert papr.compare(NOISE[:10_300], NOISE[10_000:]).delay == pytest.approx(-10_000, abs=DELAY)
     x = tx.noise_in(30_000, 0, 1)

@@ -69,12 +69,15 @@ def _plainest_fit(pair: Pair, track: Track, spans: Sequence[range]) -> Fit:
     for name in (CLOCK, FREQUENCY):
         track = fit.track
         offset = track.clock if name == CLOCK else track.frequency
-        if 0 < abs(offset) < least * fit.deviations[name]:
-            free.remove(name)
-            plainer = replace(track, frequency=0.0)
-            if name == CLOCK:
-                plainer = track.through(fit.middle, fit.time, 0.0)
-            fit = refined(pair, plainer, spans, free)
+        # One with no deviation could not be told from the delay, as in a sweep.
+        if not offset or abs(offset) >= least * fit.deviations[name] > 0:
+            continue
+        plainer, rest = replace(track, frequency=0.0), [n for n in free if n != name]
+        if name == CLOCK:
+            plainer = track.through(fit.middle, fit.time, 0.0)
+        tried = refined(pair, plainer, spans, rest)
+        if fit.deviations[name] or tried.error <= fit.error * (1 + least**2 / values):
+            fit, free = tried, rest
     return fit
 
 
