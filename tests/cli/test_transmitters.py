@@ -9,19 +9,19 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, papr
 
-from support import graphs
+from support import graphs, stock
 from support import transmitters as tx
 from support.reference import db, power
 
 
 @cache
 def packets(count, length):
-    return tx.stock_ofdm(count, length)
+    return stock.ofdm_packets(count, length)
 
 
 @cache
 def dvb_t():
-    return tx.dvb_t(300_000)
+    return stock.dvb_t(300_000)
 
 
 def through_block(x, papr_db, width, backend, tags=(), **options):

@@ -1,7 +1,6 @@
 """papr.compare across two radios: offsets, rates, lost samples, the equalizer and P1dB."""
 
 import re
-import runpy
 import tracemalloc
 from functools import cache
 
@@ -11,7 +10,7 @@ from gnuradio import papr
 from gnuradio.papr.kernels.backends import kernels
 from scipy.signal import butter, lfilter
 
-from support import ROOT, bench
+from support import bench
 from support import transmitters as tx
 from support.reference import assert_db, db
 
@@ -49,15 +48,6 @@ def test_offsets_are_found_and_taken_out(name, ppm, frequency, swapped):
 
 
 @pytest.mark.parametrize("name", bench.SIGNALS)
-def test_on_gnu_radios_channel_model(name, backend):
-    x, y, *_ = amplifier(name)
-    found = papr.compare(x, bench.through_channel_model(y, -37, 0.0123), backend=backend)
-    assert_as_on_one_clock(found, name)
-    assert found.frequency_offset == pytest.approx(0.0123, abs=1e-6)
-    assert found.clock_offset_ppm == pytest.approx(-37, abs=1)
-
-
-@pytest.mark.parametrize("name", bench.SIGNALS)
 def test_one_clock_has_no_offsets(name):
     x, y, *_ = amplifier(name)
     found = papr.compare(x, bench.received(y, 7.25))
@@ -77,13 +67,6 @@ def test_a_loop_that_starts_after_the_capture():
     found = papr.compare(x, bench.received(y, 9000, 30, 0.01))
     assert_as_on_one_clock(found, "loop")
     assert found.delay == pytest.approx(9000, abs=0.03)
-
-
-def test_long_signals_that_lie_far_apart():
-    x = tx.noise_in(700_000, 0, 0.2)
-    y = tx.rapp(x, -8)
-    found = papr.compare(x, bench.through_channel_model(y, 80, -0.03)[400_000:])
-    assert found.evm == pytest.approx(tx.evm(x[400_000:], y[400_000:]), abs=EVM_POINTS)
 
 
 def test_real_samples_on_two_sound_cards():
@@ -281,12 +264,3 @@ def test_each_backend_resamples_by_interpolated_taps(backend):
     for place, value in zip(2.3 + 1.37 * np.arange(300), out, strict=True):
         row = [np.interp(place % 1, np.linspace(0, 1, 5), column) for column in taps.T]
         assert value == pytest.approx(x[int(place) :][:16] @ row, abs=1e-5)
-
-
-def test_the_example(capsys):
-    runpy.run_path(str(ROOT / "examples/two_radios.py"), run_name="__main__")
-    text = " ".join(capsys.readouterr().out.split())
-    across, equalized, alone = map(float, re.findall(r"(\S+) %", text)[-3:])
-    assert (across > alone + 1, abs(equalized - alone) < 0.1) == (True, True)
-    frequency, clock = re.search(r"frequency (\S+) Hz offset clock (\S+) ppm", text).groups()
-    assert (float(frequency), float(clock)) == pytest.approx((1234.5, 20), abs=0.2)

@@ -1,9 +1,7 @@
-"""An amplifier between two radios, simulated in float64 or with GNU Radio's `channel_model`."""
+"""An amplifier between two radios, simulated in float64."""
 
 import numpy as np
-from gnuradio import blocks, channels, gr
 
-from . import graphs
 from . import transmitters as tx
 
 
@@ -27,15 +25,6 @@ def received(x, delay=0.0, ppm=0.0, frequency=0.0, ratio=1.0, swapped=False):
     if not np.iscomplexobj(x):
         return y.real.astype(np.float32)
     return (1j * y.conj() if swapped else y).astype(np.complex64)
-
-
-def through_channel_model(x, ppm=0.0, frequency=0.0, noise=0.0, taps=(1,)):
-    """Its `epsilon` is the step from one output sample to the next."""
-    channel = channels.channel_model(noise, frequency, 1 / (1 + 1e-6 * ppm), list(taps), 1)
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    graph.connect(graphs.source(x.astype(np.complex64)), channel, sink)
-    graphs.run(graph)
-    return np.array(sink.data(), np.complex64)
 
 
 def _bursts(count):

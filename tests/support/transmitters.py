@@ -1,7 +1,6 @@
 """Seeded signals of transmitters, and plain float64 measurements of them."""
 
 import numpy as np
-from gnuradio import blocks, digital, dtv, gr
 
 LTE_RATE = 122.88e6
 LTE_BAND = (0, 18e6)
@@ -103,39 +102,3 @@ def rapp(x, drive_db, smoothness=2):
     """The model amplifier, saturating at 1, for an input of this average power."""
     x = x.astype(complex) * 10 ** (drive_db / 20) / np.sqrt(np.mean(np.abs(x) ** 2))
     return x / (1 + np.abs(x) ** (2 * smoothness)) ** (1 / (2 * smoothness))
-
-
-def stock_ofdm(packets, length, seed=0, bits=2):
-    """Return the packets of GNU Radio's `ofdm_tx`, whose preamble is 6 dB under a QPSK payload."""
-    data = np.random.default_rng(seed).integers(256, size=packets * length).tolist()
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    tagger = blocks.stream_to_tagged_stream(1, 1, length, "packet_len")
-    transmitter = digital.ofdm_tx(packet_length_tag_key="packet_len", bps_payload=bits)
-    graph.connect(blocks.vector_source_b(data), tagger, transmitter, sink)
-    graph.run()
-    return np.split(np.array(sink.data(), np.complex64), packets)
-
-
-def dvb_t(count, seed=0):
-    """gr-dtv's DVB-T (2K, 64-QAM) from its first sample, where its interleaver is still empty."""
-    rows = np.random.default_rng(seed).integers(256, size=(count // 150 + 400, 188))
-    rows[:, 0] = 0x47
-    mode = dtv.MOD_64QAM, dtv.NH
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    graph.connect(
-        blocks.vector_source_b(rows.ravel().tolist()),
-        dtv.dvbt_energy_dispersal(1),
-        dtv.dvbt_reed_solomon_enc(2, 8, 0x11D, 255, 239, 8, 51, 8),
-        dtv.dvbt_convolutional_interleaver(136, 12, 17),
-        dtv.dvbt_inner_coder(1, 1512, *mode, dtv.C7_8),
-        dtv.dvbt_bit_inner_interleaver(1512, *mode, dtv.T2k),
-        dtv.dvbt_symbol_inner_interleaver(1512, dtv.T2k, 1),
-        dtv.dvbt_map(1512, *mode, dtv.T2k, 1),
-        dtv.dvbt_reference_signals(
-            8, 1512, 2048, *mode, dtv.C7_8, dtv.C7_8, dtv.GI_1_32, dtv.T2k, 1, 0
-        ),
-        digital.ofdm_cyclic_prefixer(2048, 2048 + 64, 0, ""),
-        sink,
-    )
-    graph.run()
-    return np.array(sink.data()[:count], np.complex64)
