@@ -248,11 +248,11 @@ def test_no_compression_point_where_it_is_not_reached_or_cannot_be_seen():
 @pytest.mark.parametrize(
     "options", [{}, {"band": (0, 0.3), "sample_rate": 1, "output_rate": 1.00001}]
 )
-def test_memory_is_at_most_64_bytes_a_sample(native, options):
+def test_memory_is_at_most_64_bytes_a_sample(backend, options):
     x = tx.noise_in(1_500_000, 0, 0.2)
     y = tx.shifted(x, 0.01).conj().astype(np.complex128)
     tracemalloc.start()
-    papr.compare(x, y, remove_dc=True, equalize=True, **options)
+    papr.compare(x, y, remove_dc=True, equalize=True, backend=backend, **options)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 64 * len(x)
