@@ -78,13 +78,23 @@ def test_a_malformed_address():
 
 
 THREADS_AT_START = """
-import sys
+import contextlib, os, sys, time
 from pathlib import Path
 from gnuradio import gr
 
+def count():
+    # A thread that was just joined is still listed for a moment, and may go while it is read.
+    found = 0
+    for thread in os.listdir("/proc/self/task"):
+        with contextlib.suppress(OSError):
+            found += "ZMQ" in Path("/proc/self/task", thread, "comm").read_text()
+    return found
+
 def start(graph, start=gr.top_block.start):
-    names = [path.read_text() for path in Path("/proc/self/task").glob("*/comm")]
-    print("ZeroMQ threads:", sum("ZMQ" in name for name in names), file=sys.stderr)
+    deadline = time.monotonic() + 2
+    while (found := count()) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    print("ZeroMQ threads:", found, file=sys.stderr)
     start(graph)
 
 gr.top_block.start = start
