@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ..kernels.backends import kernels
 from ..kernels.constants import Floats, Samples
 from ..kernels.interface import Transform
-from ..kernels.python.power import valid_power
+from ..kernels.python.power import with_invalid_as
 
 Energies = NDArray[np.float64]
 """In the order of an FFT's bins."""
@@ -114,7 +114,11 @@ class Record:
 
     @property
     def bins(self) -> int:
-        return min(self.size, max(256, 1 << (2 * self.length - 1).bit_length()))
+        return min(self.size, self._padded_length)
+
+    @property
+    def _padded_length(self) -> int:
+        return max(256, 1 << (2 * self.length - 1).bit_length())
 
     @property
     def tapered_length(self) -> int:
@@ -156,8 +160,7 @@ class Record:
         if self.middle:
             return self.middle.energies()
         hann = np.sin(np.pi * (np.arange(self.length) + 0.5) / self.length) ** 2
-        size = max(256, 1 << (2 * self.length - 1).bit_length())
-        return self._new_sum(size).add(self.tail, hann.astype(np.float32)).energies()
+        return self._new_sum(self._padded_length).add(self.tail, hann.astype(np.float32)).energies()
 
     def _new_sum(self, size: int) -> _Sum:
         return _Sum(size, self.backend, self.valid < self.length)
@@ -189,7 +192,7 @@ class Periodogram:
         if invalid := kernels(self._backend).inspect(x, np.inf)[0]:
             self.invalid += invalid
             self._middle.has_gaps = True
-            x = np.where(valid_power(x)[1], x.dtype.type(np.nan), x)  # type: ignore[arg-type]
+            x = with_invalid_as(x, np.nan)
         self._length += len(x)
         if not len(self._held) or x.itemsize > self._held.itemsize:
             held, self._held = self._held[: self._count], np.empty(3 * self._size, x.dtype)

@@ -13,7 +13,7 @@ from ..inputs import options
 from ..inputs.band import Band, checked_band
 from ..inputs.samples import INVALID_IN_STATISTICS, Reader, as_stream, chunks, warn
 from ..kernels.constants import SILENCE, Samples
-from ..kernels.python.power import valid_power
+from ..kernels.python.power import valid_power, with_invalid_as
 from ..measurements.spectra import RunningSpectrum, adjacent_bands, resolution_for
 
 _TOLERANCE_DB = 0.005
@@ -94,12 +94,6 @@ class Limits:
         return cls(evm, _AclrLimit.checked(min_aclr_db, main, spacing, rate), shape)
 
 
-def _valid_or_nan(pieces: Iterable[Samples]) -> Iterator[Samples]:
-    for x in pieces:
-        invalid = valid_power(x)[1]
-        yield x if invalid is None else np.where(invalid, np.nan, x)
-
-
 def _oversampled(pieces: Iterable[Samples], aclr: _AclrLimit) -> Iterator[Samples]:
     """Interpolate as a transmitter would. The ends, where the filter is not full, are left out."""
     factor = aclr.oversample
@@ -176,7 +170,7 @@ class _Bench:
         return _Outcome(drive_db, -drive_db - 10 * math.log10(1 + 2 * change + square), margin)
 
     def _pieces(self) -> Iterator[Samples]:
-        pieces, aclr = _valid_or_nan(self._read()), self._limits.aclr
+        pieces, aclr = (with_invalid_as(x, np.nan) for x in self._read()), self._limits.aclr
         return _oversampled(pieces, aclr) if aclr and aclr.oversample > 1 else pieces
 
 

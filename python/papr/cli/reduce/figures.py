@@ -7,13 +7,13 @@ import numpy as np
 from ...inputs import options
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import SILENCE, Samples
+from ...kernels.python.power import with_invalid_as
 from ...measurements.reports.distribution import decibels
 from ...measurements.reports.report import Report
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ...signals.reduction_check import Cost
 from ...signals.true_peak_check import TruePeakCheck
-from ..writing.level import without_invalid
 
 _LEAST_IDLE = 0.001
 """A smaller share of the samples moves no figure that is printed."""
@@ -28,7 +28,7 @@ class SignalFigures:
 
     def push(self, x: Samples) -> None:
         self._statistics.push(x)
-        self._true_peak.push(without_invalid(x).astype(np.complex64, copy=False))
+        self._true_peak.push(with_invalid_as(x, 0).astype(np.complex64, copy=False))
 
     def report(self, cost: Cost) -> Report:
         """End the stream, and return the report on all that is not idle."""

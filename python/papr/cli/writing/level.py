@@ -10,7 +10,7 @@ import numpy as np
 from ...inputs import options
 from ...kernels.backends import kernels
 from ...kernels.constants import Samples
-from ...kernels.python.power import valid_power
+from ...kernels.python.power import with_invalid_as
 from ...measurements.reports.report import Report
 from .. import arguments as flags
 from ..console import CommandError
@@ -25,11 +25,6 @@ def add_level_flags(group: argparse._ActionsContainer, required: bool) -> None:
     add = group.add_mutually_exclusive_group(required=required).add_argument
     add("--peak", type=level, metavar="DBFS", help="scale to this true peak, such as -1")
     add("--average", type=level, metavar="DBFS", help="scale to this average power")
-
-
-def without_invalid(x: Samples) -> Samples:
-    invalid = valid_power(x)[1]
-    return x if invalid is None else np.where(invalid, x.dtype.type(0), x)
 
 
 def require_valid_samples(report: Report, name: str) -> None:
@@ -79,7 +74,7 @@ def write_scaled(
     """`report` is of the pieces. Return that of what is written, before any rounding to codes."""
     factor, clipped = np.float32(math.pow(10, gain_db / 20)), 0
     for x in pieces:
-        write(y := without_invalid(x) * factor)
+        write(y := with_invalid_as(x, 0) * factor)
         clipped += kernels("auto").inspect(y, _CLIP_LEVEL)[1]
     shift_db = gain_db - report.offset_db
 

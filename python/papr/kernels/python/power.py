@@ -28,6 +28,12 @@ def valid_power(x: Samples) -> tuple[Floats, NDArray[np.bool_] | None]:
     return power, invalid
 
 
+def with_invalid_as(x: Samples, value: float) -> Samples:
+    """Return x itself if all of it is valid."""
+    invalid = valid_power(x)[1]
+    return x if invalid is None else np.where(invalid, x.dtype.type(value), x)
+
+
 def decode(codes: NDArray[Any], centre: float, out: Floats) -> None:
     out[...] = codes
     if centre:

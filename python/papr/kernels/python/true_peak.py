@@ -10,17 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..constants import LOOK_AHEAD, LOOK_BACK, REACH, Floats, Samples
-from .power import raw_power, valid_power
-
-
-def _with_nan_for_invalid(x: Samples) -> Samples:
-    invalid = valid_power(x)[1]
-    return x if invalid is None else np.where(invalid, np.nan, x).astype(x.dtype)
+from .power import raw_power, valid_power, with_invalid_as
 
 
 def powers_between(x: Samples, taps: Floats) -> Iterator[Floats]:
     """For each row of taps, yield the power after each sample of x[LOOK_BACK:-LOOK_AHEAD]."""
-    rails = _with_nan_for_invalid(x).view(np.float32)
+    rails = with_invalid_as(x, np.nan).view(np.float32)
     step = len(rails) // len(x)
     size = len(rails) - REACH * step
     term = np.empty(size, np.float32)
@@ -40,7 +35,7 @@ def cyclic_peak(frames: Samples, oversample: int) -> Floats:
     turn = 2j * np.pi * np.fft.fftfreq(frames.shape[1], oversample)
     peak = np.zeros(len(frames), np.float32)
     with np.errstate(all="ignore"):
-        spectrum = np.fft.fft(_with_nan_for_invalid(frames))
+        spectrum = np.fft.fft(with_invalid_as(frames, np.nan))
         for k in range(1, oversample):
             point: Samples = np.fft.ifft(spectrum * np.exp(k * turn))
             point = point if frames.dtype.kind == "c" else point.real

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
-from .filtering import CHUNK, energy
+from .filtering import energy
 from .pair import Mask, Pair, strongest_start
 from .search import first_fit
 from .tracking import Course, followed

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
 from .alignment import Alignment
-from .filtering import CHUNK, energy, filtered
+from .filtering import energy, filtered
 
 _MOST_COMMON = 1 << 18
 """Samples of usual power that are looked at. All of the rare strong ones are."""

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ...inputs.samples import CHUNK
 from .alignment import Alignment
-from .filtering import CHUNK, cell_energies, energy, filtered
+from .filtering import cell_energies, energy, filtered, strongest_of_each
 
 _REACH_VALUES = 24
 _LEAST_REACH, _MOST_REACH = 64, 256
@@ -25,8 +26,7 @@ def _excerpt_starts(found: Alignment, reach: int, length: int, backend: str) -> 
     """Return the strongest of each part, so that a sweep or a hop is seen at all its places."""
     inner = found.reference[reach:-reach]
     energies = cell_energies(inner, length, backend)[: len(inner) // length]
-    stride = -(-len(energies) // _EXCERPTS)
-    picks = [at + np.argmax(energies[at : at + stride]) for at in range(0, len(energies), stride)]
+    picks = strongest_of_each(energies, _EXCERPTS)
     return np.unique([0, *(np.array(picks) * length), len(inner) - length])
 
 

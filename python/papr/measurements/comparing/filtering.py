@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...inputs.samples import CHUNK
 from ...inputs.threads import LEAST_PER_THREAD, checked_threads, divided, in_parallel
 from ...kernels.backends import kernels
 from ...kernels.constants import Floats, Samples
-
-CHUNK = 1 << 16
 
 _LONGEST_HALF = 4096
 _LONGEST_EXACT = 1 << 17
@@ -31,8 +30,15 @@ def cell_energies(x: Samples, cell: int, backend: str) -> NDArray[np.float64]:
     return cell * powers.astype(np.float64)
 
 
+def strongest_of_each(energies: NDArray[np.float64], parts: int) -> list[int]:
+    """Return the index of the highest in each of up to so many equal parts."""
+    stride = -(-len(energies) // parts)
+    starts = range(0, len(energies), stride)
+    return [at + int(np.argmax(energies[at : at + stride])) for at in starts]
+
+
 def _shares(count: int) -> list[range]:
-    """Return a share of the work for each thread. On two cores, `compare` gains a quarter."""
+    """Return a share of the work for each thread. On two cores, `compare` gains 4 to 11 %."""
     return divided(count, LEAST_PER_THREAD, checked_threads(None))
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
-from .filtering import CHUNK, Interpolated, cell_energies, energy
+from .filtering import Interpolated, cell_energies, energy
 
 Mask = NDArray[np.bool_]
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...inputs.samples import TOO_FEW_FOR_BAND, chunks
+from ...inputs.samples import CHUNK, TOO_FEW_FOR_BAND, chunks
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import kernels
 from ...kernels.constants import SILENCE, Samples
 from ...kernels.python.power import valid_power
 from ..conditioning.chain import Conditioning
 from ..conditioning.prescan import prescan
-from .filtering import CHUNK, at_rate, cell_energies
+from .filtering import at_rate, cell_energies
 from .pair import Mask
 
 _LEAST_LENGTH = 16

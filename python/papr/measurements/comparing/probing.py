@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .filtering import cell_energies, energy
+from .filtering import cell_energies, energy, strongest_of_each
 from .fitting import DELAY, Fit, line_through, refined, step
 from .locating import NOTABLE_ERROR, places_of, settled
 from .pair import Pair, Track
@@ -43,10 +43,7 @@ def _probe_spans(pair: Pair, seed: Fit) -> list[range]:
     if len(inner) < 2 * count:
         return [inner]
     energies = cell_energies(pair.y[inner.start : inner.stop], count, pair.backend)[:-1]
-    stride = -(-len(energies) // _PROBES)
-    picks = [
-        at + int(np.argmax(energies[at : at + stride])) for at in range(0, len(energies), stride)
-    ]
+    picks = strongest_of_each(energies, _PROBES)
     spans = {inner[pick * count : (pick + 1) * count] for pick in picks}
     spans |= {inner[:count], inner[-count:]}
     while (count := count // 2) * pair.width > _FEWEST_PROBE_VALUES:
