@@ -152,7 +152,20 @@ def test_the_bandwidth_and_the_bias_tee(radio):
     dongle = radio()
     total_of(monitor("--rtlsdr", "biastee=true", "--bandwidth", "1M", env=dongle.env))
     assert dongle.state().items() >= {"bias_tee": 1, "bandwidth": 1e6}.items()
-    assert_refused(monitor("--rtlsdr", "biastee=1", env=dongle.env), "true or false")
+
+
+@pytest.mark.parametrize(("word", "state"), [("1", 1), ("On", 1), ("0", 0), ("no", 0)])
+def test_a_switch_takes_the_usual_words(radio, word, state):
+    dongle = radio()
+    total_of(monitor("--rtlsdr", f"biastee={word}", env=dongle.env))
+    assert dongle.state().get("bias_tee", 0) == state
+
+
+@pytest.mark.parametrize("argument", ["biastee=2", "biastee", "biasT_ctrl=none"])
+def test_another_word_is_refused_before_the_radio_is_opened(radio, argument):
+    dongle = radio()
+    assert_refused(monitor("--rtlsdr", argument, env=dongle.env), "true or false")
+    assert dongle.state() == {}
 
 
 @pytest.mark.parametrize("center", [TONE, TONE - TUNED])

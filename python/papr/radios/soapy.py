@@ -7,6 +7,7 @@ from gnuradio import blocks, gr
 from ..measurements.reports.log_file import RadioGain
 from . import limits, rtl_tuners
 from .settings import DEFAULT_FREQUENCY, DEFAULT_RATE, SettingError, Settings
+from .soapy_arguments import device_arguments, set_other_switches
 from .soapy_gain import set_gain
 from .source import CLIP_LEVEL, Source
 
@@ -17,15 +18,15 @@ _FULL_SCALES = {"airspy": 0.5}
 def open_soapy(device: str, settings: Settings) -> Source:
     from gnuradio import soapy
 
-    pairs = (word.partition("=") for word in device.split(","))
-    arguments = {key.strip(): value.strip() for key, _, value in pairs}
-    block = soapy.source(device, "fc32", 1, "", "", [""], [""])
+    arguments = device_arguments(device)
+    spelled = ",".join(f"{key}={word}" for key, word in arguments.items())
+    block = soapy.source(spelled, "fc32", 1, "", "", [""], [""])
     driver = arguments.get("remote:driver", arguments.get("driver", ""))
     # Behind a remote driver that was not told which, only its traits give an RTL-SDR away.
     if "sw_ticks" in block.list_time_sources() and "TUNER" in block.list_gains(0):
         driver = "rtlsdr"
     is_rtl = driver == "rtlsdr"
-    _check_switches(block, arguments)
+    set_other_switches(block, arguments)
 
     notes = _set_antenna(block, settings.antenna)
     notes += _set_rate(block, settings.sample_rate, is_rtl)
@@ -64,14 +65,6 @@ def open_soapy(device: str, settings: Settings) -> Source:
 
 def _ranges(ranges: Any) -> limits.Ranges:
     return [(each.minimum(), each.maximum()) for each in ranges]
-
-
-def _check_switches(block: Any, arguments: dict[str, str]) -> None:
-    """Drivers take any word but "true" for off, so that biastee=1 would leave the power off."""
-    for info in block.get_setting_info():
-        word = arguments.get(info.key, "false")
-        if info.type.name == "BOOL" and word not in ("true", "false", "0"):
-            raise SettingError(f"{info.key} must be true or false, not {word!r}")
 
 
 def _set_antenna(block: Any, antenna: str | None) -> list[str]:
