@@ -29,6 +29,7 @@ USUAL: dict[str, Callable[[Effort], None]] = {
     "windows": arrays.over_windows,
     "signals": arrays.over_signals,
     "bands": arrays.over_bands,
+    "channels": files.channels,
     "kernels": arrays.beside_memory,
     "reducer": reducer.on_lte,
     "latency": latency.measure,

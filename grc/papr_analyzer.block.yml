@@ -13,6 +13,11 @@ parameters:
     option_attributes:
       suffix: [c, f]
     hide: part
+  - id: label
+    label: Label
+    dtype: string
+    default: ''
+    hide: ${ 'none' if label else 'part' }
   - id: sample_rate
     label: Sample Rate (Hz)
     dtype: raw
@@ -35,6 +40,13 @@ parameters:
     options: [None, "'auto'"]
     option_labels: ['Off', Auto]
     hide: ${ 'part' if gate_db is None else 'none' }
+  - id: envelope
+    label: Envelope (PEP)
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if type == 'complex' else 'none' if envelope else 'part' }
   - id: band
     label: Band (center, width)
     dtype: raw
@@ -150,7 +162,9 @@ templates:
         sample_rate=${sample_rate},
         interval=${interval},
         gate_db=${gate_db},
+        envelope=${envelope},
         band=${band},
+        label=${label},
         remove_dc=${remove_dc},
         clip_level=${clip_level},
         cumulative=${cumulative},
@@ -193,6 +207,13 @@ documentation: >-
 
   Remove DC: subtracts the mean, such as an RTL-SDR's spike. Clip Level: a sample counts as
   clipped when |I| or |Q| reaches it.
+
+
+  Envelope: for float samples, such as the audio of an SSB transmitter. It measures their envelope,
+  which is what the power amplifier sees. The peak is then the peak envelope power (PEP).
+
+
+  Label: goes into each report, so that a log of several channels or antennas names each row.
 
 
   Band: measures one channel alone, such as (-300e3, 200e3): its center from 0 Hz of the samples,

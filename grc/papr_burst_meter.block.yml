@@ -41,11 +41,23 @@ parameters:
     dtype: string
     default: tx_eob
     hide: ${ 'none' if find == 'sob_eob' else 'all' }
+  - id: label
+    label: Label
+    dtype: string
+    default: ''
+    hide: ${ 'none' if label else 'part' }
   - id: sample_rate
     label: Sample Rate (Hz)
     dtype: raw
     default: None
     hide: part
+  - id: envelope
+    label: Envelope (PEP)
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if type == 'complex' else 'none' if envelope else 'part' }
   - id: band
     label: Band (center, width)
     dtype: raw
@@ -136,7 +148,9 @@ templates:
         start_tag=${start_tag},
         end_tag=${end_tag},
         sample_rate=${sample_rate},
+        envelope=${envelope},
         band=${band},
+        label=${label},
         remove_dc=${remove_dc},
         clip_level=${clip_level},
         offset_db=${offset_db},
@@ -168,6 +182,13 @@ documentation: >-
 
   Output: a dictionary on the report port for each burst. In Python, reports() gives the last
   1000.
+
+
+  Envelope: for float samples, such as the audio of an SSB transmitter. It measures their envelope,
+  which is what the power amplifier sees. The peak is then the peak envelope power (PEP).
+
+
+  Label: goes into each report, so that a log of several channels or antennas names each row.
 
 
   Band: measures one channel alone, such as (-300e3, 200e3): its center from 0 Hz of the samples,

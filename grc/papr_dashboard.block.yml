@@ -34,6 +34,13 @@ parameters:
     options: [None, "'auto'"]
     option_labels: ['Off', Auto]
     hide: ${ 'part' if gate_db is None else 'none' }
+  - id: envelope
+    label: Envelope (PEP)
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if type == 'complex' else 'none' if envelope else 'part' }
   - id: band
     label: Band (center, width)
     dtype: raw
@@ -221,6 +228,7 @@ templates:
         sample_rate=${sample_rate},
         interval=${interval},
         gate_db=${gate_db},
+        envelope=${envelope},
         band=${band},
         remove_dc=${remove_dc},
         clip_level=${clip_level},
@@ -275,6 +283,10 @@ documentation: >-
 
   Symbol Length: if not 0, the CCDF is that of the PAPR of each symbol, beside OFDM theory. The
   stream must start with a symbol's Cyclic Prefix, if it has one. A list of prefixes repeats.
+
+
+  Envelope: for float samples, such as the audio of an SSB transmitter. It measures their envelope,
+  which is what the power amplifier sees. The peak is then the peak envelope power (PEP).
 
 
   Band: measures one channel alone, such as (-300e3, 200e3): its center from 0 Hz of the samples,

@@ -159,6 +159,8 @@ PYBIND11_MODULE(_kernels, module)
         .def("process", process)
         .def("flush", flush);
     module.def("inspect", inspect, py::arg(), py::arg(), py::arg() = 1);
+    module.def("count_invalid",
+               [](const py::buffer& x) { return std::get<0>(inspect(x, 1.0f, 1)); });
     module.def("tally", tally);
     module.def("inspect_and_tally", inspect_and_tally);
     module.def("inspect_and_tally_codes", inspect_and_tally_codes);

@@ -1,7 +1,7 @@
 """Peak power, average power and their ratio (PAPR), on arrays and in GNU Radio flowgraphs.
 
 On arrays, with NumPy alone:
-    spectrum              band power, occupied band and ACLR
+    spectrum              band power, occupied band, ACLR and two-tone IMD
     compare               an amplifier's output against its input
     back_off_db           the back-off that meets a limit on EVM or ACLR
     reduce_peaks          the samples with a lower PAPR

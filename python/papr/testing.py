@@ -1,7 +1,7 @@
 """Assertions on a signal's power, for flowgraph unit tests under pytest or `gr_unittest`.
 
 Each takes a `Report`, or an array of samples, and raises `AssertionError` with the whole report.
-That on the ACLR takes a spectrum in place of a report.
+Those on ACLR and IMD take a spectrum in place of a report.
 """
 
 import threading
@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike
 
 from .inputs import options
 from .measurements import spectra
-from .measurements.reports.report import Report, percent
+from .measurements.reports.notation import percent
+from .measurements.reports.report import Report
 from .measurements.statistics import arrays
 
 __all__ = [
     "assert_aclr_above",
+    "assert_imd3_above",
     "assert_level",
     "assert_level_below",
     "assert_no_clipping",
@@ -43,8 +45,9 @@ def measure(
         samples: how many to measure. None takes a finite stream to its end.
         skip: samples to leave out first, such as a filter's start-up.
         timeout: seconds after which a graph that has not finished fails the test.
-        settings: any of `papr.measure`'s gate_db, remove_dc, oversample, band, sample_rate,
-            clip_level, offset_db and backend; or is_complex=False for vectors of floats.
+        settings: any of `papr.measure`'s gate_db, remove_dc, oversample, envelope, band,
+            sample_rate, clip_level, offset_db and backend; or is_complex=False for vectors of
+            floats.
     """
     from .blocks.analyzer import analyzer_c, analyzer_f
     from .blocks.capture import BUFFER_SIZE
@@ -157,8 +160,45 @@ def assert_aclr_above(
     `signal` is a spectrum, or an array of samples with its `sample_rate`.
     """
     limit = options.number("limit_db", limit_db)
+    lower, upper = _spectrum_of(signal, sample_rate, "ACLR").aclr_db(band, spacing)
+    if min(lower, upper) < limit:
+        raise AssertionError(
+            f"the ACLR is {lower:.2f} dB below the band and {upper:.2f} dB above it, "
+            f"and must be at least {limit:g} dB on both sides"
+        )
+
+
+def assert_imd3_above(
+    signal: spectra.Spectrum | ArrayLike, limit_db: float, *, sample_rate: float = 1.0
+) -> None:
+    """Assert that the signal is two tones, and that its IMD3 is at least `limit_db` on both sides.
+
+    `signal` is a spectrum, or an array of samples. A product that is lost in the noise passes if
+    the noise is low enough to show that it meets the limit.
+    """
+    limit = options.number("limit_db", limit_db, 0)
+    spectrum = _spectrum_of(signal, sample_rate, "IMD")
+    try:
+        found = spectrum._two_tone(None)
+    except ValueError as error:
+        raise AssertionError(str(error)) from None
+    for product in found._products[:2]:
+        if product.imd_db is not None and product.imd_db < limit:
+            claim = f"is {product.imd_db:.2f} dB, and must be at least {limit:g} dB"
+        elif product.imd_db is None and (product.least_db or -1) < limit:
+            claim = f"cannot be shown to be at least {limit:g} dB"
+        else:
+            continue
+        raise AssertionError(f"{product.name} {claim}\n\n{found}")
+
+
+def _spectrum_of(
+    signal: spectra.Spectrum | ArrayLike, sample_rate: float | None, figure: str
+) -> spectra.Spectrum:
     if isinstance(signal, Report):
-        raise TypeError("a report has no ACLR: use testing.spectrum in place of testing.measure")
+        raise TypeError(
+            f"a report has no {figure}: use testing.spectrum in place of testing.measure"
+        )
     if isinstance(signal, spectra.Spectrum):
         found: spectra.Spectrum | None = signal
     else:
@@ -169,12 +209,7 @@ def assert_aclr_above(
         raise AssertionError("there were no valid samples to judge")
     if found.invalid:
         raise AssertionError(f"{found.invalid} samples are NaN, infinite or too large")
-    lower, upper = found.aclr_db(band, spacing)
-    if min(lower, upper) < limit:
-        raise AssertionError(
-            f"the ACLR is {lower:.2f} dB below the band and {upper:.2f} dB above it, "
-            f"and must be at least {limit:g} dB on both sides"
-        )
+    return found
 
 
 def _failure(claim: str, report: Report) -> AssertionError:

@@ -200,7 +200,8 @@ def test_text_and_csv_are_calibrated_and_say_the_frequency(analyze, tmp_path):
     (row,) = csv.DictReader(io.StringIO(analyze(*words, "--csv", "--max-evm", 5).stdout))
     assert_db(values(row), [10, 70, 45], BAND_DB)
     plain = analyze(words[0], "--csv").stdout.partition("\n")[0].split(",")
-    assert (list(row)[: len(plain)], list(row)[-1]) == (plain, "back_off_db")
+    assert list(row)[: len(plain) - 2] == plain[:-2]
+    assert list(row)[-4:] == ["back_off_db", *plain[-2:], "whole_papr_db"]
 
 
 def test_silence_and_short_records_give_no_believable_number(analyze, report):

@@ -226,3 +226,22 @@ def test_the_rate_falls_during_a_drag(scope):
     mouse.move_to(mouse.over(scope.plot, 400e3))
     mouse.release()
     assert (scope.sink.band(), scope.plot.band) == (None, None)
+
+
+def test_the_filters_reach_and_the_uncertain_levels_are_shown(scope):
+    scope = scope(band=(200e3, 20e3))
+    assert scope.plot.reach.isVisible()
+    assert scope.plot.reach.getRegion() == pytest.approx((188e3, 212e3))
+    scope.shows("dotted lines", "0.1 % needs 500 ms")
+    cells = [label.text() for label in scope.panel._table.columns[0][1:5]]
+    assert [cell[0] == "*" for cell in cells] == [False, False, True, False]
+    scope.click("Whole band")
+    scope.feed(SIGNAL)
+    scope.shows("Gain to clip")
+    assert not scope.plot.reach.isVisible()
+    assert not any("*" in text for text in scope.texts())
+
+
+def test_the_envelope_of_real_samples(scope):
+    scope = scope(tones(100e3, 150e3), real=True, envelope=True)
+    scope.shows("Peak envelope power (PEP)", "3.01 dB", "9.64 dB")

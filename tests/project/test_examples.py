@@ -68,6 +68,15 @@ def test_backoff(run):
     assert papr_of(hard, 1) < papr_of(hard) - 5
 
 
+def test_two_tone(run):
+    _, gentle, hard = run("two_tone", {"drive_db": -30}, {"drive_db": 6})
+    assert_db([papr_of(gentle), papr_of(hard), papr_of(gentle, 1)], 3.0103, 0.01)
+    output = np.tanh(10 ** (6 / 20) * np.cos(2 * np.pi * np.arange(40) / 40))
+    assert_db(papr_of(hard, 1), reference.whole(output)[0], 0.01)
+    lines = np.abs(np.fft.fft(output)) ** 2
+    assert_db(hard["imd3"], db(lines[1] / lines[3]), 0.01)
+
+
 def test_bursts(run):
     sparse, dense = run("bursts", {"duty": 80})
     assert [r["reports"][0]["duty_cycle"] for r in (sparse, dense)] == pytest.approx(

@@ -31,6 +31,7 @@ def results(graph):
         "levels": [trace.distribution.level_db(0.1) for trace in graph.dashboard._traces()],
         "is_whole": widget.visibleRegion().boundingRect() == widget.rect(),
         "theory": getattr(graph, "theory", None),
+        "imd3": getattr(graph, "imd3", None),
         "alarms": {n: b.active() for n, b in vars(graph).items() if type(b).__name__ == "alarm"},
         "led": graph.led.numberControl.curState if hasattr(graph, "led") else None,
         "usrp_calls": usrp.StandIn.calls,
@@ -50,6 +51,7 @@ def script(graph, steps):
 
 def main(program, steps):
     usrp.install()
+    sys.path.insert(0, str(program.parent))  # For its embedded Python blocks.
     spec = importlib.util.spec_from_file_location(program.stem, program)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

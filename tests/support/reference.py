@@ -61,6 +61,14 @@ def upsampled(x, factor):
     return dense if np.iscomplexobj(x) else dense.real
 
 
+def envelope(x):
+    """The analytic signal of one period, over the square root of 2."""
+    return (
+        np.fft.ifft(np.fft.fft(np.asarray(x, float)) * (1 + np.sign(np.fft.fftfreq(len(x)))))
+        / 2**0.5
+    )
+
+
 def rows(result):
     return np.array([result.papr, result.peak, result.average])
 

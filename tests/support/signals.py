@@ -46,6 +46,13 @@ def noise_in(band, count, seed=0):
     return np.fft.ifft(np.fft.fft(noise(count, seed)) * inside) / np.sqrt(inside.mean())
 
 
+def audio(count, low=300, high=2700, rate=48e3, seed=0):
+    """One period of real noise at -20 dBFS, between two frequencies."""
+    hz = np.fft.rfftfreq(count, 1 / rate)
+    x = np.fft.irfft(np.fft.rfft(noise(count, seed, True)) * ((low <= hz) & (hz <= high)), count)
+    return (0.1 * x / x.std()).astype(np.float32)
+
+
 def crowded(count, band, kind="noise", real=False):
     """Return a signal, alone and beside a DC spike and neighbours 40 dB stronger."""
     center, width = band

@@ -8,7 +8,7 @@ from typing import Any
 from ..inputs import options
 from ..inputs.band import BandLike
 from ..inputs.options import GateLevel
-from ..inputs.samples import INVALID_IN_STATISTICS
+from ..inputs.samples import INEXACT_ENVELOPE, INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report
@@ -25,7 +25,6 @@ from .runtime.statistics_block import StatisticsBlock
 class Analyzer(StatisticsBlock):
     """Keeps the statistics of each input. The dashboard is the one with more than one."""
 
-    _is_complex: bool
     _inputs = 1
 
     def __init__(
@@ -36,7 +35,9 @@ class Analyzer(StatisticsBlock):
         remove_dc: bool | complex = False,
         clip_level: float | None = 0.99,
         *,
+        envelope: bool = False,
         band: BandLike | None = None,
+        label: str = "",
         cumulative: bool = True,
         reset_on_retune: bool = False,
         settle: float = 0.0,
@@ -51,6 +52,7 @@ class Analyzer(StatisticsBlock):
         Args:
             sample_rate: in Hz, for times and lost samples. An `rx_rate` tag replaces it.
             interval: samples between messages on the `report` port. 0 sends none.
+            label: goes into each message, and so names its row in a log.
             cumulative: a message covers all samples so far, or else its interval alone.
             reset_on_retune: start again when the frequency or the sample rate changes.
             settle: seconds at the start that count nowhere, while a radio settles. They are
@@ -69,7 +71,7 @@ class Analyzer(StatisticsBlock):
         self._settle = options.number("settle", settle, 0, 1e6)
         self._time_tags = options.flag("time_tags", time_tags)
         in_sig = [sample_type(self._is_complex)] * self._inputs
-        self._set_up(checked, in_sig, buffer_size)
+        self._set_up(checked, in_sig, buffer_size, label)
 
         self._streams = [self._new_stream(port, Timeline(rate), 0) for port in range(self._inputs)]
         self._is_settling = [bool(self._settle)] * self._inputs
@@ -84,6 +86,7 @@ class Analyzer(StatisticsBlock):
         port = options.whole("input", input, 0, self._inputs - 1)
         report = self._streams[port].statistics.report()
         self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
+        self._note_envelope(report)
         return report
 
     def on_report(self, listener: Callable[[Report], object]) -> None:
@@ -189,13 +192,18 @@ class Analyzer(StatisticsBlock):
             self._publish(port, report)
 
     def _publish(self, port: int, report: Report) -> None:
+        self._note_envelope(report)
         for listener in self._listeners:
             listener(report)
         if self._has_subscribers(REPORT_PORT):
             self.message_port_pub(REPORT_PORT, to_pmt(self._message(port, report)))
 
+    def _note_envelope(self, report: Report) -> None:
+        if report._has_inexact_envelope:
+            self._warn_once(INEXACT_ENVELOPE)
+
     def _message(self, port: int, report: Report) -> dict[str, Any]:
-        return report.to_dict()
+        return self._entries(report)
 
 
 class analyzer_c(Analyzer):

@@ -9,7 +9,7 @@ import pmt
 from ..inputs import options
 from ..inputs.band import BandLike, checked_band
 from ..inputs.options import GateLevel
-from ..inputs.samples import INVALID_IN_STATISTICS, TOO_FEW_FOR_BAND
+from ..inputs.samples import INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report
@@ -32,8 +32,6 @@ def _key(name: str, value: object) -> Any:
 
 
 class _BurstMeter(StatisticsBlock):
-    _is_complex: bool
-
     def __init__(
         self,
         find: str = "power",
@@ -42,7 +40,9 @@ class _BurstMeter(StatisticsBlock):
         length_tag: str = "packet_len",
         start_tag: str = "tx_sob",
         end_tag: str = "tx_eob",
+        envelope: bool = False,
         band: BandLike | None = None,
+        label: str = "",
         sample_rate: float | None = None,
         remove_dc: bool | complex = False,
         clip_level: float | None = 0.99,
@@ -60,6 +60,7 @@ class _BurstMeter(StatisticsBlock):
             length_tag: the key of the tag that holds a burst's length in samples.
             start_tag: the key of the tag on a burst's first sample, such as "squelch_sob".
             end_tag: the key of the tag on its last, such as "squelch_eob".
+            label: goes into each message, and so names its row in a log.
             sample_rate: in Hz, for times. An `rx_rate` tag replaces it.
             buffer_size: samples of input buffer, as for `analyzer_c`.
 
@@ -78,7 +79,7 @@ class _BurstMeter(StatisticsBlock):
                 raise ValueError(f"end_tag must differ from start_tag, not be {end_tag!r} too")
 
         in_sig = None if find == "pdu" else [sample_type(self._is_complex)]
-        self._set_up(checked, in_sig, buffer_size)
+        self._set_up(checked, in_sig, buffer_size, label)
         self._timeline = Timeline(checked.sample_rate)
         self._position = 0
         self._reports: deque[Report] = deque(maxlen=_REMEMBERED)
@@ -155,6 +156,7 @@ class _BurstMeter(StatisticsBlock):
         RadioTags.of_metadata(metadata, self._warn).apply(timeline, self._position)
         band = self._wanted_band and checked_band(self._wanted_band, timeline.sample_rate)
         checked = replace(self._options, band=band, sample_rate=timeline.sample_rate)
+        checked = checked.fitted(x.dtype.kind == "c")
         bursts = MarkedBursts(checked, timeline, self._position)
         self._position += len(x)
         self._publish(bursts.begin(len(x)) + bursts.push(x), metadata)
@@ -170,10 +172,10 @@ class _BurstMeter(StatisticsBlock):
         for report in reports:
             self._reports.append(report)
             self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
-            if report.duty_cycle is None and not report.invalid:
-                self._warn_once(f"in a burst, {TOO_FEW_FOR_BAND}")
+            if text := report._filter_warning:
+                self._warn_once(f"in a burst, {text}")
             if self._has_subscribers(REPORT_PORT):
-                entries = report.to_dict()
+                entries = self._entries(report)
                 entries |= {k: v for k, v in (metadata or {}).items() if k not in entries}
                 self.message_port_pub(REPORT_PORT, to_pmt(entries))
 

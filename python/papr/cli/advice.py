@@ -2,6 +2,7 @@
 
 import math
 
+from ..inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_ENVELOPE
 from ..inputs.statistics_options import StatisticsOptions
 from ..measurements.reports.report import Report
 
@@ -25,9 +26,12 @@ def advice(report: Report, options: StatisticsOptions, idle: float = 0.0) -> lis
     if report.lost:
         found.append(f"{report.lost:,} samples were lost on the way: lower --rate")
     if report.total_samples > report.invalid and report.duty_cycle is None:
-        found.append("there are too few samples to fill the band's filter: widen --band")
+        text = "there are too few samples to fill the band's filter: widen --band"
+        found.append(text if report.band_width else TOO_FEW_FOR_ENVELOPE)
     elif report.total_samples > report.invalid and not report.samples:
         found.append("the gate never opened: lower --gate")
+    if report._has_inexact_envelope:
+        found.append(INEXACT_ENVELOPE)
     has_dc = (
         options.remove_dc is False and abs(report.band_center or 0) <= (report.band_width or 0) / 2
     )

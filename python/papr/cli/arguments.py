@@ -4,7 +4,7 @@ import argparse
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,7 +13,7 @@ from ..inputs.band import Band
 from ..inputs.options import GateLevel
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.backends import BACKENDS
-from ..measurements.reports.report import with_prefix
+from ..measurements.reports.notation import with_prefix
 from .console import CommandError
 
 T = TypeVar("T")
@@ -119,21 +119,30 @@ def add_gate_flag(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--gate", dest="gate_db", type=_gate, metavar="DBFS|auto", help=text)
 
 
+def add_envelope_flag(group: argparse._ArgumentGroup) -> None:
+    text = "of real samples, such as an SSB transmitter's audio; its peak is the PEP"
+    group.add_argument("--envelope", action="store_true", help=text)
+
+
 def add_backend_flag(group: argparse._ArgumentGroup) -> None:
     text = "NumPy, C++, or C++ where it loads"
     group.add_argument("--backend", choices=BACKENDS, default="auto", help=text)
 
 
-def add_measurement_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_measurement_flags(
+    parser: argparse.ArgumentParser, several_bands: bool = False
+) -> argparse._ArgumentGroup:
     """Each flag's `dest` is a field of `StatisticsOptions`."""
     group = parser.add_argument_group("measurement")
     add = group.add_argument
     add(
         "--band",
         type=typed_band,
+        action="append",
         metavar="CENTER:WIDTH",
-        help="measure one band, such as -300k:200k",
+        help="measure one band, such as -300k:200k" + "; once for each channel" * several_bands,
     )
+    add_envelope_flag(group)
     add_gate_flag(group)
     add("--remove-dc", action="store_true", help="subtract the mean first")
     add(
@@ -170,6 +179,6 @@ def checked_options(**given: object) -> StatisticsOptions:
 
 
 def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
-    """The band is as it was typed: `bands.band_in` places it, once the signal is known."""
+    """They have no band: `bands.band_in` places each, once the signal is known."""
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    return replace(checked_options(**given | {"band": None}), band=arguments.band)
+    return checked_options(**given | {"band": None})

@@ -1,7 +1,24 @@
-"""A band on the command line."""
+"""Bands on the command line."""
+
+import argparse
 
 from ..inputs.band import Band, checked_band
 from .console import CommandError
+
+_MOST = 256
+
+
+def typed_bands(arguments: argparse.Namespace) -> list[Band]:
+    """Return them in the order given, each once."""
+    if len(bands := list(dict.fromkeys(arguments.band or ()))) > _MOST:
+        raise CommandError(f"--band may be given {_MOST} times at most, not {len(bands):,}")
+    return bands
+
+
+def one_band(arguments: argparse.Namespace, taker: str) -> Band | None:
+    if len(bands := typed_bands(arguments)) > 1:
+        raise CommandError(f"{taker} takes only one --band, not {len(bands)}")
+    return bands[0] if bands else None
 
 
 def band_in(typed: Band, sample_rate: float | None, frequency: float | None) -> Band:

@@ -98,6 +98,7 @@ def options_for(
     recording: Recording, options: StatisticsOptions, arguments: argparse.Namespace
 ) -> StatisticsOptions:
     """Fit the options to what a recording's samples stand for. `--unit` and `--clip-level` hold."""
+    options = options.fitted(recording.is_complex)
     if recording.scale.has_full_scale and not arguments.ohms:
         if recording.coding and options.clip_level and not arguments.clip_level:
             top_code = 1 - 1 / recording.coding.full_scale  # Of few bits, it is under 0.99.

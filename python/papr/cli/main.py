@@ -48,7 +48,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 def _start(words: Sequence[str]) -> argparse.Namespace:
     """Parse the words, which loads the command, as the first thing in a process."""
-    if words[:1] == ["analyze"]:
+    if words[:1] in (["analyze"], ["monitor"]):
         # OpenBLAS's threads would spin for a while on the cores that ours need.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # Modules stay to the end, so no collection need walk through them.

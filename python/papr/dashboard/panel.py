@@ -19,7 +19,7 @@ from PyQt5.QtWidgets import (
 )
 
 from ..inputs.band import Band
-from ..measurements.reports.report import percent
+from ..measurements.reports.notation import percent
 from .export import csv_text
 from .plots import CcdfPlot, HistoryPlot
 from .readouts import Figures, LevelTable, plain_label, short
@@ -64,7 +64,7 @@ class Panel(QWidget):  # type: ignore[misc]
         self._notice = ("", 0.0)
         self._timer = QTimer(self, timeout=self._tick)
 
-        self._figures = Figures(labels)
+        self._figures = Figures(labels, theory.envelope)
         self._spectrum = SpectrumView(len(labels), theory.is_complex)
         self._spectrum.whole_band.clicked.connect(self._on_whole_band)
         self._spectrum.plot.dragged.connect(self._resume)

@@ -15,7 +15,7 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QColor
 
 from ..measurements.reports.distribution import decibels
-from ..measurements.reports.report import percent
+from ..measurements.reports.notation import percent
 from .snapshot import Array, Theory, Trace
 from .themes import Theme
 

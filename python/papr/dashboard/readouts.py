@@ -1,17 +1,19 @@
 """The numbers of the dashboard: the large figures, the clipping light and the table of levels."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel
+from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel, QSizePolicy
 
-from ..measurements.reports.distribution import Distribution
-from ..measurements.reports.report import PROBABILITIES, factor_text, percent
+from ..measurements.reports.notation import PROBABILITIES, factor_text, percent
+from ..measurements.reports.table import FEW_INDEPENDENT
 from . import themes
 from .snapshot import Theory, Trace
 from .themes import Theme
 
 _FIGURES = {"PAPR": "papr_db", "Peak": "peak_db", "Average": "average_db"}
+_OF_ENVELOPE = {"PAPR": "PAPR of the envelope", "Peak": "Peak envelope power (PEP)"}
 _GAIN_TIP = "The gain that puts the peak at full scale. Multiply Const takes the factor."
 _MAX_LABEL = 24
 _ROOMY_INPUTS = 2
@@ -59,7 +61,7 @@ class _Face(QFrame):  # type: ignore[misc]
 class Figures(_Face):
     """For each input the figures since the reset, and those of the last interval."""
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    def __init__(self, labels: Sequence[str], envelope: bool) -> None:
         super().__init__()
         self._grid.setVerticalSpacing(0)
         self._grid.setHorizontalSpacing(16)
@@ -69,6 +71,7 @@ class Figures(_Face):
         beside = len(labels) > _ROOMY_INPUTS
         for number, (heading, field) in enumerate(_FIGURES.items()):
             column = 1 + 2 * number
+            heading = _OF_ENVELOPE.get(heading, heading) if envelope else heading
             self._add(plain_label(heading, "muted"), 0, column)
             self._grid.setColumnStretch(column + beside, 1)
             for index in range(len(labels)):
@@ -130,26 +133,42 @@ class LevelTable(_Face):
         for label, p in zip(expected[1:], PROBABILITIES.values(), strict=True):
             label.setText(decibel_text(theory.level_db(p), "dB"))
         self.gains: list[list[QLabel]] = [[] for _ in labels]
+        self._gain_names: list[QLabel] = []
         for row, name in enumerate(("Gain to clip", "as a factor"), 1 + len(PROBABILITIES)):
-            self._add(plain_label(name, "muted", Qt.AlignRight), row, 0).setToolTip(_GAIN_TIP)
+            self._gain_names.append(self._add(plain_label(name, "muted", Qt.AlignRight), row, 0))
+            self._gain_names[-1].setToolTip(_GAIN_TIP)
             for index, cells in enumerate(self.gains):
                 cells.append(self._add(plain_label(align=Qt.AlignRight), row, 1 + index, index))
+        self.note = plain_label(name="muted", align=Qt.AlignRight)
+        self.note.setToolTip(FEW_INDEPENDENT)
+        self.note.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
+        self._grid.addWidget(self.note, 1 + len(PROBABILITIES), 0, 2, -1)
+        self._is_of_symbols = bool(theory.symbol_length)
         self.show_held([])
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         for column, trace in zip(self.columns, traces, strict=True):
-            self._fill(column, trace.distribution)
+            self._fill(column, trace)
         for (in_db, factor), trace in zip(self.gains, traces, strict=True):
             gain = trace.total._gain_to_clip_db()
             in_db.setText(decibel_text(gain, "dB"))
             factor.setText(decibel_text(None) if gain is None else factor_text(gain))
+        self._show_note(traces)
+
+    def _show_note(self, traces: Sequence[Trace]) -> None:
+        """It takes the place of the gains, which a band or an envelope does not have."""
+        needs = ((p, self._record_needed(t, p)) for p in PROBABILITIES.values() for t in traces)
+        notes = (f"* few independent samples:\n{percent(p)} needs {n}" for p, n in needs if n)
+        self.note.setText(note := next(notes, ""))
+        for label in chain(self._gain_names, *self.gains):
+            label.setVisible(not note)
 
     def show_held(self, traces: Sequence[Trace]) -> None:
         for index, column in enumerate(self.held):
             for label in column:
                 label.setVisible(bool(traces))
             if traces:
-                self._fill(column, traces[index].distribution)
+                self._fill(column, traces[index])
 
     def _column(self, column: int, heading: str, input: int | None) -> list[QLabel]:
         """Return the heading and the cells."""
@@ -159,6 +178,11 @@ class LevelTable(_Face):
         labels[1].setMinimumWidth(62)
         return [self._add(label, row, column, input) for row, label in enumerate(labels)]
 
-    def _fill(self, column: list[QLabel], distribution: Distribution) -> None:
+    def _fill(self, column: list[QLabel], trace: Trace) -> None:
         for label, p in zip(column[1:], PROBABILITIES.values(), strict=True):
-            label.setText(decibel_text(distribution.level_db(p), "dB"))
+            needed = self._record_needed(trace, p)
+            label.setText("*" * bool(needed) + decibel_text(trace.distribution.level_db(p), "dB"))
+            label.setToolTip(f"{FEW_INDEPENDENT}. It needs {needed}." if needed else "")
+
+    def _record_needed(self, trace: Trace, p: float) -> str | None:
+        return None if self._is_of_symbols else trace.total._record_needed(p)

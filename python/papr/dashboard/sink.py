@@ -79,6 +79,7 @@ class Dashboard(Analyzer):
         remove_dc: bool | complex = False,
         clip_level: float | None = 0.99,
         *,
+        envelope: bool = False,
         band: BandLike | None = None,
         labels: Sequence[str] = ("signal",),
         title: str = "",
@@ -107,7 +108,7 @@ class Dashboard(Analyzer):
 
         The other arguments are those of `analyzer_c`.
         """
-        checked = StatisticsOptions.from_arguments(locals())
+        checked = StatisticsOptions.from_arguments(locals()).fitted(self._is_complex)
         names = (labels,) if isinstance(labels, str) else labels
         if not isinstance(names, Sequence) or not 1 <= len(names) <= _MAX_INPUTS:
             raise ValueError(f"labels must name 1 to {_MAX_INPUTS} inputs, not {labels!r}")
@@ -125,7 +126,7 @@ class Dashboard(Analyzer):
         self._displayed = [
             _Input(options.text("labels", n), symbols() if length else None) for n in names
         ]
-        self._theory = Theory(self._is_complex, length, oversample > 1)
+        self._theory = Theory(self._is_complex, length, oversample > 1, checked.envelope)
         self._panel: Panel | None = None
         self._zoom = 1.0
         super().__init__(
@@ -193,7 +194,8 @@ class Dashboard(Analyzer):
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         stream, entry = super()._new_stream(port, timeline, start), self._displayed[port]
         if symbols := entry.symbols:  # They stay in step over the samples that were dropped.
-            symbols.pass_over(np.zeros(start - symbols.position, sample_type(self._is_complex)))
+            kind = sample_type(not self._theory.is_real)
+            symbols.pass_over(np.zeros(start - symbols.position, kind))
             stream.statistics.followers.append(symbols.follow)
         entry.clear()
         return stream

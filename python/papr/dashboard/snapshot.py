@@ -51,6 +51,12 @@ class Theory:
     is_complex: bool
     symbol_length: int
     is_oversampled: bool
+    envelope: bool
+
+    @property
+    def is_real(self) -> bool:
+        """Of the signal whose powers are counted."""
+        return not (self.is_complex or self.envelope)
 
     @property
     def name(self) -> str:
@@ -59,9 +65,9 @@ class Theory:
     def ccdf(self, levels_db: Array | float) -> Array:
         if self.symbol_length:
             return theory.ofdm_ccdf(levels_db, self.symbol_length, oversampled=self.is_oversampled)
-        return theory.gaussian_ccdf(levels_db, real=not self.is_complex)
+        return theory.gaussian_ccdf(levels_db, real=self.is_real)
 
     def level_db(self, p: float) -> float:
         if self.symbol_length:
             return theory.ofdm_level_db(p, self.symbol_length, oversampled=self.is_oversampled)
-        return theory.gaussian_level_db(p, real=not self.is_complex)
+        return theory.gaussian_level_db(p, real=self.is_real)

@@ -10,6 +10,7 @@ from PyQt5.QtCore import QPoint, Qt, pyqtSignal
 from PyQt5.QtGui import QMouseEvent, QWheelEvent
 
 from ..inputs.band import Band
+from ..measurements.conditioning.band_taps import SKIRT
 from .band_drag import Drag, Extent, part_at
 from .plots import Plot, pen, round_ticks, shade
 from .snapshot import Trace
@@ -52,7 +53,8 @@ class SpectrumPlot(Plot):
         self._center = pg.InfiniteLine(angle=90)
         for line in self.region.lines:
             line.addMarker("<|>", 0.93, 9)
-        for item in (self.region, self._center):
+        self.reach = pg.LinearRegionItem(movable=False)
+        for item in (self.reach, self.region, self._center):
             self.addItem(item, ignoreBounds=True)
         self.highest = self._curve()
         self.curves = [self._curve() for _ in range(inputs)]
@@ -68,6 +70,9 @@ class SpectrumPlot(Plot):
         self._tint = shade(theme.text, 30)
         for line in self.region.lines:
             line.setPen(pen(theme.text))
+        self.reach.setBrush(shade(theme.text, 14))
+        for line in self.reach.lines:
+            line.setPen(pen(theme.text, 1, Qt.DotLine, 170))
         self._center.setPen(pen(theme.text, 1, Qt.DashLine, 150))
         self.highest.setPen(pen(theme.traces[0], alpha=80))
         for curve, colour in zip(self.curves, theme.traces, strict=False):
@@ -164,6 +169,10 @@ class SpectrumPlot(Plot):
         self.region.setBrush(self._tint if self.band else None)
         self.region.setVisible(bool(self._extent.sample_rate))
         self.region.update()
+        if self.band:
+            wider = Band(self.band.center, (1 + 2 * SKIRT) * self.band.width)
+            self.reach.setRegion(np.clip(self._extent.edges(wider), *self._extent.edges(None)))
+        self.reach.setVisible(bool(self.band))
         self._center.setPos((low + high) / 2)
         self._center.setVisible(bool(self.band))
 

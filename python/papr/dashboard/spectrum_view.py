@@ -6,7 +6,7 @@ import numpy as np
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
-from ..measurements.reports.report import with_prefix
+from ..measurements.reports.notation import band_text, with_prefix
 from .readouts import decibel_text, plain_label, short
 from .snapshot import Trace
 from .spectrum_plot import SpectrumPlot
@@ -19,10 +19,10 @@ def _caption(trace: Trace) -> str:
         return "To choose a band, give the sample rate"
     if band is None:
         return "Drag across a signal to measure it alone; scroll to zoom"
-    text = f"Band: {with_prefix(band.width, 'Hz')} at {with_prefix(band.center, 'Hz')}"
+    text = f"Band: {band_text(*band)}"
     if total.frequency:
         text += f" ({with_prefix(total.frequency + band.center, 'Hz')})"
-    return text
+    return f"{text}; the filter reaches to the dotted lines"
 
 
 class SpectrumView(QFrame):  # type: ignore[misc]

@@ -26,6 +26,13 @@ class Band(NamedTuple):
     def high(self) -> float:
         return self.center + self.width / 2
 
+    @property
+    def positive_part(self) -> "Band":
+        """Of a band of real samples, which includes its mirror image."""
+        if self.low >= 0 or self.high <= 0:
+            return Band(abs(self.center), self.width)
+        return Band((top := max(-self.low, self.high)) / 2, top)
+
 
 def checked_band(value: Any, sample_rate: object, name: str = "band") -> Band:
     """Return a user's (center, width), which must lie within the signal."""

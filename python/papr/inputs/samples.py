@@ -113,6 +113,11 @@ _INVALID = "invalid samples (NaN, infinite, masked, or a power over 1e30)"
 INVALID_IN_WINDOWS = f"{_INVALID} count as zero power"
 INVALID_IN_STATISTICS = f"{_INVALID} are left out of the statistics"
 TOO_FEW_FOR_BAND = "there are too few samples to fill the filter of so narrow a band"
+TOO_FEW_FOR_ENVELOPE = "there are too few samples to fill the envelope's filter, of 1,025 taps"
+INEXACT_ENVELOPE = (
+    "part of the signal lies too near to 0 Hz or to half the sample rate, so its envelope is not "
+    "exact: remove the DC, or give a band that just holds the signal"
+)
 
 
 def warn(text: str, category: type[Warning] = RuntimeWarning) -> None:

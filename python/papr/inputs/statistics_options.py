@@ -4,7 +4,8 @@ An option is a field here, and an argument of that name in each public signature
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 from ..kernels.backends import kernels
@@ -23,6 +24,8 @@ class StatisticsOptions:
     gate_db: options.GateLevel = field(default=None, metadata={"check": options.gate_db})
     remove_dc: bool | complex = field(default=False, metadata={"check": options.remove_dc})
     oversample: int = field(default=1, metadata={"check": options.oversample})
+    envelope: bool = field(default=False, metadata={"check": partial(options.flag, "envelope")})
+    """Where the kind of samples is known, `fitted` clears it for complex ones."""
     band: Band | None = field(default=None, metadata={"check": lambda band: band})
     """It is checked last, against the `sample_rate`."""
     sample_rate: float | None = field(default=None, metadata={"check": options.sample_rate})
@@ -52,6 +55,14 @@ class StatisticsOptions:
     @property
     def unit_name(self) -> str:
         return self.unit or ("dB" if self.offset_db or self.clip_level is None else "dBFS")
+
+    @property
+    def has_filter(self) -> bool:
+        return self.envelope or self.band is not None
+
+    def fitted(self, is_complex: bool) -> "StatisticsOptions":
+        """Complex samples are an envelope already."""
+        return replace(self, envelope=False) if self.envelope and is_complex else self
 
     def for_blocks(self) -> dict[str, Any]:
         """Return them as the arguments of a block, which has one thread."""

@@ -99,6 +99,8 @@ class Backend(Protocol):
     def inspect(self, x: Samples, clip_level: float, threads: int = 1) -> Inspection:
         """Return the invalid count, the clipped count and the sum of the valid samples."""
 
+    def count_invalid(self, x: Samples) -> int: ...
+
     def tally(
         self,
         x: Samples,

@@ -20,6 +20,7 @@ from .comparing.locating import MOST_FREQUENCY
 from .comparing.pair import Pair, Track
 from .comparing.preparing import prepared
 from .reports.distribution import decibels
+from .reports.notation import percent
 from .reports.report import Report
 from .statistics.arrays import measure_stream
 
@@ -63,6 +64,18 @@ class Comparison:
         def figure(value: float | None, digits: int = 2) -> str:
             return f"{'-' if value is None else f'{round(value, digits) + 0:.{digits}f}':>11}"
 
+        def level(p: float) -> tuple[str, str, str]:
+            needs = [report._record_needed(p) for report in reports]
+            cells = (
+                f"{'*' * bool(needed) + figure(report.level_db(p)).strip():>11}"
+                for report, needed in zip(reports, needs, strict=True)
+            )
+            note = next((f"   * uncertain: needs {needed}" for needed in needs if needed), "")
+            return f"level at {percent(p)}", "".join(cells), f"dB{note}"
+
+        def both(field: str) -> str:
+            return "".join(figure(getattr(report, field)) for report in reports)
+
         rate, reports = self.output.sample_rate, (self.reference, self.output)
         time = f"  ({round(self.delay, 3) / rate + 0:.4g} s)" if rate else ""
         units = self.output.unit
@@ -71,12 +84,12 @@ class Comparison:
         frequency = f"{self.frequency_offset:>11.6g} {'Hz' if rate else 'cycles a sample'}"
         compression = f"{figure(self.p1db_db)} {self.output.unit}  (output at 1 dB of compression)"
         rows = [
-            ("PAPR", [report.papr_db for report in reports], "dB"),
-            ("peak", [report.peak_db for report in reports], units),
-            ("average", [report.average_db for report in reports], units),
-            ("level at 1 %", [report.level_db(1e-2) for report in reports], "dB"),
-            ("level at 0.01 %", [report.level_db(1e-4) for report in reports], "dB"),
-            ("cubic metric", [report.raw_cubic_metric_db for report in reports], "dB  (raw)"),
+            ("PAPR", both("papr_db"), "dB" + "  (of the envelope)" * self.output.envelope),
+            ("peak", both("peak_db"), units),
+            ("average", both("average_db"), units),
+            level(1e-2),
+            level(1e-4),
+            ("cubic metric", both("raw_cubic_metric_db"), "dB  (raw)"),
         ]
         return "\n".join(
             [
@@ -91,7 +104,7 @@ class Comparison:
                 f"{'samples':<15}{self.reference.total_samples:>11,}",
                 "",
                 f"{'reference':>26}{'output':>11}",
-                *(f"{name:<15}{''.join(map(figure, pair))} {unit}" for name, pair, unit in rows),
+                *(f"{name:<15}{cells} {unit}" for name, cells, unit in rows),
             ]
         )
 
@@ -275,6 +288,7 @@ def compare(
     gate_db: GateLevel = None,
     remove_dc: bool = False,
     oversample: int = 1,
+    envelope: bool = False,
     backend: str = "auto",
     output_rate: float | None = None,
     equalize: bool = False,
@@ -295,6 +309,7 @@ def compare(
         gate_db: leaves idle time out of the reports, as in `measure`.
         remove_dc: subtract each signal's mean first.
         oversample: 2, 4 or 8 gives the reports the true peak.
+        envelope: the reports on real samples are of their envelope, as in `measure`.
         backend: "auto", "python" or "native".
         output_rate: the output's sample rate in Hz, if it is not `sample_rate`.
         equalize: put the least-squares linear filter in the place of g, so that the EVM leaves out
@@ -313,6 +328,7 @@ def compare(
             checked_band(options.band, output_rate)
     sides = Side(as_stream(reference), options), Side(as_stream(output), output_options)
     found = match(*sides, checks.flag("equalize", equalize))
-    for text in found.warnings:
+    reports = found.comparison.reference, found.comparison.output
+    for text in [*found.warnings, *{report._filter_warning or "" for report in reports} - {""}]:
         warn(text)
     return found.comparison

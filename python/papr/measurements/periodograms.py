@@ -19,12 +19,16 @@ from ..kernels.backends import kernels
 from ..kernels.constants import Floats, Samples
 from ..kernels.interface import Transform
 from ..kernels.python.power import with_invalid_as
+from .spectral_lines import LineSpectrum
 
 Energies = NDArray[np.float64]
 """In the order of an FFT's bins."""
 
 _MAX_GIVEN_BACK = 8
 """Times what an end would lose at a steady power. More is a click, which has no narrow shape."""
+
+_LINE_BETA, _LINE_LOBE = 15, 3.6
+"""So many bins on either side of a tone hold 99.99 % of its power."""
 
 
 @lru_cache(maxsize=2)
@@ -162,6 +166,14 @@ class Record:
         hann = np.sin(np.pi * (np.arange(self.length) + 0.5) / self.length) ** 2
         return self._new_sum(self._padded_length).add(self.tail, hann.astype(np.float32)).energies()
 
+    def line_spectrum(self) -> LineSpectrum:
+        """Return that of the `tail`, under a window that leaks less than -120 dB past its lobe."""
+        length, window = len(self.tail), _bump(len(self.tail), _LINE_BETA)
+        size = max(256, 1 << (3 * length // 2).bit_length())
+        energies = self._new_sum(size).add(self.tail, window.astype(np.float32)).energies()
+        weight = np.sum(window[~np.isnan(self.tail)] ** 2) or 1
+        return LineSpectrum(energies / weight, _LINE_LOBE * size / length)
+
     def _new_sum(self, size: int) -> _Sum:
         return _Sum(size, self.backend, self.valid < self.length)
 
@@ -189,7 +201,7 @@ class Periodogram:
         self._count = 0
 
     def push(self, x: Samples) -> None:
-        if invalid := kernels(self._backend).inspect(x, np.inf)[0]:
+        if invalid := kernels(self._backend).count_invalid(x):
             self.invalid += invalid
             self._middle.has_gaps = True
             x = with_invalid_as(x, np.nan)

@@ -1,7 +1,8 @@
-"""The power spectrum of a record, and what is read from it: band power, occupied band and ACLR."""
+"""The power spectrum of a record, and what it shows: band power, occupied band, ACLR, IMD."""
 
 import math
 import warnings
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn
 from ..kernels.backends import kernels
 from ..kernels.constants import SILENCE
 from .periodograms import Periodogram, Record
+from .spectral_lines import LineSpectrum
+from .two_tone import TwoTone, TwoToneSearch
 
 Values = NDArray[np.float64]
 
@@ -39,6 +42,9 @@ _TOUCHING_SIZE = 1 << 20
 
 _MAX_STEADY_FADE = 1 << 13
 _AVERAGED = 32
+
+_FRAME_LOBE, _FAR_APART = 4, 256
+"""In a frame's bins: those that hold a tone's power, and the distance at which none is left."""
 
 
 def _decibels(power: ArrayLike) -> Values:
@@ -157,6 +163,31 @@ class Spectrum:
     def _aclr_without_leakage_db(self, band: Band, spacing: float) -> float:
         """Of the worse side. The edge of an adjacent band is left out where the band leaks in."""
         return float(-_decibels(self._leakage_ratios(self._resolved(band), spacing)[1].max()))
+
+    def two_tone(self, band: tuple[float, float] | None = None) -> TwoTone:
+        """Find the two tones of a two-tone test, and return their IMD3, IMD5 and intercept.
+
+        With a band (center, width), the tones are sought within it. A signal that is not two tones
+        raises `ValueError`. A `RuntimeWarning` names the products that the noise hides or disturbs.
+        """
+        found = self._two_tone(band)
+        if found._warning:
+            warnings.warn(found._warning, RuntimeWarning, stacklevel=2)
+        return found
+
+    def _two_tone(self, band: object) -> TwoTone:
+        """A long record's frames leak too much for close tones. Its last samples serve then."""
+        record = self._record
+        where = None if band is None else checked_band(band, self.sample_rate)
+        about = self.sample_rate, self.is_complex, where
+        if record.middle:
+            energies, average = record.middle.energies(), self._faded(self._fade)[1:].sum()
+            powers = energies * (average / (energies.sum() or 1))
+            frames = LineSpectrum(powers, _FRAME_LOBE, record.length / record.size - 2)
+            with suppress(ValueError):
+                if (search := TwoToneSearch(frames, *about)).spacing > _FAR_APART:
+                    return search.result()
+        return TwoToneSearch(record.line_spectrum(), *about).result()
 
     def density_db(self, low: float, high: float, points: int) -> tuple[Values, Values]:
         """Return frequencies from `low` to `high`, and the dBFS per Hz around each, for a plot."""
@@ -289,7 +320,7 @@ class RunningSpectrum:
 def spectrum(
     x: ArrayLike, sample_rate: float, *, resolution: float | None = None, backend: str = "auto"
 ) -> Spectrum:
-    """Return the power spectrum, with its band power, occupied band and ACLR.
+    """Return the power spectrum, with its band power, occupied band, ACLR and two-tone IMD.
 
     Args:
         x: real or complex samples, which all weigh alike.

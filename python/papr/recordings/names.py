@@ -26,7 +26,7 @@ _ENDINGS = {
 
 CONTAINERS = (
     *("wav", "sigmf", "npy", "meta", "text", "mat", "npz", "blue", "sdriq"),
-    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs"),
+    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq"),
 )
 
 PACKED_ENDINGS = (".gz", ".xz", ".bz2", ".zst", ".zstd")

@@ -23,6 +23,7 @@ from .storage.source import Source
 
 _READERS = {
     "wav": "sdr.wav:open_wav",
+    "wav-iq": "sdr.wav:open_iq_wav",
     "sigmf": "sdr.sigmf_files:open_sigmf",
     "meta": "sdr.file_meta:open_file_meta",
     "blue": "sdr.blue:open_blue",

@@ -11,9 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..inputs import options
 from ..inputs.band import Band, checked_band
-from ..inputs.samples import INVALID_IN_STATISTICS, Reader, as_stream, chunks, warn
+from ..inputs.samples import (
+    INEXACT_ENVELOPE,
+    INVALID_IN_STATISTICS,
+    Reader,
+    as_stream,
+    chunks,
+    warn,
+)
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.python.power import valid_power, with_invalid_as
+from ..measurements.conditioning.band import WholeEnvelope
 from ..measurements.spectra import RunningSpectrum, adjacent_bands, resolution_for
 
 _TOLERANCE_DB = 0.005
@@ -79,6 +87,7 @@ class Limits:
         spacing: object = None,
         sample_rate: object = None,
         smoothness: object = 2.0,
+        envelope: bool = False,
     ) -> "Limits":
         """Take the arguments of `back_off_db`."""
         if max_evm is None and min_aclr_db is None:
@@ -91,6 +100,7 @@ class Limits:
         if main is None or spacing is None:
             raise ValueError("min_aclr_db needs a band, a spacing and a sample_rate")
         rate = options.positive("sample_rate", sample_rate)
+        main = main.positive_part if envelope else main
         return cls(evm, _AclrLimit.checked(min_aclr_db, main, spacing, rate), shape)
 
 
@@ -217,6 +227,7 @@ def back_off_db(
     spacing: float | None = None,
     sample_rate: float | None = None,
     smoothness: float = 2.0,
+    envelope: bool = False,
 ) -> float:
     """Return the least back-off at which the samples meet the limits on a model amplifier.
 
@@ -231,10 +242,21 @@ def back_off_db(
         spacing: from the band's center to those of the adjacent bands, in Hz.
         sample_rate: in Hz. The samples are interpolated if it leaves the distortion no room.
         smoothness: the model's s. Transistor amplifiers have 2 to 3, and 100 is a hard limiter.
+        envelope: real samples are the audio of an SSB transmitter, and their envelope passes the
+            amplifier. Without it, the real samples themselves do.
     """
-    limits = Limits.checked(max_evm, min_aclr_db, band, spacing, sample_rate, smoothness)
-    read = partial(chunks, as_stream(x))
-    result = least_back_off_db(read, limits)
+    stream = as_stream(x)
+    is_audio = options.flag("envelope", envelope) and stream.dtype.kind != "c"
+    limits = Limits.checked(max_evm, min_aclr_db, band, spacing, sample_rate, smoothness, is_audio)
+    read = partial(chunks, stream)
+    if is_audio:
+        main = None if band is None else checked_band(band, sample_rate)
+        whole = WholeEnvelope(main, options.sample_rate(sample_rate) or 1.0, "auto")
+        result = least_back_off_db(lambda: whole.of(read()), limits)
+        if whole.is_inexact:
+            warn(INEXACT_ENVELOPE)
+    else:
+        result = least_back_off_db(read, limits)
     if any(valid_power(chunk)[1] is not None for chunk in read()):
         warn(INVALID_IN_STATISTICS)
     return result

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..inputs import options
 from ..inputs.band import Band, checked_band
-from ..inputs.samples import as_stream, chunks, warn
+from ..inputs.samples import INEXACT_ENVELOPE, as_stream, chunks, warn
 from ..kernels.backends import reducer
 from ..kernels.constants import Samples
 from ..kernels.reducer_interface import Totals
+from .envelope_stream import GAIN_DB, EnvelopeStream, moved_bands
 from .reduction_check import Cost, ReductionCheck
 from .reduction_plan import plan_for
 
@@ -61,10 +62,15 @@ class PeakReducer:
         ceiling_db: float | None = None,
         is_complex: bool = True,
         checked: int = options.MAX_COUNT,
+        envelope: bool = False,
     ) -> None:
         """The meter checks the true peak of the first `checked` samples of each `Cost`."""
         bands = checked_bands(band, sample_rate)
-        if not is_complex:  # A pulse with a mirrored spectrum is real.
+        self.envelope = None
+        if envelope and not is_complex:
+            self.envelope = EnvelopeStream(bands, float(sample_rate), backend)
+            bands = moved_bands(bands, float(sample_rate))
+        elif not is_complex:  # A pulse with a mirrored spectrum is real.
             bands += [Band(-band.center, band.width) for band in bands]
         plan = plan_for(bands, float(sample_rate))
         self._kernel = reducer(plan, backend)
@@ -75,26 +81,32 @@ class PeakReducer:
         self._held = 0
         self.set_target(papr_db, ceiling_db)
 
+    @property
+    def envelope_warning(self) -> str | None:
+        return INEXACT_ENVELOPE if self.envelope and self.envelope.balance.is_off else None
+
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
         self.papr_db, self.ceiling_db = checked_target(papr_db, ceiling_db)
+        ceiling = self.ceiling_db
+        if self.envelope and ceiling is not None:
+            ceiling += GAIN_DB
         self._kernel.set_target(
             math.inf if self.papr_db is None else 10 ** (self.papr_db / 10),
-            math.inf if self.ceiling_db is None else 10 ** ((self.ceiling_db - _SLACK_DB) / 10),
+            math.inf if ceiling is None else 10 ** ((ceiling - _SLACK_DB) / 10),
         )
-        self._check.set_target(self.papr_db, self.ceiling_db, min(self._held, self._lag))
+        self._check.set_target(self.papr_db, ceiling, min(self._held, self._lag))
 
     def push(self, x: Samples) -> Samples:
-        """Return the samples that are done. Fewer than `delay` are held back."""
-        out = np.empty(len(x) + self._frame, np.complex64)
-        self._held += len(x)
-        return self._result(out[: self._kernel.process(x.astype(np.complex64, copy=False), out)])
+        """Return the samples that are done. With no `envelope`, fewer than `delay` are held."""
+        return self._process(self.envelope.push(x) if self.envelope else x)
 
     def finish(self) -> Samples:
         """Return all that is held. The next sample starts a burst of its own."""
+        earlier = self._process(self.envelope.finish()) if self.envelope else None
         out = np.empty(self._held, np.complex64)
         y = self._result(out[: self._kernel.finish(out)])
         self._check.end_burst()
-        return y
+        return y if earlier is None else np.concatenate((earlier, y))
 
     def take_cost(self, is_last: bool = False) -> Cost:
         """Of the samples that have come out since the last call.
@@ -103,9 +115,16 @@ class PeakReducer:
         """
         return self._check.take_cost(Totals(*self._kernel.take_totals()), is_last)
 
+    def _process(self, x: Samples) -> Samples:
+        out = np.empty(len(x) + self._frame, np.complex64)
+        self._held += len(x)
+        return self._result(out[: self._kernel.process(x.astype(np.complex64, copy=False), out)])
+
     def _result(self, y: Samples) -> Samples:
         self._check.push(y)
         self._held -= len(y)
+        if self.envelope:
+            return self.envelope.real_samples(y)
         return y if self._is_complex else y.real.copy()
 
 
@@ -117,6 +136,7 @@ def reduce_peaks(
     backend: str = "auto",
     *,
     ceiling_db: float | None = None,
+    envelope: bool = False,
 ) -> Samples:
     """Return the samples with their peaks reduced, as complex64 or float32.
 
@@ -131,10 +151,15 @@ def reduce_peaks(
         sample_rate: in Hz.
         backend: "auto", "python" or "native".
         ceiling_db: a limit on the true peak in dBFS.
+        envelope: both targets are for the envelope of real samples, as `measure` takes it. The
+            result is real again.
     """
     stream = as_stream(x)
     is_complex = stream.dtype.kind == "c"
-    running = PeakReducer(papr_db, band, sample_rate, backend, ceiling_db, is_complex)
+    envelope = options.flag("envelope", envelope)
+    running = PeakReducer(
+        papr_db, band, sample_rate, backend, ceiling_db, is_complex, envelope=envelope
+    )
     out, written = np.empty(len(stream), np.complex64 if is_complex else np.float32), 0
     for chunk in chunks(stream):
         y = running.push(chunk)
@@ -144,6 +169,6 @@ def reduce_peaks(
     cost = running.take_cost()
     if cost.invalid:
         warn(INVALID_BECOME_ZERO)
-    for text in filter(None, (cost.shortfall, cost.ceiling_warning)):
+    for text in filter(None, (cost.shortfall, cost.ceiling_warning, running.envelope_warning)):
         warnings.warn(text, RuntimeWarning, stacklevel=2)
     return out

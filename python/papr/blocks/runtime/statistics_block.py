@@ -7,6 +7,7 @@ from ...inputs import options
 from ...inputs.band import Band, BandLike, checked_band
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import backend_name
+from ...measurements.reports.report import Report
 from .base import Block
 from .locking import locked
 from .messages import REPORT_PORT
@@ -18,13 +19,18 @@ _MOST_BUFFER = 1 << 21
 
 
 class StatisticsBlock(Block):
-    def _set_up(self, checked: StatisticsOptions, in_sig: Any, buffer_size: object) -> None:
+    _is_complex: bool
+
+    def _set_up(
+        self, checked: StatisticsOptions, in_sig: Any, buffer_size: object, label: object
+    ) -> None:
+        self._label = options.text("label", label)
         usual = int(min((checked.sample_rate or 0) * _BUFFER_SECONDS, _MOST_BUFFER))
         size = options.buffer_size(buffer_size, usual)
         super().__init__(
             type(self).__name__, in_sig, None, message_ports=[REPORT_PORT], buffer_size=size
         )
-        self._options = checked
+        self._options = checked.fitted(self._is_complex)
         self._wanted_band = checked.band
         self._accept_commands("reset", "offset_db", "band")
 
@@ -61,6 +67,10 @@ class StatisticsBlock(Block):
         """Act as on an `rx_rate` tag."""
         if sample_rate is not None:
             self._apply_tags_to_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+
+    def _entries(self, report: Report) -> dict[str, Any]:
+        """Return those of its message."""
+        return ({"label": self._label} if self._label else {}) | report.to_dict()
 
     def _follow_rate(self, rate: float | None) -> bool:
         """Take a new sample rate, and return whether the band's filter changes with it."""

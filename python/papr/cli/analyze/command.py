@@ -4,11 +4,11 @@ import argparse
 import itertools
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
+from ...inputs.band import Band
 from ...inputs.statistics_options import StatisticsOptions
 from ...inputs.threads import checked_threads
 from ...kernels.constants import MAX_WINDOW
@@ -18,7 +18,7 @@ from ...measurements.statistics.power_over_time import PowerOverTime
 from ...recordings.opening import one_channel
 from ...recordings.recording import Annotation, Recording, RecordingError
 from .. import arguments as flags
-from ..bands import band_in
+from ..bands import band_in, typed_bands
 from ..console import (
     INTERRUPTED,
     CommandError,
@@ -30,7 +30,7 @@ from ..console import (
 )
 from ..input_files import add_input_flags, open_inputs, options_for
 from .extra_figures import ExtraFigures, RequestedFigures, add_extra_flags
-from .measuring import Result, measure_selection
+from .measuring import Request, Result, measure_selection
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
 from .selection import Selection
 
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--length", type=flags.Extent.parse, metavar="N", help="likewise")
     add("--annotations", action="store_true", help="a report for each SigMF annotation")
 
-    add = flags.add_measurement_flags(parser).add_argument
+    add = flags.add_measurement_flags(parser, several_bands=True).add_argument
     add("--bursts", action="store_true", help="list each burst; the gate is then auto unless given")
     add(
         "--frames",
@@ -90,7 +90,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot",
         type=flags.plot_path,
         metavar="FILE",
-        help="PNG, SVG or PDF; with --band, the spectrum too",
+        help="PNG, SVG or PDF; with --band or --imd, the spectrum too",
     )
     group.add_argument(
         "--max-papr", type=flags.quantity, metavar="DB", help="exit with 3 if a PAPR is over this"
@@ -133,6 +133,7 @@ class _Run:
         self._arguments = arguments
         self._options = options
         self._interrupt = interrupt
+        self._bands = typed_bands(arguments)
         self._requested = RequestedFigures.of(arguments)
         self._printer: JsonPrinter | TablePrinter = (
             JsonPrinter() if arguments.json else TablePrinter()
@@ -158,7 +159,8 @@ class _Run:
             self.inputs += recording.other_files
             with self._noting_errors(f"{name}, {recording.name}" if len(recordings) > 1 else name):
                 for selection in _selections(file, recording, self._arguments):
-                    self._analyze(selection)
+                    for result, found in self._measure(selection):
+                        self._show(result, found)
                     if self._interrupt.happened:
                         # It is the usual way to end a pipe from a radio.
                         self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
@@ -178,40 +180,55 @@ class _Run:
         complain(text)
         self.statuses.add(status)
 
-    def _measure(self, selection: Selection) -> tuple[Result, ExtraFigures]:
+    def _request(
+        self, selection: Selection, options: StatisticsOptions, typed: Band | None
+    ) -> Request:
         arguments, recording, numbers = self._arguments, selection.recording, itertools.count(1)
-        options = options_for(recording, self._options, arguments)
-        if options.band:
-            band = band_in(options.band, recording.sample_rate, recording.frequency)
+        if typed:
+            band = band_in(typed, recording.sample_rate, recording.frequency)
             options = replace(options, band=band, sample_rate=recording.sample_rate)
+        if len(self._bands) > 1:
+            selection = replace(selection, band=typed)
 
         def on_burst(report: Report) -> None:
             self._printer.burst(selection, next(numbers), report)
 
         over_time = None
         if arguments.plot:
-            over_time = PowerOverTime(recording.is_complex, selection.count, options.backend)
-        measure = partial(
-            measure_selection,
-            selection,
-            options,
-            self._interrupt,
-            frames=_frame_statistics(arguments),
-            over_time=over_time,
-            on_burst=on_burst if arguments.bursts else None,
+            is_complex = recording.is_complex or options.envelope
+            over_time = PowerOverTime(is_complex, selection.count, options.backend)
+        frames = _frame_statistics(arguments)
+        return Request(
+            selection, options, frames, over_time, on_burst if arguments.bursts else None
         )
+
+    def _measure(self, selection: Selection) -> list[tuple[Result, ExtraFigures]]:
+        options = options_for(selection.recording, self._options, self._arguments)
+        requests = [self._request(selection, options, band) for band in self._bands]
+        requests = requests or [self._request(selection, options, None)]
         if not (self._requested.spectrum or self._requested.back_off):
-            return measure(followers=[]), ExtraFigures(self._requested)
+            results = measure_selection(selection, requests, self._interrupt)
+            return [(result, ExtraFigures(self._requested)) for result in results]
         from .spectrum_and_back_off import SpectrumAndBackOff
 
-        with closing(SpectrumAndBackOff(selection, options, self._requested)) as extra:
-            result = measure(followers=extra.followers)
-            found = extra.figures(result, self._interrupt)
-        return replace(result, warnings=result.warnings + found.warnings), found
+        with ExitStack() as stack:
+            extras = []
+            for request in requests:
+                extra = SpectrumAndBackOff(request.selection, request.options, self._requested)
+                extras.append(stack.enter_context(closing(extra)))
+                request.followers.extend(extra.followers)
+            if self._requested.spacing:
+                requests.append(Request(selection, options, wants_advice=False))
+            results = measure_selection(selection, requests, self._interrupt)
+            whole = results.pop().report if self._requested.spacing else None
+            measured = []
+            for result, extra in zip(results, extras, strict=True):
+                found = extra.figures(result, whole, self._interrupt)
+                measured.append((replace(result, warnings=result.warnings + found.warnings), found))
+            return measured
 
-    def _analyze(self, selection: Selection) -> None:
-        arguments = self._arguments
-        result, found = self._measure(selection)
+    def _show(self, result: Result, found: ExtraFigures) -> None:
+        arguments, selection = self._arguments, result.selection
         papr_db, limit = result.report.papr_db, arguments.max_papr
         if not result.report.total_samples and selection.annotation is None:
             raise RecordingError("interrupted" if self._interrupt.happened else "no samples came")

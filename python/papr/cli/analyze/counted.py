@@ -1,7 +1,8 @@
 """The samples that count, for the spectrum and the back-off: less the DC, and within bursts.
 
 They do not pass the band's filter, which would take out the adjacent channels. The gate still
-judges by the band, so it keeps the samples that the report covers.
+judges by the band, so it keeps the samples that the report covers. With `--envelope`, the back-off
+is of the envelope, and the spectrum of the real samples.
 """
 
 import copy
@@ -13,6 +14,7 @@ import numpy as np
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...kernels.offsets import less_dc
+from ...measurements.conditioning.band import WholeEnvelope
 from ...measurements.conditioning.chain import Conditioning, PrescanResult
 from ...measurements.conditioning.piece import Piece
 from ...measurements.conditioning.provisional import Retractable
@@ -45,6 +47,10 @@ class _Splicer:
 def counted(
     stream: Iterable[Samples], options: StatisticsOptions, prescan: PrescanResult
 ) -> Iterator[Samples]:
+    if options.envelope:
+        whole = WholeEnvelope(options.band, options.sample_rate or 1.0, options.backend)
+        stream, prescan = whole.of(stream, prescan.dc), replace(prescan, dc=0j)
+        options = replace(options, envelope=False, band=options.band and options.band.positive_part)
     needed = replace(options, band=None) if options.gate_db is None else options
     pieces = Conditioning(needed, prescan).all_of(stream)
     return filter(len, map(_Splicer(options).samples_of, pieces))

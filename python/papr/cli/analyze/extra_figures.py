@@ -2,16 +2,20 @@
 
 import argparse
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...inputs import options
 from ...inputs.band import Band
-from ...measurements.reports.report import Report, with_prefix
+from ...measurements.reports.notation import with_prefix
+from ...measurements.reports.report import Report
 from .. import arguments as flags
 from ..console import CommandError
+
+if TYPE_CHECKING:
+    from ...measurements.two_tone import TwoTone
 
 _SMOOTHNESS = 2.0
 _SPECTRAL_FIELDS = (
@@ -21,6 +25,10 @@ _SPECTRAL_FIELDS = (
     "aclr_spacing",
     "aclr_lower_db",
     "aclr_upper_db",
+)
+_IMD_FIELDS = (
+    *("tone_lower_frequency", "tone_upper_frequency", "tone_lower_db", "tone_upper_db"),
+    *("imd3_lower_db", "imd3_upper_db", "imd5_lower_db", "imd5_upper_db", "oip3_db"),
 )
 
 
@@ -38,6 +46,7 @@ def add_extra_flags(parser: argparse.ArgumentParser) -> None:
         metavar="SPACING",
         help="with --band: band power, occupied band, and ACLR at this channel spacing",
     )
+    add("--imd", action="store_true", help="a two-tone test: IMD3, IMD5 and the intercept (OIP3)")
     add(
         "--max-evm",
         type=_evm,
@@ -67,28 +76,31 @@ class RequestedFigures:
     min_aclr_db: float | None
     smoothness: float
     curve: bool
+    imd: bool
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "RequestedFigures":
-        band, spacing, smoothness = arguments.band, arguments.aclr, arguments.smoothness
+        band = max(arguments.band or (), key=lambda band: band.width, default=None)
+        spacing, smoothness = arguments.aclr, arguments.smoothness
         if arguments.min_aclr is not None and not (band and spacing):
             raise CommandError("--min-aclr needs --band and --aclr, such as 0:18M and 20M")
         if spacing and not band:
             raise CommandError("--aclr needs --band, the channel whose leakage is meant")
-        if spacing and spacing < band.width:
+        if spacing and band and spacing < band.width:
             raise CommandError(
                 "--aclr is the spacing of the channels, and must be at least the band's width "
                 f"({band.width:.10g} Hz), not {spacing:.10g} Hz"
             )
         limits = arguments.max_evm, arguments.min_aclr
-        requested = cls(spacing, *limits, smoothness or _SMOOTHNESS, bool(band and arguments.plot))
+        curve = bool((band or arguments.imd) and arguments.plot)
+        requested = cls(spacing, *limits, smoothness or _SMOOTHNESS, curve, arguments.imd)
         if smoothness and not requested.back_off:
             raise CommandError("--smoothness needs --max-evm or --min-aclr")
         return requested
 
     @property
     def spectrum(self) -> bool:
-        return bool(self.spacing or self.curve)
+        return bool(self.spacing or self.curve or self.imd)
 
     @property
     def back_off(self) -> bool:
@@ -106,6 +118,11 @@ class ExtraFigures:
     curve: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
     """Frequencies from 0 Hz of the samples, and the power per Hz."""
     back_off_db: float | None = None
+    whole_papr_db: float | None = None
+    """Of the whole signal, since the ACLR needs a band, and the report is then of that band."""
+    two_tone: "TwoTone | None" = None
+    offset_db: float = 0.0
+    """The calibration, which `two_tone` alone does not have yet."""
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     was_interrupted: bool = False
@@ -119,9 +136,22 @@ class ExtraFigures:
             found |= zip(_SPECTRAL_FIELDS, values, strict=True)
         return found | ({"back_off_db": self.back_off_db} if self.requested.back_off else {})
 
+    def last_fields(self) -> dict[str, Any]:
+        """Return those that came with 1.2, and so follow all older columns."""
+        found = {"whole_papr_db": self.whole_papr_db} if self.requested.spacing else {}
+        if tones := self.two_tone:
+            powers = (*tones.powers_db, tones.oip3_db)
+            *powers_db, oip3_db = (None if db is None else db + self.offset_db for db in powers)
+            values = (*tones.frequencies, *powers_db, *tones.imd3_db, *tones.imd5_db, oip3_db)
+            return found | dict(zip(_IMD_FIELDS, values, strict=True))
+        return found | dict.fromkeys(_IMD_FIELDS if self.requested.imd else ())
+
     def lines(self, report: Report) -> list[str]:
         """Return them in the form of the report's own lines."""
         requested, rows = self.requested, []
+        if self.whole_papr_db is not None:
+            text = f"{_figure(self.whole_papr_db)} dB  (of the whole signal, unfiltered)"
+            rows.append(("whole PAPR", text))
         if self.band_power_db is not None:
             rows.append(("band power", f"{_figure(self.band_power_db)} {report.unit}"))
         if self.occupied:
@@ -138,7 +168,10 @@ class ExtraFigures:
             model = f"on a Rapp model of smoothness {requested.smoothness:g}"
             text = f"{_figure(self.back_off_db)} dB  (for {' and '.join(limits)}, {model})"
             rows.append(("back-off", text))
-        return [f"{name:<14}{text}" for name, text in rows]
+        lines = [f"{name:<14}{text}" for name, text in rows]
+        if self.two_tone:
+            lines += self.two_tone._lines(report.unit, self.offset_db, bool(report.sample_rate))
+        return lines
 
 
 def _figure(value: float) -> str:

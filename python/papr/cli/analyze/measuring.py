@@ -1,12 +1,12 @@
-"""The pass of `gr_papr analyze` that makes the report on a selection."""
+"""The pass of `gr_papr analyze` that makes the reports on a selection, one for each band."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...inputs.samples import CHUNK
 from ...inputs.statistics_options import StatisticsOptions
 from ...measurements.conditioning.chain import PrescanResult
-from ...measurements.conditioning.prescan import prescan
+from ...measurements.conditioning.prescan import prescan_bands
 from ...measurements.reports.report import Report
 from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
@@ -25,6 +25,19 @@ _AFTER_INTERRUPT = 1 << 24
 
 
 @dataclass(frozen=True)
+class Request:
+    """For one report."""
+
+    selection: Selection
+    options: StatisticsOptions
+    frames: FrameStatistics | None = None
+    over_time: PowerOverTime | None = None
+    on_burst: Callable[[Report], None] | None = None
+    followers: list[Follower] = field(default_factory=list)
+    wants_advice: bool = True
+
+
+@dataclass(frozen=True)
 class Result:
     selection: Selection
     report: Report
@@ -33,57 +46,87 @@ class Result:
     """None for a pipe."""
     frames: FrameStatistics | None
     over_time: PowerOverTime | None
+    left_out: int
+    """The samples at each end for which the filter was not full."""
 
 
 def _prescanned(
-    selection: Selection, options: StatisticsOptions, interrupt: Interrupt
-) -> tuple[SelectionReader, PrescanResult | None]:
-    reader = SelectionReader(selection, interrupt, options.threads)
+    selection: Selection, each: list[StatisticsOptions], interrupt: Interrupt
+) -> tuple[SelectionReader, Sequence[PrescanResult | None]]:
+    reader = SelectionReader(selection, interrupt, each[0].threads)
     if selection.recording.length is None:
-        return reader, None
-    found = prescan(options, reader.in_turn)
+        return reader, [None] * len(each)
+    found = prescan_bands(each, reader.in_turn)
     if interrupt.happened:  # Nothing has been counted yet.
-        count = min(max(reader.furthest, CHUNK), _AFTER_INTERRUPT, selection.count or 0)
+        count = min(
+            max(reader.furthest, CHUNK), _AFTER_INTERRUPT // len(each), selection.count or 0
+        )
         reader = SelectionReader(replace(selection, count=count), None, 1)
-        found = prescan(options, reader.in_turn)
+        found = prescan_bands(each, reader.in_turn)
     return reader, found
 
 
-def measure_selection(
-    selection: Selection,
-    options: StatisticsOptions,
-    interrupt: Interrupt,
-    *,
-    frames: FrameStatistics | None,
-    over_time: PowerOverTime | None,
-    on_burst: Callable[[Report], None] | None,
-    followers: Sequence[Follower],
-) -> Result:
-    recording = selection.recording
-    reader, found = _prescanned(selection, options, interrupt)
-    timeline = Timeline(recording.sample_rate, recording.frequency)
-    statistics = StreamStatistics(options, timeline, selection.start, found)
-    bursts = GatedBursts(statistics, on_burst) if on_burst else None
-    idle = IdleTime(selection, options) if options.gate_db is None and not options.band else None
-    statistics.followers += [each.follow for each in (frames, over_time) if each]
-    statistics.followers += [*followers, *(idle.followers if idle else [])]
+class _Measurement:
+    def __init__(self, request: Request, found: PrescanResult | None) -> None:
+        self._request, self._found = request, found
+        selection, options, recording = (
+            request.selection,
+            request.options,
+            request.selection.recording,
+        )
+        timeline = Timeline(recording.sample_rate, recording.frequency)
+        self.statistics = StreamStatistics(options, timeline, selection.start, found)
+        self._bursts = GatedBursts(self.statistics, request.on_burst) if request.on_burst else None
+        self._idle = self._reach = None
+        if request.wants_advice and options.band:
+            from .filter_reach import FilterReach
 
-    if reader.can_run_parallel and statistics.can_run_parallel:
-        for stretches in reader.in_parallel(takes_codes=statistics.is_plain):
-            statistics.push_parallel(stretches)
+            self._reach = FilterReach(options, recording.is_complex)
+        elif request.wants_advice and options.gate_db is None:
+            self._idle = IdleTime(selection, options)
+        parts = request.frames, request.over_time, self._reach
+        self.statistics.followers += [each.follow for each in parts if each]
+        self.statistics.followers += request.followers + (
+            self._idle.followers if self._idle else []
+        )
+
+    def finish(self, interrupt: Interrupt) -> Result:
+        request, selection, options = self._request, self._request.selection, self._request.options
+        (self._bursts or self.statistics).finish()
+        if request.frames:
+            request.frames.finish()
+        report, recording = self.statistics.report(), selection.recording
+        idle_share = self._idle.share(report, interrupt) if self._idle else 0.0
+        check_rails_at(recording, selection.channel, report.peak_index)
+        warnings = recording.warnings + advice(report, options, idle_share)
+        warnings += self._reach.warnings() if self._reach else []
+        if options.gate_db == "auto" and report.gate_db is None and report.samples:
+            warnings.append("--gate auto found no idle time, and kept every sample")
+        if interrupt.happened and recording.length and report.total_samples != selection.count:
+            warnings.append("interrupted: this covers only the start of the file")
+        return Result(
+            selection,
+            report,
+            warnings,
+            self._found,
+            request.frames,
+            request.over_time,
+            self.statistics.delay,
+        )
+
+
+def measure_selection(
+    selection: Selection, requests: Sequence[Request], interrupt: Interrupt
+) -> list[Result]:
+    """The requests differ only in their band, and share each pass over the samples."""
+    reader, found = _prescanned(selection, [request.options for request in requests], interrupt)
+    measurements = [_Measurement(*both) for both in zip(requests, found, strict=True)]
+    first = measurements[0].statistics
+    if len(measurements) == 1 and reader.can_run_parallel and first.can_run_parallel:
+        for stretches in reader.in_parallel(takes_codes=first.is_plain):
+            first.push_parallel(stretches)
     else:
         for x in reader.in_turn():
-            statistics.push(x)
-    (bursts or statistics).finish()
-    if frames:
-        frames.finish()
-
-    report = statistics.report()
-    idle_share = idle.share(report, interrupt) if idle else 0.0
-    check_rails_at(recording, selection.channel, report.peak_index)
-    warnings = recording.warnings + advice(report, options, idle_share)
-    if options.gate_db == "auto" and report.gate_db is None and report.samples:
-        warnings.append("--gate auto found no idle time, and kept every sample")
-    if interrupt.happened and recording.length and report.total_samples != selection.count:
-        warnings.append("interrupted: this covers only the start of the file")
-    return Result(selection, report, warnings, found, frames, over_time)
+            for measurement in measurements:
+                measurement.statistics.push(x)
+    return [measurement.finish(interrupt) for measurement in measurements]

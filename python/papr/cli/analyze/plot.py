@@ -3,22 +3,29 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ... import theory
-from ...inputs.band import Band
-from ...measurements.conditioning.band_taps import reach
+from ...measurements.conditioning.band_taps import SKIRT
 from ...measurements.reports.distribution import decibels
 from ..whole_files import save_figure
 from .extra_figures import ExtraFigures
 from .measuring import Result
 
+if TYPE_CHECKING:
+    from ...measurements.two_tone import TwoTone
+
 _THEORY = {"color": "0.45", "linestyle": "--", "linewidth": 1}
 _MAX_NAMED = 12
 _MAX_SPECTRUM_DB = 130
-_SHADES = {"band": "tab:green", "adjacent bands": "tab:gray"}
+_REACH = "reach of the band's filter"
+_SHADES = {
+    "band": {"color": "tab:green", "alpha": 0.15},
+    _REACH: {"color": "tab:orange", "alpha": 0.3},
+    "adjacent bands": {"color": "tab:gray", "alpha": 0.15},
+}
 
 
 def _legend(axes: Any, entries: list[tuple[Any, str]], place: str) -> None:
@@ -45,12 +52,10 @@ def _draw_ccdf(axes: Any, results: Sequence[Result]) -> None:
     for index, result in enumerate(results):
         line = _draw_curve(axes, levels, result.report.ccdf(levels), color=f"C{index}")
         entries.append((line, f"{result.selection.name}: PAPR {result.report.papr_db:.2f} dB"))
-    for is_complex in sorted({report.is_complex for report in reports}):
-        line = _draw_curve(
-            axes, levels, theory.gaussian_ccdf(levels, real=not is_complex), **_THEORY
-        )
-        line.set_linestyle("--" if is_complex else ":")
-        entries.append((line, "Gaussian noise" if is_complex else "real Gaussian noise"))
+    for is_real in sorted({report._is_real for report in reports}):
+        line = _draw_curve(axes, levels, theory.gaussian_ccdf(levels, real=is_real), **_THEORY)
+        line.set_linestyle(":" if is_real else "--")
+        entries.append((line, "real Gaussian noise" if is_real else "Gaussian noise"))
     lowest = min(0.01, 0.5 / max(report.samples for report in reports))
     axes.set(xlim=(0, levels[-1]), ylim=(lowest, 1), title="CCDF")
     axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")
@@ -71,12 +76,11 @@ def _draw_frames(axes: Any, results: Sequence[Result]) -> None:
 
 
 def _measured_trace(result: Result) -> Sequence[Any]:
-    """Leave out the points at the ends, where a band's filter was not full."""
+    """Leave out the points at the ends, where the filter was not full."""
     assert result.over_time
     trace, report = result.over_time.trace(), result.report
-    if not (report.band_width and report.sample_rate):
+    if not (ends := result.left_out):
         return trace
-    ends = reach(Band(0, report.band_width), report.sample_rate)
     stops = np.append(trace[0][1:], report.total_samples)
     return [row[(trace[0] >= ends) & (stops <= report.total_samples - ends)] for row in trace]
 
@@ -103,6 +107,21 @@ def _draw_time(axes: Any, results: Sequence[Result]) -> None:
     _legend(axes, entries[:2], "lower right")
 
 
+def _mark_two_tone(axes: Any, found: "TwoTone", curve: Sequence[Any], color: str) -> None:
+    """`curve` is the frequencies from 0 Hz of the samples, the same as drawn, and the levels."""
+    frequencies, x, density_db = curve
+    marks = list(zip(("f1", "f2"), found.frequencies, strict=True))
+    for product in found._products:
+        figure = "not found" if product.imd_db is None else f"{product.imd_db:.1f} dB"
+        marks.append((f"{product.name.split()[0]}\n{figure}", product.frequency))
+    for text, hz in marks:
+        if frequencies[0] <= hz <= frequencies[-1]:
+            near = int(np.abs(frequencies - hz).argmin())
+            place = x[near], density_db[max(0, near - 1) : near + 2].max()
+            axes.plot(*place, "v", color=color, markersize=5)
+            axes.annotate(text, place, (0, 6), textcoords="offset points", ha="center", fontsize=8)
+
+
 def _draw_spectrum(axes: Any, results: Sequence[Result], extras: Sequence[ExtraFigures]) -> None:
     drawn = [(i, results[i].report, f, f.curve) for i, f in enumerate(extras) if f.curve]
     is_tuned = all(report.frequency is not None for _, report, _, _ in drawn)
@@ -117,24 +136,34 @@ def _draw_spectrum(axes: Any, results: Sequence[Result], extras: Sequence[ExtraF
         if found.aclr_db:
             text = "{}: ACLR {:.2f} and {:.2f} dB"
             entries.append((line, text.format(results[index].selection.name, *found.aclr_db)))
-        center, width = report.band_center or 0.0, report.band_width or 0.0
+        if found.two_tone:
+            _mark_two_tone(axes, found.two_tone, (frequencies, x, density_db), f"C{index}")
+        if not (width := report.band_width):
+            continue
+        center = report.band_center or 0.0
         center = origins[index] + (center if report.is_complex else abs(center))
         spans[center, width] = "band"
-        for side in (-1, 1) if found.aclr_db else ():
-            spans[center + side * (found.requested.spacing or 0), width] = "adjacent bands"
+        for side in (-1, 1):
+            spans[center + side * (1 + SKIRT) * width / 2, SKIRT * width] = _REACH
+            if found.aclr_db:
+                spans[center + side * (found.requested.spacing or 0), width] = "adjacent bands"
     axes.set(xmargin=0)
     axes.set_xlim(axes.get_xlim())
     shaded = {}
     for (center, width), name in spans.items():
         edges = (center - width / 2) / scale, (center + width / 2) / scale
-        shaded[name] = axes.axvspan(*edges, color=_SHADES[name], alpha=0.15, linewidth=0)
+        shaded[name] = axes.axvspan(*edges, linewidth=0, **_SHADES[name])
     top, bottom = axes.dataLim.y1, max(axes.dataLim.y0, axes.dataLim.y1 - _MAX_SPECTRUM_DB)
-    room_for_legend = (top - bottom) / 8 * min(len(shaded) + len(entries), 5)
+    rows = len(shaded) + len(entries) + any(found.two_tone for found in extras)
+    room_for_legend = (top - bottom) / 8 * min(rows, 5)
     axes.set_ylim(bottom - 3, top + 3 + room_for_legend)
     axes.ticklabel_format(axis="x", useOffset=False)
-    axes.set(xlabel=f"frequency ({('Hz', 'kHz', 'MHz')[power]})", title="Spectrum")
-    axes.set(ylabel=f"power density ({_units(results, '/Hz')})")
-    _legend(axes, [*((patch, name) for name, patch in shaded.items()), *entries], "upper left")
+    has_rate = all(report.sample_rate for _, report, _, _ in drawn)
+    unit = ("Hz", "kHz", "MHz")[power] if has_rate else "cycles a sample"
+    axes.set(xlabel=f"frequency ({unit})", title="Spectrum")
+    axes.set(ylabel=f"power density ({_units(results, '/Hz' * has_rate)})")
+    if entries := [*((patch, name) for name, patch in shaded.items()), *entries]:
+        _legend(axes, entries, "upper left")
 
 
 def save_plot(measured: Sequence[tuple[Result, ExtraFigures]], path: str) -> None:

@@ -4,9 +4,18 @@ import sys
 from typing import Any
 
 from ... import theory
+from ...inputs.band import Band
 from ...measurements.reports.distribution import decibels
-from ...measurements.reports.report import PROBABILITIES, Report, percent
-from ...measurements.reports.rows import ADDED_FIELDS, FIELDS, csv_line, flatten, json_line
+from ...measurements.reports.notation import PROBABILITIES, percent
+from ...measurements.reports.report import Report
+from ...measurements.reports.rows import (
+    ADDED_FIELDS,
+    FIELDS,
+    LAST_FIELDS,
+    csv_line,
+    flatten,
+    json_line,
+)
 from ...measurements.statistics.frames import FrameStatistics
 from ..arguments import tuning
 from ..console import complain, printable
@@ -34,7 +43,9 @@ class JsonPrinter:
     def result(self, result: Result, found: ExtraFigures) -> None:
         frames = _frame_figures(result.frames) if result.frames else {}
         entry = self._entry(result.selection, None, result.report)
-        self._write(entry | frames | found.fields() | {"warnings": result.warnings})
+        self._write(
+            entry | frames | found.fields() | found.last_fields() | {"warnings": result.warnings}
+        )
         for warning in result.warnings:
             complain(f"{result.selection.name}: warning: {warning}")
 
@@ -57,7 +68,9 @@ class CsvPrinter(JsonPrinter):
     def __init__(self, with_frames: bool, requested: RequestedFigures) -> None:
         frames = flatten(_frame_figures(None)) if with_frames else {}
         first = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames, "warnings")
-        self._columns = (*first, *ADDED_FIELDS, "signal", *ExtraFigures(requested).fields())
+        extra = ExtraFigures(requested)
+        added = (*ADDED_FIELDS, "signal", *extra.fields())
+        self._columns = (*first, *added, *LAST_FIELDS, *extra.last_fields())
         self._header = csv_line(self._columns)
 
     def _write(self, entry: dict[str, Any]) -> None:
@@ -70,24 +83,27 @@ class TablePrinter:
     def __init__(self) -> None:
         self._selection: Selection | None = None
         self._has_bursts = False
+        self._waiting: dict[Band, list[str]] = {}
+        """The bursts of each of several bands, which come mixed."""
 
     def burst(self, selection: Selection, number: int, report: Report) -> None:
-        self._introduce(selection)
-        if not self._has_bursts:
-            print(
-                f"{'burst':>7}{'start':>14}{'samples':>12}"
-                f"{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}"
-            )
-        self._has_bursts = True
         figures = (report.papr_db, report.peak_db, report.average_db)
         papr, peak, average = ("-" if value is None else f"{value:.2f}" for value in figures)
-        print(
+        row = (
             f"{number:>7}{report.sample_offset:>14,}{report.total_samples:>12,}"
             f"{papr:>10}{peak:>9}{average:>9}{report.clipped:>9,}"
         )
+        if not selection.band:
+            self._print_burst(selection, row)
+        elif number == 1:
+            self._waiting[selection.band] = [row]
+        else:
+            self._waiting[selection.band].append(row)
 
     def result(self, result: Result, found: ExtraFigures) -> None:
         self._introduce(result.selection)
+        for row in self._waiting.pop(result.selection.band, []) if result.selection.band else []:
+            self._print_burst(result.selection, row)
         print("\n" * self._has_bursts + str(result.report))
         if lines := found.lines(result.report):
             print("", *lines, sep="\n")
@@ -97,6 +113,16 @@ class TablePrinter:
             print()
         for warning in result.warnings:
             print(f"warning: {printable(warning)}")
+
+    def _print_burst(self, selection: Selection, row: str) -> None:
+        self._introduce(selection)
+        if not self._has_bursts:
+            print(
+                f"{'burst':>7}{'start':>14}{'samples':>12}"
+                f"{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}"
+            )
+        self._has_bursts = True
+        print(row)
 
     def _introduce(self, selection: Selection) -> None:
         if selection is self._selection:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ...inputs.band import Band
 from ...kernels.constants import Samples
+from ...measurements.reports.notation import band_text
 from ...recordings.recording import Recording
 from ..console import printable
 
@@ -18,6 +20,8 @@ class Selection:
     start: int
     count: int | None
     annotation: str | None = None
+    band: Band | None = None
+    """As it was typed, if it is one of several."""
 
     def read(self) -> Iterator[Samples]:
         return self.recording.read(self.channel, self.start, self.count)
@@ -31,4 +35,6 @@ class Selection:
             parts.append(f"channel {self.channel}")
         if self.annotation is not None:
             parts.append(self.annotation)
+        if self.band:
+            parts.append(band_text(*self.band))
         return printable(", ".join(parts))

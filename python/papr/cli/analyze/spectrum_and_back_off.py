@@ -25,10 +25,13 @@ from .selection import Selection
 
 _FEWEST_BINS = 1 << 15
 """Enough for the occupied band of a signal that is much narrower than the band."""
+_BINS_FOR_TONES = 1 << 20
 _CURVE_POINTS = 800
 _CURVE_AVERAGES = 16
 _CURVE_BANDS = 12
 """The curve spans at most this many times the band with its neighbours."""
+_CURVE_SPACINGS = 4
+"""Of two tones, on either side."""
 _NOTABLE_SHARE = 0.05
 
 
@@ -58,14 +61,16 @@ class SpectrumAndBackOff:
                     requested.spacing,
                     self._rate,
                     requested.smoothness,
+                    options.envelope,
                 )
             except ValueError as error:
                 raise CommandError(f"--min-aclr: {error}") from None
         self._spectrum = self._spool = None
-        if self._band and requested.spectrum:
-            width = self._band.width
-            guard = requested.spacing - width if requested.spacing else math.inf
-            step = min(resolution_for(width, self._rate, guard), self._rate / _FEWEST_BINS)
+        if requested.spectrum:
+            step = self._rate / (_BINS_FOR_TONES if requested.imd else _FEWEST_BINS)
+            if self._band:
+                guard = requested.spacing - self._band.width if requested.spacing else math.inf
+                step = min(resolution_for(self._band.width, self._rate, guard), step)
             running = RunningSpectrum(self._rate, step, options.backend)
             self._spectrum = CountedSpectrum(running, options)
         if self._limits and recording.length is None:
@@ -73,7 +78,9 @@ class SpectrumAndBackOff:
         self.followers = [each.follow for each in (self._spectrum, self._spool) if each]
         """They must see the pass that makes the report."""
 
-    def figures(self, result: Result, interrupt: Interrupt) -> ExtraFigures:
+    def figures(self, result: Result, whole: Report | None, interrupt: Interrupt) -> ExtraFigures:
+        self._found.whole_papr_db = whole.papr_db if whole else None
+        self._found.offset_db = result.report.offset_db
         if self._spectrum:
             self._read_off(self._spectrum.spectrum(), result.report)
         with ExitStack() as stack:
@@ -110,21 +117,29 @@ class SpectrumAndBackOff:
 
     def _read_off(self, spectrum: Spectrum | None, report: Report) -> None:
         found, band = self._found, self._band
-        if not (spectrum and band and report.samples):
+        if not (spectrum and report.samples):
+            found.errors += ["nothing was measured, so there is no IMD"] * self._requested.imd
             return
+        if self._requested.imd:
+            with self._noting(found.errors):
+                found.two_tone = spectrum.two_tone(band)
         if self._requested.curve:
-            frequencies, density_db = spectrum.density_db(*self._view(spectrum, band))
+            frequencies, density_db = spectrum.density_db(*self._view(spectrum))
             found.curve = frequencies, density_db + report.offset_db
-        if spacing := self._requested.spacing:
+        if band and (spacing := self._requested.spacing):
             with self._noting(found.warnings):
                 found.band_power_db = spectrum.band_power_db(band) + report.offset_db
                 found.occupied = spectrum.occupied_band()
                 if self._has_neighbours:
                     found.aclr_db = spectrum.aclr_db(band, spacing)
 
-    def _view(self, spectrum: Spectrum, band: Band) -> tuple[float, float, int]:
+    def _view(self, spectrum: Spectrum) -> tuple[float, float, int]:
+        band, spacing = self._band or Band(0, self._rate), self._requested.spacing
         center = band.center if spectrum.is_complex else abs(band.center)
-        reach = _CURVE_BANDS * (band.width / 2 + (self._requested.spacing or 0))
+        reach = _CURVE_BANDS * (band.width / 2 + (spacing or 0))
+        if self._found.two_tone and not spacing:
+            lower, upper = self._found.two_tone.frequencies
+            center, reach = (lower + upper) / 2, _CURVE_SPACINGS * (upper - lower)
         low = max(center - reach, -self._rate / 2 if spectrum.is_complex else 0)
         high = min(center + reach, self._rate / 2)
         bins = spectrum.samples * (high - low) / self._rate
@@ -144,6 +159,11 @@ class SpectrumAndBackOff:
 
         with self._noting(self._found.errors):
             self._found.back_off_db = least_back_off_db(read, self._limits)
+        if report._is_real:
+            self._found.warnings.append(
+                "the back-off is for the real samples themselves. If they are the audio of an SSB "
+                "transmitter, its amplifier sees their envelope: give --envelope"
+            )
         if self._band and self._found.back_off_db is not None and report.average_db is not None:
             inside = 10 ** ((report.average_db - report.offset_db) / 10)
             if (outside := 1 - inside / _average_power(read)) > _NOTABLE_SHARE:

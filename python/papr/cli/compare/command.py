@@ -14,7 +14,7 @@ from ...measurements.reports.rows import json_line
 from ...recordings.codes import recheck_rails
 from .. import arguments as flags
 from ..advice import advice
-from ..bands import band_in
+from ..bands import band_in, one_band
 from ..console import CommandError, Status, complain, printable, refuse_to_overwrite
 from ..input_files import add_input_flags, options_for
 from ..one_input import PICKING_FLAGS, OneInput
@@ -82,9 +82,9 @@ def _sides(sources: list[OneInput], arguments: argparse.Namespace) -> list[Side]
     ratio = rate_ratio(*rates)
     start = arguments.start.samples(rates[0]) if arguments.start else 0
     count = arguments.length.samples(rates[0]) if arguments.length else math.inf
-    if options.band:
+    if typed := one_band(arguments, "compare"):
         known = (s.recording.frequency for s in sources if s.recording.frequency is not None)
-        band = band_in(options.band, rates[0], next(known, None))
+        band = band_in(typed, rates[0], next(known, None))
         options = replace(options, band=checked_band(band, rates[1], "--band"))
     limits = int(MAX_LENGTH / max(1, ratio)), MAX_LENGTH
     return [

@@ -31,7 +31,7 @@ def _draw_ccdfs(axes: Any, found: Match) -> None:
     for name, report in reports.items():
         fractions = np.maximum(np.asarray(report.ccdf(levels)), 1e-20)
         axes.semilogy(levels, fractions, label=f"{name}: PAPR {report.papr_db:.2f} dB")
-    gaussian = theory.gaussian_ccdf(levels, real=not found.comparison.reference.is_complex)
+    gaussian = theory.gaussian_ccdf(levels, real=found.comparison.reference._is_real)
     axes.semilogy(levels, gaussian, label="Gaussian noise", **_GUIDE)
     axes.set(xlim=(0, levels[-1]), ylim=(min(0.01, 0.5 / len(found.shared[0])), 1), title="CCDF")
     axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ...inputs import options
 from .. import arguments as flags
+from ..bands import one_band
 from ..console import CommandError
 from ..input_files import add_input_flags
 
@@ -89,7 +90,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="fail after this long with no samples (5)",
     )
-    flags.add_measurement_flags(parser)
+    flags.add_measurement_flags(parser, several_bands=True)
 
     add = parser.add_argument_group("output").add_argument
     add(
@@ -109,6 +110,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise CommandError("--loop needs a --file")
     if arguments.zmq_key and arguments.zmq_pull:
         raise CommandError("a PUSH Sink has no key: give --zmq-key or --zmq-pull, not both")
+    if arguments.gui:
+        one_band(arguments, "--gui")
     from .watch import watch  # It loads GNU Radio, which the other subcommands do without.
 
     return watch(arguments)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from typing import TextIO
+from typing import Any, TextIO
 
 from ...measurements.reports.log_file import RadioGain
 from ...measurements.reports.report import Report
@@ -19,20 +19,30 @@ def _db(value: float | None) -> str:
 
 
 class JsonReadout:
-    def __init__(self, out: TextIO, name: str, gain: RadioGain) -> None:
+    """It is given a report for each band. One band alone, or none, has an empty label."""
+
+    def __init__(self, out: TextIO, name: str, gain: RadioGain, labels: list[str]) -> None:
         self._out = out
         self._name = printable(name)
         self._gain = gain
+        self._labels = labels
 
-    def show(self, latest: Report) -> None:
-        self._write(json_line({"final": False, **latest.to_dict(), **self._gain.to_dict()}))
+    def entries(self, reports: list[Report]) -> list[dict[str, Any]]:
+        return [
+            ({"label": label} if label else {}) | report.to_dict() | self._gain.to_dict()
+            for label, report in zip(self._labels, reports, strict=True)
+        ]
+
+    def show(self, latest: list[Report]) -> None:
+        for entry in self.entries(latest):
+            self._write(json_line({"final": False, **entry}))
 
     def warn(self, text: str) -> None:
         complain(text)
 
-    def finish(self, total: Report, warnings: list[str]) -> None:
-        fields = total.to_dict() | self._gain.to_dict()
-        self._write(json_line({"final": True, **fields, "warnings": warnings}))
+    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
+        for entry, texts in zip(self.entries(totals), warnings, strict=True):
+            self._write(json_line({"final": True, **entry, "warnings": texts}))
 
     def _write(self, text: str) -> None:
         self._out.write(text)
@@ -42,13 +52,16 @@ class JsonReadout:
 class FinalReadout(JsonReadout):
     """The final report alone, for when the dashboard shows the rest."""
 
-    def show(self, latest: Report) -> None:
+    def show(self, latest: list[Report]) -> None:
         pass
 
-    def finish(self, total: Report, warnings: list[str]) -> None:
-        lines = [self._heading(total)] if self._gain.mode else []
-        lines += [str(total), *([""] if warnings else []), *(f"warning: {w}" for w in warnings)]
-        self._write("\n".join(lines) + "\n")
+    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
+        parts = []
+        for label, total, texts in zip(self._labels, totals, warnings, strict=True):
+            lines = [f"{label}:", ""] * bool(label) + [str(total)]
+            parts.append("\n".join(lines + [""] * bool(texts) + [f"warning: {t}" for t in texts]))
+        heading = f"{self._heading(totals[0])}\n" if self._gain.mode else ""
+        self._write(heading + "\n\n".join(parts) + "\n")
 
     def _heading(self, report: Report) -> str:
         facts = [self._name, *tuning(report.sample_rate, report.frequency), str(self._gain)]
@@ -60,7 +73,12 @@ class LineReadout(FinalReadout):
 
     _start: int | None = None
 
-    def show(self, latest: Report) -> None:
+    def show(self, latest: list[Report]) -> None:
+        width = max(map(len, self._labels))
+        for label, report in zip(self._labels, latest, strict=True):
+            self._show_one(label.ljust(width), report)
+
+    def _show_one(self, label: str, latest: Report) -> None:
         if self._start is None:
             self._start = latest.sample_offset
         end = latest.sample_offset + latest.total_samples - self._start
@@ -68,6 +86,7 @@ class LineReadout(FinalReadout):
         unit = "" if latest.unit in ("dB", "dBFS") else f" {latest.unit}"
         cells = [
             when,
+            label,
             f"PAPR {_db(latest.papr_db):>6}",
             f"peak {_db(latest.peak_db):>7}{unit}",
             f"average {_db(latest.average_db):>7}{unit}",
@@ -76,9 +95,9 @@ class LineReadout(FinalReadout):
         ]
         self._write("  ".join(filter(None, cells)) + "\n")
 
-    def finish(self, total: Report, warnings: list[str]) -> None:
+    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
         self._write("\n")
-        super().finish(total, warnings)
+        super().finish(totals, warnings)
 
 
 class ScreenReadout(FinalReadout):
@@ -89,38 +108,54 @@ class ScreenReadout(FinalReadout):
         out: TextIO,
         name: str,
         gain: RadioGain,
-        total: Callable[[], Report],
+        labels: list[str],
+        totals: Callable[[], list[Report]],
         has_full_scale: bool,
     ) -> None:
-        super().__init__(out, name, gain)
-        self._total = total
+        super().__init__(out, name, gain, labels)
+        self._totals = totals
         self._has_full_scale = has_full_scale
         self._lines = 0
         self._draw([f"{self._name}: waiting for samples"])
 
-    def show(self, latest: Report) -> None:
+    def show(self, latest: list[Report]) -> None:
+        lines = self._of_one(latest[0]) if len(latest) == 1 else self._of_several(latest)
+        self._draw([self._heading(latest[0]), "", *lines])
+
+    def _of_one(self, latest: Report) -> list[str]:
         unit, bar = latest.unit, _bar(latest) if self._has_full_scale else ""
-        self._draw(
-            [
-                self._heading(latest),
-                "",
-                f"now   PAPR {_db(latest.papr_db)} dB   peak {_db(latest.peak_db)} {unit}"
-                f"   average {_db(latest.average_db)} {unit}",
-                f"      {bar}{'  CLIPPING' if latest.clipped else ''}",
-                "",
-                "since the start (Ctrl-C ends):",
-                *str(self._total()).splitlines(),
-            ]
-        )
+        return [
+            f"now   PAPR {_db(latest.papr_db)} dB   peak {_db(latest.peak_db)} {unit}"
+            f"   average {_db(latest.average_db)} {unit}",
+            f"      {bar}{'  CLIPPING' if latest.clipped else ''}",
+            "",
+            "since the start (Ctrl-C ends):",
+            *str(self._totals()[0]).splitlines(),
+        ]
+
+    def _of_several(self, latest: list[Report]) -> list[str]:
+        def cells(report: Report) -> str:
+            return "".join(
+                f"{_db(x):>8}" for x in (report.papr_db, report.peak_db, report.average_db)
+            )
+
+        width, names = max(map(len, self._labels)), f"{'PAPR':>8}{'peak':>8}{'average':>8}"
+        state = "CLIPPING" if latest[0].clipped else f"in {latest[0].unit}"
+        rows = zip(self._labels, latest, self._totals(), strict=True)
+        return [
+            f"{state:<{width}}{'now':>24}{'since the start':>26}",
+            f"{'band':<{width}}{names}  {names}",
+            *(f"{label:<{width}}{cells(now)}  {cells(total)}" for label, now, total in rows),
+        ]
 
     def warn(self, text: str) -> None:
         """It stays above the readout, which would otherwise draw over it."""
         self._draw([])
         super().warn(text)
 
-    def finish(self, total: Report, warnings: list[str]) -> None:
+    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
         self._draw([])
-        super().finish(total, warnings)
+        super().finish(totals, warnings)
 
     def _draw(self, lines: list[str]) -> None:
         columns, rows = os.get_terminal_size(self._out.fileno())

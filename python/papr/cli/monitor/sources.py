@@ -16,7 +16,7 @@ from ...radios.source import Source
 from ...radios.usrp import open_usrp
 from ...radios.zmq_stream import Sender, open_zmq
 from ...recordings.recording import RecordingError
-from ..bands import band_in
+from ..bands import band_in, typed_bands
 from ..console import CommandError, cause, complain, refuse_to_overwrite
 from ..input_files import open_input, options_for
 
@@ -106,8 +106,9 @@ def open_source(arguments: argparse.Namespace) -> tuple[str, Settings, Source]:
 
 def fitted_options(
     options: StatisticsOptions, source: Source, arguments: argparse.Namespace
-) -> StatisticsOptions:
-    """Fill in what only the open source tells: its full scale, and where the band lies in it."""
-    band = options.band and band_in(options.band, source.sample_rate, source.frequency)
-    options = replace(options, clip_level=arguments.clip_level or source.clip_level, band=band)
-    return options_for(source.recording, options, arguments) if source.recording else options
+) -> list[StatisticsOptions]:
+    """Return those of each band, with what only the open source tells: full scale and tuning."""
+    options = replace(options, clip_level=arguments.clip_level or source.clip_level)
+    options = options_for(source.recording, options, arguments) if source.recording else options
+    bands = [band_in(band, source.sample_rate, source.frequency) for band in typed_bands(arguments)]
+    return [replace(options, band=band) for band in bands] or [options]

@@ -12,9 +12,12 @@ from ...blocks.analyzer import analyzer_c, analyzer_f  # First: it explains a mi
 from ...inputs.options import MAX_COUNT
 from ...inputs.statistics_options import StatisticsOptions
 from ...measurements.reports.log_file import LogFile
+from ...measurements.reports.notation import band_text
+from ...measurements.reports.report import Report
 from ...radios.reception import Reception
 from ..advice import advice
 from ..arguments import statistics_options
+from ..bands import typed_bands
 from ..console import CommandError, Interrupt, Status, cause, complain, refuse_to_overwrite
 from . import readouts
 from .sources import fitted_options, open_source
@@ -51,20 +54,22 @@ class _Watch:
         self._arguments = arguments
         self._name, settings, self._source = open_source(arguments)
         self._options = fitted_options(options, self._source, arguments)
-        self.sink = self._make_sink(settings.settle)
+        self.sinks = [self._make_sink(each, settings.settle) for each in self._options]
+        bands = typed_bands(arguments)
+        self._labels = [band_text(*band) for band in bands] if len(bands) > 1 else [""]
         self._log = _open_log(arguments)
         self._log_failed = self._has_warned_of_rate = False
-        self.reception = Reception(self._source, self.sink, settings, arguments.duration)
+        self.reception = Reception(self._source, self.sinks, settings, arguments.duration)
         for note in (*self._source.notes, *(f"warning: {text}" for text in self._source.warnings)):
             complain(f"{self._name}: {note}")
         self._readout = self._make_readout(out)
 
-    def _make_sink(self, settle: float) -> Any:
+    def _make_sink(self, options: StatisticsOptions, settle: float) -> Any:
         arguments, source = self._arguments, self._source
         seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
         rate = source.sample_rate or _ASSUMED_RATE
         interval = min(MAX_COUNT, max(1, round(seconds * rate)))
-        settings: dict[str, Any] = self._options.for_blocks() | {
+        settings: dict[str, Any] = options.for_blocks() | {
             "sample_rate": source.sample_rate,
             "interval": interval,
             "settle": settle,
@@ -79,7 +84,7 @@ class _Watch:
         return (dashboard_c if source.is_complex else dashboard_f)(title=title, **settings)
 
     def _make_readout(self, out: TextIO) -> readouts.JsonReadout:
-        about = out, self._name, self._source.gain
+        about = out, self._name, self._source.gain, self._labels
         if self._arguments.json:
             return readouts.JsonReadout(*about)
         if self._arguments.gui:
@@ -87,7 +92,7 @@ class _Watch:
         if out.isatty() and os.environ.get("TERM") != "dumb":
             recording = self._source.recording
             has_full_scale = not recording or recording.scale.has_full_scale
-            return readouts.ScreenReadout(*about, self.sink.report, has_full_scale)
+            return readouts.ScreenReadout(*about, self._totals, has_full_scale)
         return readouts.LineReadout(*about)
 
     def poll(self) -> bool:
@@ -98,9 +103,10 @@ class _Watch:
 
     def finish(self) -> int:
         self._pass_on_reports()
-        total, failure = self.sink.report(), self.reception.failure
+        totals, failure = self._totals(), self.reception.failure
         warnings = [*self._source.warnings, *self._check_rate(is_final=True)]
-        self._readout.finish(total, advice(total, self._options) + warnings)
+        advices = map(advice, totals, self._options)
+        self._readout.finish(totals, [each + warnings for each in advices])
         if failure:
             complain(f"{self._name}: {cause(failure)}")
         return Status.ERROR if failure or self._log_failed else Status.OK
@@ -113,12 +119,17 @@ class _Watch:
         return [warning] if warning else []
 
     def _pass_on_reports(self) -> None:
-        for report in self.reception.new_reports():
-            self._readout.show(report)
-            if self._log:
-                self._write(self._log, report.to_dict() | self._source.gain.to_dict())
+        for reports in self.reception.new_reports():
+            self._readout.show(reports)
+            for entry in self._readout.entries(reports) if self._log else []:
+                self._write(entry)
 
-    def _write(self, log: LogFile, entry: dict[str, Any]) -> None:
+    def _totals(self) -> list[Report]:
+        return [sink.report() for sink in self.sinks]
+
+    def _write(self, entry: dict[str, Any]) -> None:
+        log = self._log
+        assert log
         if omission := log.omission(entry):
             self._readout.warn(omission)
         try:
@@ -143,7 +154,9 @@ def watch(arguments: argparse.Namespace) -> int:
         job.reception.start()
         try:
             if arguments.gui:
-                show_until_closed(job.sink.widget(), lambda: job.poll() and not interrupt.happened)
+                show_until_closed(
+                    job.sinks[0].widget(), lambda: job.poll() and not interrupt.happened
+                )
             while not arguments.gui and job.poll() and not interrupt.happened:
                 time.sleep(_POLL_SECONDS)
         finally:

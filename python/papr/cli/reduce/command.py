@@ -20,7 +20,7 @@ from ..writing.level import Level, add_level_flags, require_valid_samples, write
 from ..writing.output_file import OutputFile, add_file_arguments, add_output_flags
 from ..writing.passes import all_of, all_of_input
 from ..writing.summary import Summary
-from .figures import SignalFigures
+from .figures import EnvelopeFigures, SignalFigures
 
 
 def _decibels(low: float) -> Callable[[str], float]:
@@ -51,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="CENTER:WIDTH",
         help="that the signal fills, such as 0:18M; once for each carrier",
     )
+    flags.add_envelope_flag(group)
     flags.add_backend_flag(group)
     add_level_flags(parser.add_argument_group("level, after reducing"), required=False)
     add_input_flags(parser.add_argument_group("input"))
@@ -62,18 +63,32 @@ def _reduce(
     arguments: argparse.Namespace,
     interrupt: Interrupt,
     write: Callable[[Samples], object],
-) -> tuple[Report, Report, Cost]:
-    """Return the reports of the input and the output, and the cost."""
+) -> tuple[Report, Report, Cost, list[str]]:
+    """Return the reports of the input and the output, the cost, and the warnings."""
     recording, rate = source.recording, source.recording.sample_rate
     bands = [band_in(band, rate, recording.frequency) for band in arguments.band]
     papr_db, ceiling_db, backend = arguments.papr, arguments.ceiling, arguments.backend
     assert rate
     try:
-        reducer = PeakReducer(papr_db, bands, rate, backend, ceiling_db, recording.is_complex)
+        reducer = PeakReducer(
+            papr_db,
+            bands,
+            rate,
+            backend,
+            ceiling_db,
+            recording.is_complex,
+            envelope=arguments.envelope,
+        )
     except (ValueError, RuntimeError) as error:
         raise CommandError(str(error)) from None
-    fitted = options_for(recording, flags.checked_options(oversample=8, backend=backend), arguments)
-    before, after = (SignalFigures(fitted, Timeline(rate, recording.frequency)) for _ in range(2))
+    given = flags.checked_options(oversample=8, backend=backend, envelope=arguments.envelope)
+    fitted, timeline = options_for(recording, given, arguments), Timeline(rate, recording.frequency)
+    before, after = (
+        EnvelopeFigures(fitted, timeline, bands)
+        if fitted.envelope
+        else SignalFigures(fitted, timeline)
+        for _ in range(2)
+    )
 
     for x in all_of_input(source, interrupt):
         before.push(x)
@@ -84,12 +99,16 @@ def _reduce(
     cost = reducer.take_cost()
     require_valid_samples(report := before.report(cost), source.name)
     source.check_rails_at(report.peak_index)
-    return report, after.report(cost), cost
+    warnings = list(filter(None, [cost.shortfall, reducer.envelope_warning]))
+    if cost.ceiling_warning:
+        warnings.append(f"{cost.ceiling_warning}, with --peak or --average")
+    return report, after.report(cost), cost, warnings
 
 
 def _description(arguments: argparse.Namespace, level: Level) -> str:
     limits = {"a PAPR of {:g} dB": arguments.papr, "a ceiling of {:g} dBFS": arguments.ceiling}
     target = " and ".join(text.format(db) for text, db in limits.items() if db is not None)
+    target += " of the envelope" * arguments.envelope
     return f"Peaks reduced to {target}" + (f", and scaled to {level}" if level else "")
 
 
@@ -104,10 +123,12 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         with Interrupt() as interrupt, out.writing(_description(arguments, level)) as write:
             if not level:
-                before, after, cost = _reduce(source, arguments, interrupt, write)
+                before, after, cost, warnings = _reduce(source, arguments, interrupt, write)
             else:
                 with closing(Spool(source.recording.is_complex)) as spool:
-                    before, after, cost = _reduce(source, arguments, interrupt, spool.write)
+                    before, after, cost, warnings = _reduce(
+                        source, arguments, interrupt, spool.write
+                    )
                     gain_db = level.gain_db(after, source.name)
                     reduced = all_of(spool.read(), spool.length, interrupt)
                     after = write_scaled(reduced, gain_db, after, write)
@@ -115,9 +136,6 @@ def run(arguments: argparse.Namespace) -> int:
         complain(f"interrupted: {out.name} is not written")
         return INTERRUPTED
 
-    warnings = [cost.shortfall] if cost.shortfall else []
-    if cost.ceiling_warning:
-        warnings.append(f"{cost.ceiling_warning}, with --peak or --average")
     fields = {"evm": cost.evm, "excess_db": cost.excess_db}
     Summary(before, after, gain_db, warnings, cost.evm or 0.0, fields).show(source, out, arguments)
     return Status.OVER_LIMIT if cost.excess_db else Status.OK

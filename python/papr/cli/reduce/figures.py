@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...inputs import options
+from ...inputs.band import Band
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import SILENCE, Samples
 from ...kernels.python.power import with_invalid_as
@@ -12,11 +13,13 @@ from ...measurements.reports.distribution import decibels
 from ...measurements.reports.report import Report
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
+from ...signals.envelope_stream import EnvelopeStream
 from ...signals.reduction_check import Cost
 from ...signals.true_peak_check import TruePeakCheck
 
 _LEAST_IDLE = 0.001
 """A smaller share of the samples moves no figure that is printed."""
+_TO_ENVELOPE = np.float32(0.5**0.5)
 
 
 class SignalFigures:
@@ -58,4 +61,26 @@ class SignalFigures:
             passband_papr_db=papr_db + decibels(2) if whole.is_complex else None,
             raw_cubic_metric_db=max(0.0, cubic_db),
             _distribution=whole._distribution.strongest(samples, average),
+        )
+
+
+class EnvelopeFigures:
+    """Of the envelope of real samples as the reducer takes it, which leaves no ends out."""
+
+    def __init__(self, given: StatisticsOptions, timeline: Timeline, bands: list[Band]) -> None:
+        plain = replace(given, envelope=False)
+        self._envelope = EnvelopeStream(bands, timeline.sample_rate or 1.0, given.backend)
+        self._figures = SignalFigures(plain, timeline)
+        self._samples = StreamStatistics(replace(plain, oversample=1))
+
+    def push(self, x: Samples) -> None:
+        self._samples.push(x)
+        self._figures.push(self._envelope.push(x) * _TO_ENVELOPE)
+
+    def report(self, cost: Cost) -> Report:
+        self._figures.push(self._envelope.finish() * _TO_ENVELOPE)
+        report = self._figures.report(replace(cost, idle_energy=cost.idle_energy / 2))
+        real = self._samples.report()
+        return replace(
+            report, is_complex=False, envelope=True, dc_db=real.dc_db, clipped=real.clipped
         )

@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
     group = parser.add_argument_group("level")
     add_level_flags(group, required=True)
+    flags.add_envelope_flag(group)
     flags.add_gate_flag(group)
     flags.add_backend_flag(group)
     add_input_flags(parser.add_argument_group("input"))
@@ -59,7 +60,7 @@ def _idle_warning(whole: Report, bursts: Report) -> list[str]:
 
 def _scale(source: OneInput, out: OutputFile, arguments: argparse.Namespace) -> Summary:
     recording, level = source.recording, Level.of(arguments)
-    given = {"gate_db": arguments.gate_db, "backend": arguments.backend}
+    given = {name: getattr(arguments, name) for name in ("gate_db", "envelope", "backend")}
     options = options_for(recording, flags.checked_options(oversample=8, **given), arguments)
     with Interrupt() as interrupt, out.writing(f"Scaled to {level}") as write, ExitStack() as stack:
         spool = None
@@ -80,6 +81,7 @@ def _scale(source: OneInput, out: OutputFile, arguments: argparse.Namespace) -> 
         if level.average_db is not None and options.gate_db is None:
             gated = replace(options, gate_db="auto", oversample=1)
             warnings = _idle_warning(before, _measured(read, gated, source))
+        warnings += filter(None, [before._filter_warning])
         return Summary(before, write_scaled(read(), gain_db, before, write), gain_db, warnings)
 
 

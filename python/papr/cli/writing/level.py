@@ -18,6 +18,7 @@ from ..console import CommandError
 _LOWEST_DB, _HIGHEST_DB = -200, 100
 _SILENCE_DB = -299.99
 _CLIP_LEVEL = 0.99
+_NEVER_OPENED = "the gate never opened: lower --gate"
 
 
 def add_level_flags(group: argparse._ActionsContainer, required: bool) -> None:
@@ -38,28 +39,31 @@ def require_valid_samples(report: Report, name: str) -> None:
 class Level:
     peak_db: float | None
     average_db: float | None
+    envelope: bool
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Level":
-        return cls(arguments.peak, arguments.average)
+        return cls(arguments.peak, arguments.average, arguments.envelope)
 
     def __bool__(self) -> bool:
         return self.peak_db is not None or self.average_db is not None
 
     def __str__(self) -> str:
         if self.peak_db is not None:
-            return f"a true peak of {self.peak_db:g} dBFS"
+            return f"a {'PEP' if self.envelope else 'true peak'} of {self.peak_db:g} dBFS"
         return f"an average of {self.average_db:g} dBFS"
 
     @property
     def clipping_advice(self) -> str:
+        # The peaks of real samples reach 3.01 dB over their PEP.
+        flag = f"--peak {-4 if self.envelope else -1}"
         if self.average_db is not None:
-            return "lower --average, or give --peak -1 in its place"
-        return "scale them with --peak -1"
+            return f"lower --average, or give {flag} in its place"
+        return f"scale them with {flag}"
 
     def gain_db(self, report: Report, name: str) -> float:
         if report.peak_db is None or report.average_db is None:
-            raise CommandError(f"{name}: the gate never opened: lower --gate")
+            raise CommandError(f"{name}: {report._filter_warning or _NEVER_OPENED}")
         if report.average_db - report.offset_db < _SILENCE_DB:
             raise CommandError(f"{name}: it is silent, so no gain brings it to {self}")
         if self.peak_db is not None:

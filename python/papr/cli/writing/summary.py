@@ -8,6 +8,7 @@ from typing import Any
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
 from ...recordings.messages import Setting
+from ...signals.envelope_stream import GAIN_DB
 from ...signals.peak_reduction import INVALID_BECOME_ZERO
 from ..console import complain, printable
 from ..one_input import OneInput
@@ -32,8 +33,8 @@ class Summary:
             after.unit if before.unit == after.unit else f"{before.unit} before, {after.unit} after"
         )
         for name, key, unit in (
-            ("PAPR", "papr_db", "dB"),
-            ("true peak", "peak_db", levels),
+            ("PAPR", "papr_db", "dB" + "  (of the envelope)" * after.envelope),
+            ("PEP" if after.envelope else "true peak", "peak_db", levels),
             ("average", "average_db", levels),
         ):
             old, new = (round(getattr(report, key) or 0, 2) + 0 for report in (before, after))
@@ -44,7 +45,9 @@ class Summary:
             factor = f"a factor of {10 ** (self.gain_db / 20):.6g}"
             lines.append(f"{'gain':<22}{round(self.gain_db, 2) + 0:>+9.2f} dB  ({factor})")
         lines.append(f"{'samples':<13}{before.total_samples:>18,}")
-        idle = before.total_samples - before.invalid - before.samples
+        idle = (
+            round(before.samples / before.duty_cycle) - before.samples if before.duty_cycle else 0
+        )
         for name, count in (("idle", idle), ("invalid", before.invalid)):
             if count:
                 share = f"{100 * count / before.total_samples:.3g} %"
@@ -75,6 +78,9 @@ class Summary:
     def _own_warnings(self) -> list[str]:
         invalid, peak_db = self.before.invalid, self.after.peak_db or 0.0
         found = [f"{invalid:,} {INVALID_BECOME_ZERO}"] if invalid else []
+        name = "the true peak is"
+        if self.after.envelope:
+            name, peak_db = "the samples reach up to", peak_db + GAIN_DB
         if self.gain_db is not None and peak_db > _PAST_FULL_SCALE_DB:
-            found.append(f"the true peak is {peak_db:.2f} dB over full scale, so a DAC may clip it")
+            found.append(f"{name} {peak_db:.2f} dB over full scale, so a DAC may clip it")
         return found

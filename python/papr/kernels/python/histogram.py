@@ -6,17 +6,17 @@ from ..bins import add_to_bins
 from ..constants import LOOK_AHEAD, LOOK_BACK, Codes, Counts, Floats, Samples, Spans
 from ..interface import Inspection, Tally
 from ..offsets import less_dc
-from .power import decode, valid_power
+from .power import SURELY_VALID, decode, largest_part, valid_power
 from .true_peak import powers_between
 
 
 def inspect(x: Samples, clip_level: float, threads: int = 1) -> Inspection:
-    invalid = valid_power(x)[1]
+    largest = largest_part(x)
+    invalid = None if largest < SURELY_VALID else valid_power(x)[1]
     valid = x if invalid is None else x[~invalid]
-    rails = np.abs(valid.view(np.float32))
     clipped = 0
-    if rails.max(initial=0) >= np.float32(clip_level):
-        over = rails >= np.float32(clip_level)
+    if invalid is not None or largest >= np.float32(clip_level):
+        over = np.abs(valid.view(np.float32)) >= np.float32(clip_level)
         clipped = int(np.count_nonzero(over.view(np.uint16) if x.dtype.kind == "c" else over))
     total = valid.sum(dtype=np.complex128 if x.dtype.kind == "c" else np.float64)
     return len(x) - len(valid), clipped, complex(total)

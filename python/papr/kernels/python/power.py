@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from ..constants import MAX_POWER, Floats, Samples
 
+SURELY_VALID = 7e14
+"""A sample is valid if both its parts are under this."""
+
 
 def raw_power(x: Samples) -> Floats:
     """Return |x|^2, NaN and infinity included."""
@@ -26,6 +29,17 @@ def valid_power(x: Samples) -> tuple[Floats, NDArray[np.bool_] | None]:
     invalid = ~(power <= limit)
     power[invalid] = 0
     return power, invalid
+
+
+def largest_part(x: Samples) -> float:
+    """Return the highest |I| or |Q|, or NaN. It is much cheaper than the powers."""
+    parts = x.view(np.float32)
+    return float(np.maximum(parts.max(initial=0), -parts.min(initial=0)))
+
+
+def count_invalid(x: Samples) -> int:
+    invalid = None if largest_part(x) < SURELY_VALID else valid_power(x)[1]
+    return 0 if invalid is None else int(np.count_nonzero(invalid))
 
 
 def with_invalid_as(x: Samples, value: float) -> Samples:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
+from ..conditioning.envelope import envelope_taps
 from .alignment import Alignment
 from .filtering import energy, filtered
 
@@ -36,9 +37,7 @@ def envelope(x: Samples, is_complex: bool, backend: str) -> Samples:
     """Of real samples, that is the analytic signal, at their power."""
     if is_complex:
         return x
-    times = np.arange(-_HILBERT_HALF, _HILBERT_HALF + 1)
-    taps = np.where(times % 2, 2j / (np.pi * (times + (times == 0))), times == 0) / 2**0.5
-    return filtered(x, taps * np.kaiser(len(taps), 8), _HILBERT_HALF, len(x), backend)
+    return filtered(x, envelope_taps(_HILBERT_HALF), _HILBERT_HALF, len(x), backend)
 
 
 def _groups(x: Samples, y: Samples, found: Alignment) -> NDArray[np.complex128]:

@@ -1,6 +1,5 @@
 """A signal as it is compared: through the DC removal and the band filter of the statistics."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -50,15 +49,15 @@ class Prepared:
 
 def prepared(name: str, x: NDArray[Any], is_complex: bool, options: StatisticsOptions) -> Prepared:
     """With `is_complex`, real samples pass a complex band's filter."""
-    options, backend = replace(options, gate_db=None, oversample=1), options.backend
+    options, backend = replace(options, gate_db=None, oversample=1, envelope=False), options.backend
     read = partial(chunks, x, 4 * CHUNK, backend)
     pieces = (chunk.astype(np.complex64, copy=False) if is_complex else chunk for chunk in read())
     signal, at, invalid, came_valid = np.empty(len(x), np.complex64), 0, None, 0
     for piece in Conditioning(options, prescan(options, read)).all_of(pieces):
         part = signal[at : at + len(piece.samples)]
         part[:] = piece.signal
-        came_valid += len(part) - kernels(backend).inspect(piece.samples, math.inf)[0]
-        if kernels(backend).inspect(part, math.inf)[0]:
+        came_valid += len(part) - kernels(backend).count_invalid(piece.samples)
+        if kernels(backend).count_invalid(part):
             invalid = np.zeros(len(x), bool) if invalid is None else invalid
             invalid[at : at + len(part)] = flags = valid_power(part)[1]
             part[flags] = 0

@@ -1,20 +1,19 @@
-"""Keeps one band of a stream, at the stream's own rate and with each sample in its place."""
+"""Takes a stream's band or envelope, at the same rate and with each sample in its place."""
 
 import copy
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from ...inputs.band import Band
 from ...kernels.backends import kernels
 from ...kernels.constants import MAX_POWER, Samples
-from .band_filters import band_filter, fft_size
-from .band_taps import decimation, reach
+from .band_filters import TURN, Filter, FilterDesign, band_filter, fft_size
+from .envelope import Balance, hilbert_reach
 from .piece import Piece
 from .spans import NO_SPANS, whole_span
 
-_TRUE_PEAK_EDGE = 0.4
-"""Of the sample rate. True peak holds within this of 0 Hz, so a band beyond it is moved there."""
-_TURN = 64
 _ROUNDING = 1e-12
 """Of the strongest power that goes into the filter. The gate would see bursts in less."""
 
@@ -22,23 +21,25 @@ _ROUNDING = 1e-12
 class BandFilter:
     """Works in whole blocks of its FFT. The first and last `delay` samples are left out."""
 
-    def __init__(
-        self, band: Band, sample_rate: float, backend: str, is_gated: bool, is_oversampled: bool
-    ) -> None:
+    def __init__(self, design: FilterDesign, backend: str, is_gated: bool) -> None:
         self._is_gated = is_gated
-        self._design = band, sample_rate
+        self._design = design
         self._backend = backend
-        self.delay = reach(band, sample_rate)
+        self.delay = design.reach
         self._block = fft_size(2 * self.delay + 1) - 2 * self.delay
-        self._block -= self._block % decimation(band, sample_rate)
-        is_far_out = abs(band.center) + 0.55 * band.width > _TRUE_PEAK_EDGE * sample_rate
-        self._shift = round(_TURN * band.center / sample_rate) * (is_far_out and is_oversampled)
+        self._block -= self._block % design.decimation
+        self._filters: dict[bool, Filter] = {}
+        """For real and for complex samples. Many bands at once would overrun the shared cache."""
+        self.balance = Balance()
         self._position = 0
         self._start_stream()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_filters": {}}
+
     def copy(self) -> "BandFilter":
         clone = copy.copy(self)
-        clone._waiting = list(self._waiting)
+        clone._waiting, clone._filters = list(self._waiting), self._filters
         return clone
 
     def push(self, piece: Piece) -> list[Piece]:
@@ -92,7 +93,11 @@ class BandFilter:
 
     def _left_out(self, piece: Piece, start: int, stop: int) -> Piece:
         x = piece.samples[start:stop]
-        return Piece(x, NO_SPANS, piece.dc, np.full_like(x, np.nan), is_left_out=True)
+        nothing = np.full(len(x), np.nan, self._result_type(x))
+        return Piece(x, NO_SPANS, piece.dc, nothing, is_left_out=True)
+
+    def _result_type(self, x: Samples) -> np.dtype[Any]:
+        return np.dtype(np.complex64) if self._design.envelope else x.dtype
 
     def _rounding(self, x: Samples) -> float:
         if not self._is_gated:
@@ -103,21 +108,43 @@ class BandFilter:
 
     def _filtered(self, x: Samples) -> Samples:
         is_complex, taps = x.dtype.kind == "c", 2 * self.delay + 1
-        out = np.empty(len(x) - taps + 1, x.dtype)
+        out = np.empty(len(x) - taps + 1, self._result_type(x))
         invalid = None
-        if kernels(self._backend).inspect(x, np.inf)[0]:
+        if kernels(self._backend).count_invalid(x):
             with np.errstate(all="ignore"):
                 invalid = ~(np.square(x.real) + np.square(x.imag) <= np.float32(MAX_POWER))
             x = np.where(invalid, x.dtype.type(0), x)
-        band_filter(*self._design, is_complex, self._backend).run(x, out, self._position)
-        if self._shift and is_complex:
-            turns = self._shift * (self._position + np.arange(_TURN)) % _TURN / _TURN
+        if is_complex not in self._filters:
+            self._filters[is_complex] = band_filter(self._design, is_complex, self._backend)
+        self._filters[is_complex].run(x, out, self._position)
+        if self._design.hilbert_reach:
+            self.balance += Balance.of(out)
+        if out.dtype.kind == "c" and (shift := self._design.shift):
+            turns = shift * (self._position + np.arange(TURN)) % TURN / TURN
             out *= np.resize(np.exp(-2j * np.pi * turns).astype(np.complex64), len(out))
         self._position += len(out)
         if invalid is not None:
             so_far = np.cumsum(np.append(False, invalid))
             out[so_far[taps:] > so_far[:-taps]] = np.nan
         return out
+
+
+class WholeEnvelope:
+    """Of all of a real stream but its ends. A band only tells how near to 0 Hz it must be exact."""
+
+    def __init__(self, band: Band | None, sample_rate: float, backend: str) -> None:
+        reach = hilbert_reach(band.positive_part.high if band else sample_rate, sample_rate)
+        self._design = FilterDesign(None, sample_rate, True, reach, False)
+        self._backend = backend
+        self.is_inexact = False
+
+    def of(self, stream: Iterable[Samples], dc: complex = 0j) -> Iterator[Samples]:
+        running = BandFilter(self._design, self._backend, is_gated=False)
+        for x in stream:
+            pieces = running.push(Piece(x, whole_span(len(x)), dc))
+            yield from (piece.signal for piece in pieces if not piece.is_left_out)
+        yield from (piece.signal for piece in running.flush() if not piece.is_left_out)
+        self.is_inexact = running.balance.is_off
 
 
 def _joined(arrays: list[Samples]) -> Samples:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ...inputs.band import Band
 from ...kernels.constants import RATE_STEP
 
-_SKIRT = 0.1
+SKIRT = 0.1
+"""Of the width: how far the filter reaches past each edge."""
 _STOP_DB = 96
 """More than the 80 that are promised: at 80, a neighbour 40 dB up would move a peak by 0.09 dB."""
 
@@ -29,7 +30,7 @@ def reach(band: Band, sample_rate: float) -> int:
     """Return how many samples the filter needs on either side of one, by Kaiser's estimate."""
     if (factor := decimation(band, sample_rate)) > 1:
         return factor * (reach(band, sample_rate / factor) + _PHASE_TAPS)
-    skirt = _SKIRT * band.width / sample_rate
+    skirt = SKIRT * band.width / sample_rate
     return math.ceil((_STOP_DB - 7.95) / (2.285 * 2 * math.pi * skirt) / 2)
 
 
@@ -43,7 +44,7 @@ def rate_change_taps(band: Band, sample_rate: float) -> NDArray[np.complex128]:
 
 
 def stands_clear_of_its_mirror(band: Band, sample_rate: float) -> bool:
-    margin = (0.5 + _SKIRT) * band.width
+    margin = (0.5 + SKIRT) * band.width
     return margin < abs(band.center) < sample_rate / 2 - margin
 
 
@@ -52,7 +53,7 @@ def band_taps(band: Band, sample_rate: float, is_complex: bool) -> NDArray[Any]:
     half = reach(band, sample_rate)
     times = np.arange(-half, half + 1)
     center, width = band.center / sample_rate, band.width / sample_rate
-    skirt = _SKIRT * width
+    skirt = SKIRT * width
 
     def low_pass(cutoff: float) -> NDArray[np.float64]:
         # An edge with no room for its skirt has nothing beyond it to keep out.

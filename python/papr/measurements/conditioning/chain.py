@@ -1,4 +1,4 @@
-"""The way from a stream's samples to those that count: DC removal, the band and the gate."""
+"""The way from a stream's samples to those that count: DC removal, band or envelope, gate."""
 
 import copy
 from collections.abc import Iterable, Iterator
@@ -38,14 +38,12 @@ def cell_length(options: StatisticsOptions) -> int:
 
 
 def _band_filter(options: StatisticsOptions) -> "BandFilter | None":
-    if not (options.band and options.sample_rate):
+    if not options.has_filter:
         return None
     from .band import BandFilter
+    from .band_filters import FilterDesign
 
-    is_gated = options.gate_db == "auto"
-    return BandFilter(
-        options.band, options.sample_rate, options.backend, is_gated, options.oversample > 1
-    )
+    return BandFilter(FilterDesign.of(options), options.backend, options.gate_db == "auto")
 
 
 def _gate(
@@ -119,6 +117,10 @@ class Conditioning:
     def gate_db(self) -> float | None:
         return self._gate.level_db if self._gate else None
 
+    @property
+    def has_inexact_envelope(self) -> bool:
+        return bool(self._band and self._band.balance.is_off)
+
     def copy(self) -> "Conditioning":
         clone = copy.copy(self)
         clone._mean, clone._waiting = copy.copy(self._mean), list(self._waiting)
@@ -158,6 +160,8 @@ class Conditioning:
         """Join what both have learnt. Return empty pieces, which may retract earlier ones."""
         if self._mean and later._mean:
             self._mean.join(later._mean)
+        if self._band and later._band:
+            self._band.balance += later._band.balance
         return [self._gate.merge(later._gate)] if self._gate and later._gate else []
 
     def _pass_on_waiting(self) -> list[Piece]:

@@ -19,7 +19,7 @@ class Piece:
     """Those that count."""
     dc: complex = 0j
     filtered: Samples | None = None
-    """The same samples in the band, and NaN where the filter was not full of valid ones."""
+    """Their band or envelope, and NaN where the filter was not full of valid samples."""
     rounding: float = 0.0
     """A power under which those hold nothing but the filter's rounding errors."""
     is_left_out: bool = False
@@ -39,7 +39,7 @@ class Piece:
 
     @property
     def signal(self) -> Samples:
-        """The samples that are measured: less the DC, and in the band."""
+        """The samples that are measured: less the DC, and filtered."""
         return less_dc(*self.signal_and_dc)
 
     @property

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from ...inputs import options
 from .report import FORMAT_VERSION
-from .rows import ADDED_FIELDS, FIELDS, csv_line, flatten, json_line
+from .rows import ADDED_FIELDS, FIELDS, LAST_FIELDS, csv_line, flatten, json_line
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,11 @@ class RadioGain:
         return f"gain {self.mode}" if self.mode else ""
 
 
-_COLUMNS = ("logged_at", "label", *FIELDS, "format_version", *ADDED_FIELDS, *RadioGain().to_dict())
-_CONTEXT = {"radio_gain_mode": "the gain", "band_width": "the band"}
+_COLUMNS = (
+    *("logged_at", "label", *FIELDS, "format_version"),
+    *(*ADDED_FIELDS, *RadioGain().to_dict(), *LAST_FIELDS),
+)
+_CONTEXT = {"radio_gain_mode": "the gain", "band_width": "the band", "envelope": "the envelope"}
 """Columns that older logs lack, and without which a level would mislead."""
 _MAX_HEADER = 1 << 16
 
@@ -54,8 +57,8 @@ class LogFile:
         self._lacks = [name for name in _CONTEXT if self._is_csv and name not in columns]
 
     def omission(self, report: Mapping[str, Any]) -> str | None:
-        """Return a warning, once, if the log has no column for the report's gain or band."""
-        names = [name for name in self._lacks if report.get(name) is not None]
+        """Return a warning, once, if the log has no column for what the report needs."""
+        names = [name for name in self._lacks if report.get(name)]
         self._lacks = [name for name in self._lacks if name not in names]
         lost = " or ".join(_CONTEXT[name] for name in names)
         return f"{self.path} has no column for {lost}: a new log would" if names else None

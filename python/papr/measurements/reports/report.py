@@ -8,32 +8,15 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ... import theory
 from ...inputs import options
+from ...inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_BAND, TOO_FEW_FOR_ENVELOPE
 from ...kernels.constants import SILENCE
 from .distribution import Distribution, decibels
+from .notation import PROBABILITIES, seconds_text
+from .table import report_text
 
 FORMAT_VERSION = 1
 """Marks reports that are stored. It rises only if a key changes its meaning or goes."""
-
-PROBABILITIES = {key: float(key) for key in (f"{10.0**-n:.{n}f}" for n in range(1, 7))}
-"""The rows of an analyzer's table, 10 % to 0.0001 %, by their keys under "level_db"."""
-
-
-def percent(p: float) -> str:
-    return f"{np.format_float_positional(100 * p, precision=6, fractional=False, trim='-')} %"
-
-
-def factor_text(gain_db: float) -> str:
-    """Return the gain for Multiply Const: in three digits, and never too high."""
-    factor = 10 ** (gain_db / 20) * (1 + 1e-6)
-    step = 10.0 ** (math.floor(math.log10(factor)) - 2)
-    return f"{math.floor(factor / step) * step:.3g}"
-
-
-def with_prefix(value: float, unit: str) -> str:
-    power = min(3, max(0, int(math.log10(abs(value) or 1) // 3)))
-    return f"{value / 1000**power:.9g} {' kMG'[power].strip()}{unit}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +38,7 @@ class Report:
     crest_factor: float | None = None
     """Peak over RMS amplitude, as a plain ratio."""
     passband_papr_db: float | None = None
-    """Of a complex envelope once on a carrier. None for real samples."""
+    """Of a complex envelope once on a carrier. None for real samples, without `envelope`."""
     peak_index: int | None = None
     """The first sample at the peak, counted from the start of the stream."""
     dc_db: float | None = None
@@ -82,10 +65,50 @@ class Report:
     """10 log10(mean(p^3) / mean(p)^3) of the powers p."""
     unit: str = "dBFS"
     """Of `average_db`, `peak_db` and `dc_db`."""
+    envelope: bool = False
+    """Whether the figures are of the envelope of real samples. `peak_db` is then the PEP."""
+    _has_inexact_envelope: bool = field(default=False, repr=False, compare=False)
     _has_full_scale: bool = field(default=True, repr=False, compare=False)
     _full_scale: float | None = field(default=1.0, repr=False, compare=False)
     """The amplitude that a gain to clip refers to. None where no converter could be meant."""
     _distribution: Distribution = field(repr=False, compare=False)
+
+    @property
+    def independent_samples(self) -> int:
+        """How many of the `samples` are independent, at the most. A narrow band has few."""
+        return math.floor(self.samples * self._independent_share)
+
+    @property
+    def _independent_share(self) -> float:
+        share = 0.5 if self.envelope else 1.0
+        if not (self.band_width and self.sample_rate):
+            return share
+        width = self.band_width
+        if not self.is_complex:  # With its mirror image.
+            width += min(width, 2 * abs(self.band_center or 0))
+        return share * min(1.0, width / self.sample_rate)
+
+    @property
+    def _is_real(self) -> bool:
+        """Of the signal whose powers were counted."""
+        return not (self.is_complex or self.envelope)
+
+    @property
+    def _filter_warning(self) -> str | None:
+        if self.total_samples > self.invalid and self.duty_cycle is None:
+            return TOO_FEW_FOR_BAND if self.band_width else TOO_FEW_FOR_ENVELOPE
+        return INEXACT_ENVELOPE if self._has_inexact_envelope else None
+
+    def _record_needed(self, p: float) -> str | None:
+        """Say how long a record the level at p needs, if it is given and rests on a shorter one."""
+        needed = round(10 / p / self._independent_share)
+        if self.samples >= needed or self.level_db(p) is None:
+            return None
+        if not self.sample_rate:
+            return f"{needed:,} samples"
+        return (
+            f"{seconds_text(needed / self.sample_rate)}{' of bursts' * (self.gate_db is not None)}"
+        )
 
     @overload
     def level_db(self, p: float) -> float | None: ...
@@ -118,8 +141,8 @@ class Report:
 
     def _gain_to_clip_db(self, p: float | None = None) -> float | None:
         """Of a fraction p of the samples, or of the peak."""
-        # A converter clips the whole signal, of which a band says nothing.
-        if self._full_scale is None or self.band_width is not None:
+        # A converter clips the samples, and not their band or their envelope.
+        if self._full_scale is None or self.band_width is not None or self.envelope:
             return None
         if p is not None:
             return self.gain_db(p, self._full_scale)
@@ -130,68 +153,12 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as plain values, with the table's levels under "level_db"."""
         plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
+        plain["independent_samples"] = self.independent_samples
         plain["level_db"] = {key: self.level_db(p) for key, p in PROBABILITIES.items()}
         return plain
 
     def __str__(self) -> str:
-        summary = [f"{name:<14}{value}" for name, value in self._summary()]
-        if not self.samples:
-            return "\n".join(["nothing measured", *summary])
-        has_gains = self._gain_to_clip_db() is not None
-        heading = f"{'exceeded by':>11}{'level':>12}{'Gaussian':>12}"
-        table = [heading + f"{'gain to clip':>15}{'factor':>10}" * has_gains]
-        for p in PROBABILITIES.values():
-            level, gain = self.level_db(p), self._gain_to_clip_db(p)
-            gains = (
-                ("-", "-") if gain is None else (f"{round(gain, 2) + 0:+.2f} dB", factor_text(gain))
-            )
-            table.append(
-                f"{percent(p):>11}{'-' if level is None else f'{round(level, 2) + 0:.2f} dB':>12}"
-                f"{theory.gaussian_level_db(p, real=not self.is_complex):>9.2f} dB"
-                + "{:>15}{:>10}".format(*gains)
-                * has_gains
-            )
-        return "\n".join([*summary, "", *table])
-
-    def _summary(self) -> list[tuple[str, str]]:
-        def figure(value: float | None, unit: str) -> str:
-            return f"{round(value or 0.0, 2) + 0:7.2f} {unit}"
-
-        rows, scale = [], "dBFS" if self._has_full_scale else "dB"
-        if self.samples:
-            unit = self.unit
-            kind = f"true peak ({self.oversample}x), " if self.oversample > 1 else ""
-            rows += [
-                ("PAPR", figure(self.papr_db, "dB")),
-                ("peak", f"{figure(self.peak_db, unit)}  ({kind}at sample {self.peak_index:,})"),
-                ("average", figure(self.average_db, unit)),
-                ("crest factor", figure(self.crest_factor, "").rstrip()),
-            ]
-            if self.passband_papr_db is not None:
-                rows.append(("passband PAPR", figure(self.passband_papr_db, "dB")))
-            rows.append(("cubic metric", figure(self.raw_cubic_metric_db, "dB  (raw)")))
-            rows.append(("DC", figure(self.dc_db, unit)))
-        if (gain := self._gain_to_clip_db()) is not None:
-            factor = f"a factor of {factor_text(gain)} puts the peak at full scale"
-            rows.append(("gain to clip", f"{round(gain, 2) + 0:+7.2f} dB  ({factor})"))
-        if self.band_center is not None and self.band_width is not None:
-            where = f"{with_prefix(self.band_width, 'Hz')} at {with_prefix(self.band_center, 'Hz')}"
-            if self.frequency is not None:
-                where += f"  ({with_prefix(self.frequency + self.band_center, 'Hz')})"
-            rows.append(("band", f"{where:>7}"))
-        if self.offset_db:
-            rows.append(
-                ("offset", figure(self.offset_db, "dB from dBFS" if self._has_full_scale else "dB"))
-            )
-        if self.gate_db is not None:
-            duty = f"  (duty cycle {100 * self.duty_cycle:.3g} %)" if self.duty_cycle else ""
-            rows.append(("gate", figure(self.gate_db, scale) + duty))
-        left_out = f" of {self.total_samples:,}" if self.samples != self.total_samples else ""
-        rows.append(("samples", f"{self.samples:>7,}{left_out}"))
-        if self._has_full_scale:
-            rows.append(("clipped", f"{self.clipped:>7,}"))
-        counts = (("invalid", self.invalid), ("lost", self.lost))
-        return rows + [(name, f"{count:>7,}") for name, count in counts if count]
+        return report_text(self)
 
 
 @dataclass(frozen=True)

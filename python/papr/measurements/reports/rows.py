@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from .report import FORMAT_VERSION, PROBABILITIES, Report
+from .notation import PROBABILITIES
+from .report import FORMAT_VERSION, Report
 
 _NAMES = [f.name for f in fields(Report) if f.name[0] != "_"]
 _FIRST_ADDED = _NAMES.index("band_center")
@@ -15,8 +16,9 @@ _FIRST_ADDED = _NAMES.index("band_center")
 FIELDS = (*_NAMES[:_FIRST_ADDED], *(f"level_db({key})" for key in PROBABILITIES))
 """The columns that a report has had from the first release on."""
 
-ADDED_FIELDS = tuple(_NAMES[_FIRST_ADDED:])
-"""They go after all of a table's older columns, which so keep their places."""
+ADDED_FIELDS = tuple(_NAMES[_FIRST_ADDED : _NAMES.index("envelope")])
+LAST_FIELDS = ("envelope", "independent_samples")
+"""Those of 1.1 and of 1.2. They follow a table's older columns, which so keep their places."""
 
 
 def flatten(report: Mapping[str, Any]) -> dict[str, Any]:

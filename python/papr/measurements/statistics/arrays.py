@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from ...inputs.band import BandLike
 from ...inputs.options import GateLevel
 from ...inputs.samples import (
+    INEXACT_ENVELOPE,
     INVALID_IN_STATISTICS,
-    TOO_FEW_FOR_BAND,
     as_array,
     as_stream,
     channels,
@@ -37,6 +37,7 @@ class Statistics:
         remove_dc: bool | complex = False,
         oversample: int = 1,
         *,
+        envelope: bool = False,
         band: BandLike | None = None,
         sample_rate: float | None = None,
         clip_level: float | None = 0.99,
@@ -45,13 +46,17 @@ class Statistics:
         backend: str = "auto",
         threads: int | None = None,
     ) -> None:
-        self._stream = StreamStatistics(StatisticsOptions.from_arguments(locals()))
+        self._options = StatisticsOptions.from_arguments(locals())
+        self._stream = StreamStatistics(self._options)
         self._warned = False
         self._masked = 0
 
     def update(self, x: ArrayLike) -> "Statistics":
         """Take the next samples, and return self."""
-        self._stream.push_array(as_stream(x))
+        stream = as_stream(x)
+        if self._options.envelope and len(stream):
+            self._fit_to(stream.dtype.kind == "c")
+        self._stream.push_array(stream)
         self._masked += masked_count(x)
         if self._first_sight_of(self._stream.invalid):
             warn(INVALID_IN_STATISTICS)
@@ -61,6 +66,11 @@ class Statistics:
         """Append the samples that `other` has seen to those seen here, and return self."""
         if not isinstance(other, Statistics):
             raise TypeError(f"other must be a Statistics, not {type(other).__name__}")
+        self._options.require_same(other._options)
+        if not other._stream.position:
+            return self
+        if self._options.envelope:
+            self._fit_to(not other._stream.options.envelope)
         self._stream.append(other._stream)
         self._warned |= other._warned
         self._masked += other._masked
@@ -71,7 +81,16 @@ class Statistics:
         report = self._stream.report()
         if self._first_sight_of(report.invalid):
             warn(INVALID_IN_STATISTICS)
+        if report._has_inexact_envelope:
+            warn(INEXACT_ENVELOPE)
         return report
+
+    def _fit_to(self, is_complex: bool) -> None:
+        """With `envelope`, the first samples tell whether it has to be taken."""
+        if (options := self._options.fitted(is_complex)) != self._stream.options:
+            if self._stream.position:
+                raise ValueError("with envelope=True, the samples must be all real or all complex")
+            self._stream = StreamStatistics(options)
 
     def _first_sight_of(self, invalid: int) -> bool:
         first = invalid > self._masked and not self._warned
@@ -81,6 +100,7 @@ class Statistics:
 
 def measure_stream(stream: NDArray[Any], options: StatisticsOptions, start: int = 0) -> Report:
     """`start` is the number that the report gives to the first sample."""
+    options = options.fitted(stream.dtype.kind == "c")
     found = prescan(options, partial(chunks, stream, chunk_length(options), options.backend))
     statistics = StreamStatistics(options, None, start, found)
     statistics.push_array(stream)
@@ -103,6 +123,7 @@ def measure(
     remove_dc: bool | complex = ...,
     oversample: int = ...,
     *,
+    envelope: bool = ...,
     band: BandLike | None = ...,
     sample_rate: float | None = ...,
     clip_level: float | None = ...,
@@ -121,6 +142,7 @@ def measure(
     remove_dc: bool | complex = ...,
     oversample: int = ...,
     *,
+    envelope: bool = ...,
     band: BandLike | None = ...,
     sample_rate: float | None = ...,
     clip_level: float | None = ...,
@@ -138,6 +160,7 @@ def measure(
     remove_dc: bool | complex = False,
     oversample: int = 1,
     *,
+    envelope: bool = False,
     band: BandLike | None = None,
     sample_rate: float | None = None,
     clip_level: float | None = 0.99,
@@ -154,6 +177,8 @@ def measure(
         gate_db: leave out the idle time between bursts. A level in dBFS, or "auto".
         remove_dc: True subtracts the mean first; a float or complex number subtracts that.
         oversample: 2, 4 or 8 takes peak and CCDF from the signal between the samples too.
+        envelope: measure the envelope of real samples, which is what loads an SSB transmitter's
+            amplifier. The peak is then the PEP. Complex samples are an envelope already.
         band: (center, width) in Hz, to measure just that band. It needs `sample_rate`.
         sample_rate: in Hz.
         clip_level: a sample with |I| or |Q| at or over this is clipped. None says that the samples
@@ -178,6 +203,7 @@ def measure(
         warn(warning, UserWarning)
     if (invalid := sum([report.invalid for report in reports])) and invalid > masked_count(x):
         warn(INVALID_IN_STATISTICS)
-    if band is not None and any(r.total_samples and r.duty_cycle is None for r in reports):
-        warn(TOO_FEW_FOR_BAND)
+    if options.has_filter:
+        for text in dict.fromkeys(filter(None, (report._filter_warning for report in reports))):
+            warn(text)
     return result

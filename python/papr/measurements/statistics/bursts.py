@@ -81,7 +81,9 @@ class GatedBursts:
             (counts, info, lost_before), self._burst = self._burst, None
             lost = self._timeline_at(info.sample_offset + counts.length - 1).lost - lost_before
             options, info = self.statistics.options, replace(info, lost=lost)
-            report = make_report(counts, options, self._gate_db, info)
+            report = make_report(
+                counts, options, self._gate_db, info, self.statistics.has_inexact_envelope
+            )
             (self._on_burst or self._ended.append)(report)
 
 

@@ -20,7 +20,11 @@ def _full_scale(options: StatisticsOptions) -> float | None:
 
 
 def make_report(
-    counts: PowerCounts, options: StatisticsOptions, gate_db: float | None, info: StreamInfo
+    counts: PowerCounts,
+    options: StatisticsOptions,
+    gate_db: float | None,
+    info: StreamInfo,
+    has_inexact_envelope: bool = False,
 ) -> Report:
     powers, offset_db = counts.powers(), options.offset_db
     distribution = powers.distribution()
@@ -34,6 +38,8 @@ def make_report(
         "oversample": options.oversample,
         "is_complex": counts.is_complex,
         "unit": options.unit_name,
+        "envelope": options.envelope,
+        "_has_inexact_envelope": has_inexact_envelope,
         "_has_full_scale": options.clip_level is not None,
         "_full_scale": _full_scale(options),
         "_distribution": distribution,
@@ -55,7 +61,8 @@ def make_report(
         figures["peak_db"] = (decibels(powers.peak) if papr_db else average_db) + offset_db
         figures["papr_db"] = papr_db
         figures["crest_factor"] = 10 ** (papr_db / 20)
-        figures["passband_papr_db"] = papr_db + _CARRIER_DB if counts.is_complex else None
+        if counts.is_complex or options.envelope:
+            figures["passband_papr_db"] = papr_db + _CARRIER_DB
         figures["peak_index"] = info.sample_offset + powers.peak_index
         figures["raw_cubic_metric_db"] = cubic_db
     return Report(**figures)

@@ -45,7 +45,7 @@ class FrameStatistics:
 
     def follow(self, piece: Piece) -> None:
         if piece.is_left_out:
-            self.pass_over(piece.samples)
+            self.pass_over(piece.signal)
         elif len(piece.samples):
             self.push(piece.signal)
 

@@ -88,7 +88,7 @@ class PowerCounts:
         invalid, clipped, sample_sum = backend.inspect(x, self._clip_level, self._threads)
         self._add_inspection(x.dtype.kind == "c", invalid, clipped, sample_sum)
         if piece.filtered is not None:
-            self.unfiltered += backend.inspect(piece.filtered, math.inf)[0] - invalid
+            self.unfiltered += backend.count_invalid(piece.filtered) - invalid
 
     def add_plain(self, x: Samples | Codes) -> None:
         """Count all of these as they are, in one pass for two: 1.5 times as fast."""

@@ -29,7 +29,7 @@ def chunk_length(options: StatisticsOptions) -> int:
     """Samples to take at once. Several passes over them should stay in the cache."""
     if backend_name(options.backend) == "python":
         return CHUNK
-    has_stages = options.remove_dc or options.band or options.gate_db is not None
+    has_stages = options.remove_dc or options.has_filter or options.gate_db is not None
     return 4 * CHUNK if has_stages else _LONG_CHUNK
 
 
@@ -68,6 +68,10 @@ class StreamStatistics:
     def invalid(self) -> int:
         """Invalid samples that have been counted; those still held back are not among them."""
         return self._earlier.invalid + self._latest.invalid
+
+    @property
+    def has_inexact_envelope(self) -> bool:
+        return self._conditioning.has_inexact_envelope
 
     @property
     def can_run_parallel(self) -> bool:
@@ -124,19 +128,18 @@ class StreamStatistics:
             counts.join(done._latest)
         first = self._first or self.timeline.info_at(self.start)
         info = self.timeline.up_to_now(first, self._lost_before)
-        return make_report(counts, self.options, done._conditioning.gate_db, info)
+        return done._report_on(counts, info)
 
     def split(self, info: StreamInfo) -> Report:
         """Report on the samples since the last split."""
         self._count(self._conditioning.flush())
-        report = make_report(self._latest, self.options, self._conditioning.gate_db, info)
+        report = self._report_on(self._latest, info)
         self._earlier.join(self._latest)
         self._latest = PowerCounts(self.options)
         return report
 
     def append(self, other: "StreamStatistics") -> None:
-        """Take the samples that `other` has seen as the next ones here."""
-        self.options.require_same(other.options)
+        """Take the samples that `other` has seen, with the same options, as the next ones here."""
         later = other._finished_copy()
         self.finish()
         # Either may have seen nothing but the other's idle time.
@@ -146,6 +149,10 @@ class StreamStatistics:
             self._latest.retract(piece)
         self._latest.join(later._latest)
         self.position += other.position - other.start
+
+    def _report_on(self, counts: PowerCounts, info: StreamInfo) -> Report:
+        gate_db = self._conditioning.gate_db
+        return make_report(counts, self.options, gate_db, info, self.has_inexact_envelope)
 
     def _advance(self, samples: int) -> None:
         if samples:

@@ -18,6 +18,7 @@ from ..raw import blocks_of, left_over_warning, require_channels
 from ..recording import Coding, Recording, RecordingError, Scale, number_or_none
 from ..signatures import container_of
 from ..storage.source import Source
+from .stereo_audio import as_audio
 
 _MAX_FORMAT_BYTES = 1024
 _MAX_AUXI_BYTES = 1 << 14
@@ -35,16 +36,17 @@ class _Riff:
             raise RecordingError(Message("it does not start as a WAV file does: give its ", FORMAT))
         self._order: Literal["little", "big"] = "big" if head[:4] == b"RIFX" else "little"
         self.format_chunk = self.auxi_chunk = b""
-        self.has_wrong_length = False
+        self.has_wrong_length = self.is_of_radio = False
 
     def data_stretches(self) -> Iterator[tuple[int, int]]:
-        """Walk the chunks, which also finds the two that are kept and sets `has_wrong_length`."""
+        """Walk the chunks, which also finds the two that are kept and sets the two flags."""
         long_size = None
         with self._source.open() as file:
             at = 12
             while at + 8 <= self._size and not self._is_tag(file, at):
                 name, size = self._header(file, at)
                 at += 8
+                self.is_of_radio |= name in (b"auxi", b"kiwi")
                 if name == b"fmt " and not self.format_chunk:
                     self.format_chunk = file.read(min(size, _MAX_FORMAT_BYTES))
                 elif name == b"auxi":
@@ -108,7 +110,20 @@ def _frequency(auxi: bytes) -> float | None:
 
 
 def open_wav(source: Source) -> list[Recording]:
-    soundfile, riff = library("soundfile"), _Riff(source)
+    recording = _recording(source, riff := _Riff(source))
+    if not recording.is_complex or riff.is_of_radio:
+        return [recording]
+    return [as_audio(recording, source.is_packed) or recording]
+
+
+def open_iq_wav(source: Source) -> list[Recording]:
+    if not (recording := _recording(source, _Riff(source))).is_complex:
+        raise RecordingError(f"I and Q need two channels, and it has {recording.channels}")
+    return [recording]
+
+
+def _recording(source: Source, riff: _Riff) -> Recording:
+    soundfile = library("soundfile")
     size = sum(size for _, size in riff.data_stretches())
     if not riff.format_chunk:
         raise RecordingError("the WAV file has no format chunk")
@@ -149,4 +164,4 @@ def open_wav(source: Source) -> list[Recording]:
         recording.coding = Coding(
             8 * _SAMPLE_BYTES[info.subtype], 0 if is_signed else 128, is_signed
         )
-    return [recording]
+    return recording
