@@ -30,7 +30,7 @@ wanted_packages() {
     echo cmake make g++ pybind11-dev libhwy-dev libfftw3-dev python3-dev python3-venv \
         python3-matplotlib python3-soundfile python3-tqdm python3-pyqtgraph gir1.2-gtk-3.0
     [ "$1" = run ] || echo git xvfb xauth libxtst6 gr-osmosdr python3-bottleneck rtl-sdr \
-        soapysdr-module-{rtlsdr,airspy,hackrf} lib{rtlsdr,airspy,hackrf}-dev
+        soapysdr-module-{rtlsdr,airspy,hackrf} lib{rtlsdr,airspy,hackrf,soapysdr}-dev
 }
 
 install_packages() {

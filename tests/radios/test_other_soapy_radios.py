@@ -1,16 +1,16 @@
-"""An Airspy and a HackRF, through their real Soapy modules."""
+"""An Airspy and a HackRF, through their real Soapy modules, and a stand-in for an SDRplay's."""
 
 import numpy as np
 import pytest
 
-from support.radios import TONE, TONE_DB, assert_refused, monitor, total_of
+from support.radios import TONE, TONE_DB, TUNED, assert_refused, monitor, total_of
 from support.reference import assert_db
 
 
 @pytest.fixture
 def watch(radio):
     def run(driver, *flags, **knobs):
-        plugged = radio(driver, **knobs)
+        plugged = radio(driver.split(",")[0], **knobs)
         return monitor("--soapy", f"driver={driver}", *flags, env=plugged.env), plugged.state()
 
     return run
@@ -62,6 +62,45 @@ def test_a_hackrf_has_no_automatic_gain(watch):
     assert "it has no automatic gain" in done.stderr
     assert state["bandwidth"] == 2.5e6
     assert "the bandwidth is 2.5 MHz, not 2.4 MHz" in done.stderr
+
+
+def test_a_hackrf_gets_a_rate_that_its_filter_suits(watch):
+    done, state = watch("hackrf", "--gain", 20)
+    assert (state["rate"], total_of(done)["sample_rate"]) == (8e6, 8e6)
+    assert "at least 2 MS/s" not in done.stderr
+    assert "at least 2 MS/s" in watch("hackrf", "--gain", 20, "--rate", "1M")[0].stderr
+
+
+@pytest.mark.parametrize(("word", "state"), [("0", 0), ("off", 0), ("False", 0), ("1", 1)])
+def test_an_sdrplays_bias_tee_is_never_on_by_mistake(radio, word, state):
+    plugged = radio("sdrplay")
+    device = f"driver=sdrplay, biasT_ctrl = {word},a_newer_switch={word}"
+    total_of(monitor("--soapy", device, "--settle", 0, env=plugged.env))
+    assert set(plugged.history("biasT_ctrl")) == {state}
+    assert plugged.state()["a_newer_switch"] == state
+
+
+@pytest.mark.parametrize(
+    ("arguments", "asked", "gain", "lna_state", "if_reduction"),
+    [
+        ("", 0, 0, 9, 59),
+        ("", 5, 5, 4, 59),
+        ("", 30.2, 30, 0, 38),
+        ("", 70, 48, 0, 20),
+        (",rfgain_sel=3", 30, 30, 3, 35),
+    ],
+)
+def test_an_sdrplays_gain_is_no_reduction(watch, arguments, asked, gain, lna_state, if_reduction):
+    done, state = watch(f"sdrplay{arguments}", "--gain", asked)
+    assert (state["lna_state"], state["if_reduction"]) == (lna_state, if_reduction)
+    assert total_of(done)["radio_gain_db"] == gain
+    assert_db(total_of(done)["average_db"], TONE_DB + 68 - if_reduction - 6 * lna_state)
+
+
+@pytest.mark.parametrize("knobs", [{}, {"adds_correction": 1}])
+def test_a_correction_leaves_the_frequency(watch, knobs):
+    done, state = watch("sdrplay", "--ppm", 30, **knobs)
+    assert (total_of(done)["frequency"], state["ppm"]) == (TUNED, 30)
 
 
 def test_a_gain_that_is_kept_is_unknown(watch):

@@ -94,7 +94,7 @@ def test_usrp(programs, display, tmp_path):
     assert first["time"] - usrp.START_SECONDS == pytest.approx(after_start, abs=1e-6)
     assert (retuned["frequency"], quieter["band_width"]) == (2.4e9, 100e3)
     assert (results[0]["led"], results[-1]["led"]) == (False, True)
-    for call in (["set_samp_rate", 5e6], ["set_center_freq", 2.4e9, 0], ["set_gain", 10, 0]):
+    for call in (["set_samp_rate", 5e6], ["set_center_freq", 2.4e9, 3e6, 0], ["set_gain", 10, 0]):
         assert call in results[-1]["usrp_calls"]
     rows = logged(tmp_path / "papr_usrp_log.csv")
     assert column(rows, "lost").sum() == usrp.OVERFLOW_LOSES

@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+import struct
 import subprocess
 import sys
 
@@ -15,15 +16,28 @@ from support.radios import CU8, X, assert_refused, assert_total
 
 TUNING = ["--rate", "2.4M", "--freq", "433.92e6", "--gain", "19.7"]
 COMMANDS = {1: 433_920_000, 2: 2_400_000, 3: 1, 4: 197}
+R820T, RSP = (struct.pack(">4sII", b"RTL0", 5, gains) for gains in (29, 28))
+
+
+def extended(sample_format):
+    """The greeting of rsp_tcp -E on an RSP1A."""
+    fields = b"RSP0", 1, 0x99, 0, 255, sample_format, 1, b"", 0, 1, 20, 59
+    return RSP + struct.pack(">4s5IB13siBBB", *fields)
 
 
 @pytest.fixture
 def serve(tmp_path):
     @contextlib.contextmanager
-    def server(ending, data=CU8):
+    def server(ending, data=CU8, greeting=R820T):
         """Yield the address, and a function that gives the commands that came."""
         data.tofile(path := tmp_path / "a.cu8")
-        command = [sys.executable, ROOT / "tests/support/rtl_tcp_server.py", path, ending]
+        command = [
+            sys.executable,
+            ROOT / "tests/support/rtl_tcp_server.py",
+            path,
+            ending,
+            greeting.hex(),
+        ]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
             try:
                 yield (
@@ -40,7 +54,7 @@ def test_it_tunes_and_measures(serve):
     with serve("stall") as (address, received):
         flags = [*TUNING, "--settle", 0.01, "--duration", 0.04, "--json"]
         done = gr_papr("monitor", "--rtl-tcp", address, *flags)
-        assert received() == COMMANDS
+        assert received() == COMMANDS | {8: 0}
     assert assert_total(done, X[24_000:])["frequency"] == 433.92e6
 
 
@@ -76,8 +90,36 @@ def test_a_stream_that_dies(serve, ending, cause):
 
 
 def test_another_kind_of_server(serve):
-    with serve("impostor") as (address, _):
+    with serve("stall", greeting=b"HTTP/1.1 400") as (address, _):
         assert_refused(gr_papr("monitor", "--rtl-tcp", address), "not an rtl_tcp server")
+
+
+@pytest.mark.parametrize(("sample_format", "rate"), [(1, 500e3), (2, 8e6)])
+def test_rsp_tcp_is_read_by_what_it_says(serve, sample_format, rate):
+    tone = 0.5 * np.exp(2j * np.pi * np.arange(200_000) / 8).view(float)
+    data = np.rint(tone * 32768).astype("<i2")
+    data = data if sample_format == 2 else ((data >> 8) + 128).astype("u1")
+    flags = ["--rate", rate, "--gain", 30, "--band", f"{rate / 8}:{rate / 20}", "--settle", 0]
+    with serve("stall", data, extended(sample_format)) as (address, received):
+        done = gr_papr("monitor", "--rtl-tcp", address, *flags, "--duration", 1e5 / rate, "--json")
+        assert received().items() >= {2: rate, 3: 1, 4: 300}.items()
+    total = commands.json_lines(done.stdout)[-1]
+    reference.assert_db(total["average_db"], reference.db(0.25), 0.1)
+    assert (total["radio_gain_mode"], total["radio_gain_db"]) == ("manual", None)
+    assert "rsp_tcp" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("greeting", "flags", "text"),
+    [
+        (RSP, [], "rsp_tcp, and does not say whether it sends 8 or 16 bits"),
+        (extended(7), [], "rsp_tcp, with an unknown sample format"),
+        (extended(2), ["--rate", "12M"], "0.03125 to 10 MS/s"),
+    ],
+)
+def test_what_rsp_tcp_leaves_open_is_refused(serve, greeting, flags, text):
+    with serve("stall", greeting=greeting) as (address, _):
+        assert_refused(gr_papr("monitor", "--rtl-tcp", address, *flags), text)
 
 
 def test_a_refused_connection():

@@ -1,6 +1,8 @@
 """An RTL-SDR, through the real SoapyRTLSDR and through the real rtl_tcp."""
 
 import csv
+import socket
+import struct
 import subprocess
 import sys
 
@@ -9,6 +11,7 @@ import pytest
 
 from support import commands, reference
 from support.commands import gr_papr
+from support.graphs import wait_for
 from support.radios import (
     AUTOMATIC_GAIN_DB,
     TONE,
@@ -146,6 +149,17 @@ def test_the_drivers_own_arguments_that_change_the_gain(radio):
     assert "--freq" not in " ".join(direct["warnings"])
     digital = total_of(monitor("--rtlsdr", "digital_agc=true", "--gain", 28, env=radio().env))
     assert (digital["radio_gain_mode"], digital["radio_gain_db"]) == ("automatic", None)
+
+
+def test_another_clients_digital_agc_is_turned_off(radio):
+    dongle = radio()
+    with dongle.served() as address:
+        with socket.create_connection(("127.0.0.1", int(address.split(":")[1]))) as other:
+            other.recv(12)
+            other.sendall(struct.pack(">BI", 8, 1))
+            wait_for(lambda: dongle.history("digital_agc") == [1])
+        total = total_of(monitor("--rtl-tcp", address, "--gain", 30, "--timeout", 30))
+    assert (total["radio_gain_mode"], dongle.state()["digital_agc"]) == ("manual", 0)
 
 
 def test_the_bandwidth_and_the_bias_tee(radio):

@@ -41,11 +41,35 @@ def test_what_it_took_instead_is_said():
     [
         (["--freq", "7G"], "the nearest is 6000 MHz"),
         (["--antenna", "RX3"], "TX/RX, RX2"),
+        (["--lo-offset", "60M"], "with --lo-offset 60000000"),
         (["--ppm", 3], "takes no --ppm"),
     ],
 )
 def test_what_it_cannot_do_is_refused(flags, text):
     assert_refused(watch(*flags), text)
+
+
+def test_a_fixed_filter_is_not_confirmed():
+    done = watch("--bandwidth", "1M", before="usrp.StandIn.bandwidths = 40e6, 40e6")
+    assert "fixed at 40 MHz, so --bandwidth is ignored" in done.stderr
+    assert total_of(done)["samples"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        (["--lo-offset", "-600k"], ""),
+        (["--lo-offset", "200k"], "still within the signal, at 0.2 MHz"),
+        (["--lo-offset", "2M", "--freq", "6G"], "still within the signal, at 0 MHz"),
+        (["--lo-offset", "2M", "--bandwidth", "4M"], "past its analog filter of 4 MHz"),
+    ],
+)
+def test_an_lo_offset_leaves_the_frequency(flags, warning):
+    show = "import atexit, sys; atexit.register(lambda: print(usrp.StandIn.calls, file=sys.stderr))"
+    total = total_of(done := watch(*flags, before=show))
+    assert total["frequency"] == (6e9 if "--freq" in flags else TUNED)
+    assert [warning in text for text in total["warnings"]] == [True] * bool(warning)
+    assert f"{float(flags[1].replace('k', 'e3').replace('M', 'e6'))}, 0]" in done.stderr
 
 
 def test_an_oscillator_that_does_not_lock():

@@ -33,14 +33,16 @@ def build(driver, parent):
     folder.mkdir()
     flags = ["-std=c++17", "-O2", "-shared", "-fPIC", "-pthread", "-Wall", "-Wextra", "-Werror"]
     source, library = ROOT / f"tests/support/usb/{driver}.cc", folder / "stand-in"
+    environment = {"SOAPY_SDR_ROOT": str(folder), "SOAPY_SDR_PLUGIN_PATH": str(folder)}
+    if driver not in MODULES:  # The stand-in is the driver itself.
+        subprocess.run(["c++", *flags, source, "-o", f"{library}.so", "-lSoapySDR"], check=True)
+        return environment
     subprocess.run(["c++", *flags, source, "-o", library], check=True)
     name = f"SoapySDR/modules*/{MODULES[driver]}.so"
     modules = [*Path("/usr").glob(f"lib*/{name}"), *Path("/usr").glob(f"lib/*/{name}")]
     assert modules, f"install soapysdr-module-{driver}"
     (folder / modules[0].name).symlink_to(modules[0])
-    return {
-        "SOAPY_SDR_ROOT": str(folder),
-        "SOAPY_SDR_PLUGIN_PATH": str(folder),
+    return environment | {
         "LD_PRELOAD": " ".join(filter(None, [os.environ.get("LD_PRELOAD"), str(library)])),
     }
 
@@ -53,6 +55,10 @@ class Radio:
         self.env = built | {f"RADIO_{name.upper()}": str(value) for name, value in knobs.items()}
         self._notes = notes
         notes.write_text("")
+
+    def history(self, name):
+        lines = self._notes.read_text().splitlines()
+        return [float(value) for key, value in map(str.split, lines) if key == name]
 
     def state(self):
         """What the hardware was last set to."""

@@ -1,6 +1,7 @@
-"""An rtl_tcp server on loopback: python3 rtl_tcp_server.py FILE close|stall|loop|impostor
+"""An rtl_tcp server on loopback: python3 rtl_tcp_server.py FILE close|stall|loop GREETING
 
-It prints its port, serves the file to one client, and prints each command as "opcode value".
+It prints its port, sends the greeting, which is given in hex, serves the file to one client, and
+prints each command as "opcode value".
 """
 
 import contextlib
@@ -10,8 +11,6 @@ import sys
 import threading
 from pathlib import Path
 
-R820T, GAIN_STEPS = 5, 29
-
 
 def print_commands(client):
     with contextlib.suppress(OSError), client.makefile("rb") as stream:
@@ -19,7 +18,7 @@ def print_commands(client):
             print(*struct.unpack(">BI", command), flush=True)
 
 
-def serve(data, ending):
+def serve(data, ending, greeting):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.settimeout(60)
         print(listener.getsockname()[1], flush=True)
@@ -27,9 +26,7 @@ def serve(data, ending):
     reader = threading.Thread(target=print_commands, args=[client], daemon=True)
     reader.start()
     with client, contextlib.suppress(OSError):
-        client.sendall(
-            struct.pack(">4sII", b"HTTP" if ending == "impostor" else b"RTL0", R820T, GAIN_STEPS)
-        )
+        client.sendall(greeting)
         for _ in range(10_000 if ending == "loop" else 1):
             for start in range(0, len(data), 4097):  # Odd, so that samples are split.
                 client.sendall(data[start : start + 4097])
@@ -39,4 +36,4 @@ def serve(data, ending):
 
 
 if __name__ == "__main__":
-    serve(Path(sys.argv[1]).read_bytes(), sys.argv[2])
+    serve(Path(sys.argv[1]).read_bytes(), sys.argv[2], bytes.fromhex(sys.argv[3]))

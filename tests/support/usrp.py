@@ -15,10 +15,9 @@ OVERFLOW_SECONDS, OVERFLOW_LOSES = (0.1, 0.8), 4321
 
 _COERCE = {
     "samp_rate": lambda rate: 100e6 / min(max(round(100e6 / rate), 1), 512),
-    "center_freq": lambda hz: min(max(hz, 50e6), 6e9),
     "gain": lambda db: min(max(2 * db // 1 / 2, 0), 60.0),
-    "bandwidth": lambda hz: min(max(hz, 200e3), 56e6),
 }
+_MOST_SHIFT = 50e6
 
 _PYTHON_TYPES = {"float": (int, float), "int": int, "str": str, "bool": bool}
 
@@ -54,6 +53,8 @@ class StandIn(gr.sync_block):
 
     calls = []  # noqa: RUF012
     locks = True
+    bandwidths = 200e3, 56e6
+    """Where the two are the same, as on a UBX, any bandwidth reads back."""
 
     def __init__(self, *args):
         self._note("__init__", args)
@@ -62,6 +63,8 @@ class StandIn(gr.sync_block):
             "samp_rate": 1e6,
             "center_freq": 1e9,
             "gain": 0.0,
+            "bandwidth": self.bandwidths[1],
+            "bandwidth_range": uhd.meta_range_t(*self.bandwidths),
             "antennas": ["TX/RX", "RX2"],
             "sensor_names": ["lo_locked"],
             "sensor": SimpleNamespace(to_bool=lambda: self.locks),
@@ -80,9 +83,19 @@ class StandIn(gr.sync_block):
             if verb == "get":
                 return self._settings[setting]
             self._settings[setting] = _COERCE.get(setting, lambda value: value)(args[0])
-            self._needs_tags |= setting == "center_freq"
 
         return method
+
+    def set_center_freq(self, request, channel):
+        """The oscillator goes where it can, and a limited digital shift does the rest."""
+        check_call("set_center_freq", (request, channel))
+        target = getattr(request, "target_freq", request)
+        oscillator = getattr(request, "rf_freq", target)
+        self.calls.append(["set_center_freq", target, oscillator - target, channel])
+        target, oscillator = (min(max(hz, 50e6), 6e9) for hz in (target, oscillator))
+        shift = min(max(target - oscillator, -_MOST_SHIFT), _MOST_SHIFT)
+        self._settings["center_freq"], self._needs_tags = oscillator + shift, True
+        return SimpleNamespace(actual_rf_freq=oscillator)
 
     def _note(self, name, args):
         check_call(name, args)

@@ -21,6 +21,8 @@ class Settings:
     antenna: str | None = None
     bandwidth: float | None = None
     """Of the radio's analog filter, in Hz."""
+    lo_offset: float | None = None
+    """Of a USRP's local oscillator from the frequency, in Hz."""
     channel: int = 0
     settle: float = 0.0
     """Seconds at the start that count nowhere."""

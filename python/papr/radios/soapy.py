@@ -13,6 +13,9 @@ from .source import CLIP_LEVEL, Source
 
 _FULL_SCALES = {"airspy": 0.5}
 """What the converter's rails come out as, for the drivers where that is not 1."""
+_DEFAULT_RATES = {"rtlsdr": rtl_tuners.DEFAULT_RATE, "hackrf": 8e6}
+"""That of a HackRF is the least that its maker recommends."""
+_LEAST_HACKRF_RATE = 2e6
 
 
 def open_soapy(device: str, settings: Settings) -> Source:
@@ -22,31 +25,38 @@ def open_soapy(device: str, settings: Settings) -> Source:
     spelled = ",".join(f"{key}={word}" for key, word in arguments.items())
     block = soapy.source(spelled, "fc32", 1, "", "", [""], [""])
     driver = arguments.get("remote:driver", arguments.get("driver", ""))
-    # Behind a remote driver that was not told which, only its traits give an RTL-SDR away.
+    # Behind a remote driver that was not told which, only its traits give a radio away.
     if "sw_ticks" in block.list_time_sources() and "TUNER" in block.list_gains(0):
         driver = "rtlsdr"
+    if "IFGR" in block.list_gains(0):
+        driver = "sdrplay"
     is_rtl = driver == "rtlsdr"
     set_other_switches(block, arguments)
 
     notes = _set_antenna(block, settings.antenna)
-    notes += _set_rate(block, settings.sample_rate, is_rtl)
+    notes += _set_rate(block, settings.sample_rate, driver)
     notes += _set_bandwidth(block, settings.bandwidth)
     wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
     is_direct = is_rtl and arguments.get("direct_samp", "0") != "0"
     warnings = _tune(block, wanted, is_direct)
+    if driver == "hackrf" and block.get_sample_rate(0) < _LEAST_HACKRF_RATE:
+        warnings.append(
+            "a HackRF needs at least 2 MS/s. Its narrowest filter is 1.75 MHz, so neighbours fold "
+            "into this signal: raise --rate, and pick the signal with --band"
+        )
     # After tuning, which clears the correction of a driver that lists it among its frequencies.
     notes += _set_ppm(block, settings.ppm, is_rtl)
     chain, frequency = [block], block.get_frequency(0)
-    if "CORR" in block.list_frequencies(0):
-        # SoapySDR adds that correction to the frequency as if it were in Hz, in the tags too.
-        frequency -= block.get_frequency(0, "CORR")
+    if "CORR" in (parts := block.list_frequencies(0)):
+        # Most drivers add that correction to the frequency as if it were in Hz, in the tags too.
+        frequency = sum(block.get_frequency(0, part) for part in parts if part != "CORR")
         chain.append(blocks.tag_gate(gr.sizeof_gr_complex, False))
         chain[-1].set_single_key("rx_freq")
     notes += limits.tuning_notes("frequency", "Hz", wanted, frequency)
     if is_direct:
         gain, gain_notes = RadioGain("unknown"), ["direct sampling bypasses the tuner's gain"]
     else:
-        gain, gain_notes = set_gain(block, settings.gain, driver)
+        gain, gain_notes = set_gain(block, settings.gain, driver, "rfgain_sel" in arguments)
     if is_rtl and arguments.get("digital_agc") == "true":
         gain, gain_notes = RadioGain("automatic"), ["digital_agc makes the gain automatic"]
 
@@ -75,9 +85,9 @@ def _set_antenna(block: Any, antenna: str | None) -> list[str]:
     return [] if (got := block.get_antenna(0)) == antenna else [f"the antenna is {got}"]
 
 
-def _set_rate(block: Any, wanted: float | None, is_rtl: bool) -> list[str]:
+def _set_rate(block: Any, wanted: float | None, driver: str) -> list[str]:
     ranges = _ranges(block.get_sample_rate_range(0))
-    rate = wanted or limits.nearest(rtl_tuners.DEFAULT_RATE if is_rtl else DEFAULT_RATE, ranges)
+    rate = wanted or limits.nearest(_DEFAULT_RATES.get(driver, DEFAULT_RATE), ranges)
     limits.check_rate(rate, ranges)
     block.set_sample_rate(0, rate)
     return limits.tuning_notes("sample rate", "S/s", wanted, block.get_sample_rate(0))

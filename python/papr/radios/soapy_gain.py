@@ -9,8 +9,8 @@ from .settings import Gain
 _AIRSPY_STEPS = "its driver counts the gain in steps of its stages, which are not true decibels"
 
 
-def set_gain(block: Any, wanted: Gain, driver: str) -> tuple[RadioGain, list[str]]:
-    """Return the gain and the notes."""
+def set_gain(block: Any, wanted: Gain, driver: str, keeps_lna: bool) -> tuple[RadioGain, list[str]]:
+    """Return the gain and the notes. `keeps_lna` says that an SDRplay's arguments have set it."""
     has_automatic = block.has_gain_mode(0)
     if has_automatic and wanted != "keep":
         block.set_gain_mode(0, wanted is None)
@@ -18,6 +18,8 @@ def set_gain(block: Any, wanted: Gain, driver: str) -> tuple[RadioGain, list[str
         return RadioGain("automatic"), [limits.AUTOMATIC_GAIN]
     if wanted == "keep":
         return RadioGain("unknown"), []
+    if driver == "sdrplay" and wanted is not None:
+        return _set_sdrplay(block, wanted, keeps_lna)
     if wanted is None:
         # Until it is set, a driver's own default need not be the radio's.
         gain = _set_manual(block, block.get_gain(0), driver)
@@ -45,6 +47,25 @@ def _set_manual(block: Any, wanted: float, driver: str) -> float:
         return float(block.get_gain(0))
 
     return limits.set_nearest_gain(wanted, put)
+
+
+def _set_sdrplay(block: Any, wanted: float, keeps_lna: bool) -> tuple[RadioGain, list[str]]:
+    """Its driver has two reductions: the IF's in dB, and the LNA's in steps of several dB.
+
+    The gain counts up from the most of both. The LNA comes up first, for the least noise.
+    """
+    of_if, states = block.get_gain_range(0, "IFGR"), block.get_gain_range(0, "RFGR").maximum()
+    if not keeps_lna:
+        block.set_gain(0, "RFGR", limits.nearest(states - round(wanted), [(0, states)]))
+    lna = states - block.get_gain(0, "RFGR")
+    reduction = of_if.maximum() - round(wanted - lna)
+    block.set_gain(0, "IFGR", limits.nearest(reduction, [(of_if.minimum(), of_if.maximum())]))
+    gain = lna + of_if.maximum() - block.get_gain(0, "IFGR")
+    note = (
+        f"its LNA state is {states - lna:g} and its IF gain reduction {block.get_gain(0, 'IFGR'):g}"
+        f" dB. Under a --gain of {states:g}, the steps are the LNA's, and not true decibels"
+    )
+    return RadioGain("manual", gain), [*limits.gain_notes(wanted, gain), note]
 
 
 def _set_hackrf(block: Any, wanted: float) -> float:

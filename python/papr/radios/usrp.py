@@ -20,16 +20,19 @@ def open_usrp(device: str, settings: Settings) -> Source:
         block.set_antenna(settings.antenna, 0)
     block.set_samp_rate(settings.sample_rate or DEFAULT_RATE)
     wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
-    block.set_center_freq(wanted, 0)
+    # Before tuning, whose range depends on it.
+    notes = [] if settings.bandwidth is None else _set_bandwidth(block, settings.bandwidth)
+    offset = settings.lo_offset
+    tuned = block.set_center_freq(uhd.tune_request(wanted, offset) if offset else wanted, 0)
     rate, frequency = block.get_samp_rate(), block.get_center_freq(0)
+    if offset and abs(frequency - wanted) > 1e-6 * abs(wanted):
+        raise SettingError(f"it cannot tune to {wanted:.10g} Hz with --lo-offset {offset:.10g}")
     if settings.frequency is not None and abs(frequency - wanted) > rate / 2:
         nearest = limits.in_mega(frequency, "Hz")
         raise SettingError(f"it cannot tune to --freq {wanted:.10g}: the nearest is {nearest}")
-    notes = limits.tuning_notes("sample rate", "S/s", settings.sample_rate, rate)
+    notes += limits.tuning_notes("sample rate", "S/s", settings.sample_rate, rate)
     notes += limits.tuning_notes("frequency", "Hz", wanted, frequency)
-    if settings.bandwidth is not None:
-        block.set_bandwidth(settings.bandwidth, 0)
-        notes += limits.tuning_notes("bandwidth", "Hz", settings.bandwidth, block.get_bandwidth(0))
+    warnings = _offset_warnings(tuned.actual_rf_freq - frequency, rate, block) if offset else []
     # After tuning, since the range of gains can depend on the frequency.
     gain, gain_notes = _set_gain(block, settings.gain)
     return Source(
@@ -38,8 +41,29 @@ def open_usrp(device: str, settings: Settings) -> Source:
         frequency=frequency,
         gain=RadioGain("manual", round(gain, 6)),
         notes=notes + gain_notes,
-        warnings=_wait_for_lock(block),
+        warnings=warnings + _wait_for_lock(block),
     )
+
+
+def _set_bandwidth(block: Any, wanted: float) -> list[str]:
+    """A daughterboard whose filter is fixed reads back whatever it is told."""
+    reach = block.get_bandwidth_range(0)
+    if reach.start() == reach.stop():
+        fixed = limits.in_mega(reach.start(), "Hz")
+        return [f"its filter is fixed at {fixed}, so --bandwidth is ignored: --band picks a signal"]
+    block.set_bandwidth(limits.nearest(wanted, [(reach.start(), reach.stop())]), 0)
+    return limits.tuning_notes("bandwidth", "Hz", wanted, block.get_bandwidth(0))
+
+
+def _offset_warnings(offset: float, rate: float, block: Any) -> list[str]:
+    """`offset` is where the oscillator really lies."""
+    if abs(offset) + rate / 2 > (bandwidth := block.get_bandwidth(0)) / 2:
+        text = f"the signal reaches past its analog filter of {limits.in_mega(bandwidth, 'Hz')}"
+        return [f"{text}, and reads too low: lower --lo-offset"]
+    if abs(offset) < rate / 2:
+        place = limits.in_mega(round(offset, -3), "Hz")
+        return [f"its DC notch is still within the signal, at {place}: raise --lo-offset"]
+    return []
 
 
 def _set_gain(block: Any, wanted: Gain) -> tuple[float, list[str]]:

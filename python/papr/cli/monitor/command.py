@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a SoapySDR device, such as driver=hackrf",
     )
     add("--uhd", nargs="?", const="", metavar="ARGS", help="a USRP, such as type=b200")
-    add("--rtl-tcp", type=_host_and_port, metavar="HOST:PORT", help="an rtl_tcp server")
+    add("--rtl-tcp", type=_host_and_port, metavar="HOST:PORT", help="an rtl_tcp or rsp_tcp server")
     add(
         "--zmq",
         metavar="ADDRESS",
@@ -73,6 +73,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--ppm", type=flags.quantity, help="frequency correction, in parts per million")
     add("--antenna", metavar="NAME", help="of a Soapy device or a USRP, such as RX2")
     add("--bandwidth", type=flags.positive, metavar="HZ", help="of the radio's analog filter")
+    add(
+        "--lo-offset",
+        type=flags.quantity,
+        metavar="HZ",
+        help="of a USRP: over half the rate, it moves the DC notch out of the signal",
+    )
     add(
         "--settle",
         type=_seconds,

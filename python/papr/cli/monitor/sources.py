@@ -23,7 +23,7 @@ from ..input_files import open_input, options_for
 _RADIO_SETTLE = 0.5
 
 _OF_FILES = ("signal", "ohms", "channels", "bits", "zero", "swap_iq", "q_file")
-_REFUSED = ("ppm", "antenna", "bandwidth", "zmq_key", *_OF_FILES)
+_REFUSED = ("ppm", "antenna", "bandwidth", "lo_offset", "zmq_key", *_OF_FILES)
 _IGNORED = ("gain", "channel")
 """Flags that not every source takes. Scripts give the latter to any, so they only get a note."""
 
@@ -56,7 +56,7 @@ def _choice(arguments: argparse.Namespace) -> _Choice:
             f"Soapy {device}", partial(open_soapy, device), soapy_takes, True, "its Soapy module"
         )
     if (device := arguments.uhd) is not None:
-        takes = ("gain", "antenna", "bandwidth", "channel")
+        takes = ("gain", "antenna", "bandwidth", "lo_offset", "channel")
         return _Choice(f"USRP {device}".strip(), partial(open_usrp, device), takes, True)
     if address := arguments.rtl_tcp:
         name = "rtl_tcp {}:{}".format(*address)
@@ -83,6 +83,7 @@ def _settings(arguments: argparse.Namespace, choice: _Choice) -> Settings:
         ppm=arguments.ppm,
         antenna=arguments.antenna,
         bandwidth=arguments.bandwidth,
+        lo_offset=arguments.lo_offset,
         channel=arguments.channel or 0,
         settle=_RADIO_SETTLE if choice.is_radio else 0.0,
         timeout=arguments.timeout,
