@@ -213,7 +213,7 @@ def test_each_bad_file_gets_one_line_and_the_rest_are_analyzed(analyze, tmp_path
         "empty.cf32": "empty",
         "tiny.cf32": "no whole sample",
         "a\nb.npy": "not valid",
-        "a.bin": "--format cf32",
+        "a.bin": "fits cf32 and f32",
         "loop.cf32": "symbolic links",
         ".": "folder",
     }

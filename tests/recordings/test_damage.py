@@ -27,6 +27,11 @@ SEEDS = {
     "iqw": RAILS[:100].tobytes(),
     "iq.tar": formats.iq_tar_bytes(CODES, Samples=15, NumberOfChannels=2, ScalingFactor=2)[:2560],
     "tagged.wav": wav_bytes(RAILS[:60]) + AUXI + b"TAG" + bytes(125),
+    "bb": formats.baseband_bytes(CODES, 4, b"\x04\0\0\0Gain"),
+    "mem": b"@00\n" + b"0x1f_a0 xxxx 8001 // words\n" * 9,
+    "coe": b"; words\nmemory_initialization_radix=2;\ncoefdata=\n" + b"0110,1001,\n" * 9 + b"0000;",
+    "ila.csv": b"Sample in Buffer,valid,a_i[7:0],a_q[7:0]\nRadix - UNSIGNED,HEX,HEX,SIGNED\n"
+    + b"0,1,f0,-3\n" * 9,
     "rigol.csv": text_of("{n},{i:.2},", "X,CH1,Start,Increment,\nSequence,Volt,0,4e-8,\n").encode(),
     "tek.csv": text_of("{t},{i:.2}", "Sample Interval,1e-3\nIQ_span,1\nTIME,REF1\n").encode(),
     "rs.csv": text_of("{i:.2};{q:.2}", "Format;polar\nCh1_Samples;20\nA_I;A_Q\n").encode(),

@@ -43,7 +43,7 @@ def test_format_and_columns(tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({}, r'a\.bin: .* give format="cf32"'),
+        ({}, r"a\.bin: .* fits cf32 and f32 .* as `?format"),
         ({"format": "cf31"}, "format must be"),
         ({"format": "cf32", "signal": "x"}, "no signal 'x'"),
         ({"format": "cf32", "channel": 1}, "no channel 1"),

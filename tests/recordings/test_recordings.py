@@ -50,7 +50,7 @@ FORMATS = {
 @pytest.mark.parametrize("ending", ["bin", "dat", "iq", "raw"])
 def test_an_ending_that_says_nothing_is_not_guessed(tmp_path, actual, ending):
     path = write(tmp_path, f"a.{ending}", encoded(FORMATS[actual])[0])
-    with pytest.raises(RecordingError, match=f"looks like {actual}: give --format {actual}$"):
+    with pytest.raises(RecordingError, match=f"fits {actual} and {actual[1:]} "):
         opened(path)
     assert_holds(opened(path, actual), encoded(FORMATS[actual])[1])
 

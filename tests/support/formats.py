@@ -32,7 +32,7 @@ def wav_bytes(frames, subtype="PCM_16", **options):
     return file.getvalue()
 
 
-def write_file_meta(path, x, detached=False, segment=9000):
+def write_file_meta(path, x, detached=False, segment=9000, tags=()):
     graph, is_complex = gr.top_block(), np.iscomplexobj(x)
     sink = blocks.file_meta_sink(
         x.itemsize,
@@ -46,10 +46,19 @@ def write_file_meta(path, x, detached=False, segment=9000):
         detached,
     )
     graph.connect(
-        graphs.source(x, [graphs.tag(0, "rx_freq", 1e9), graphs.tag(50, "note", "x")]), sink
+        graphs.source(x, [graphs.tag(0, "rx_freq", 1e9), graphs.tag(50, "note", "x"), *tags]), sink
     )
     graphs.run(graph)
     sink.close()
+
+
+def baseband_bytes(numbers, kind, metadata=b"", channels=1):
+    """`numbers` are I and Q by turns."""
+    start = struct.pack("<20sdIIdI", b"BasebandVer1.0.0    ", 2e6, 1, 1, 1e9, bool(metadata))
+    samples = struct.pack(
+        "<BIII", kind, 2 * numbers.itemsize, len(numbers) // 2 // channels, channels
+    )
+    return start + metadata + samples + numbers.tobytes()
 
 
 def tar_bytes(members):

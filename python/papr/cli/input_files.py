@@ -9,7 +9,7 @@ from ..inputs.statistics_options import StatisticsOptions
 from ..recordings.names import CONTAINERS, format_named
 from ..recordings.opening import one_signal, open_signals, require_channel, signal_named
 from ..recordings.raw import FORMAT_HELP, RawFormat
-from ..recordings.read_options import MAX_BITS, MAX_CODE, MIN_BITS, ReadOptions
+from ..recordings.read_options import MAX_BITS, MAX_CODE, MIN_BITS, PACKINGS, ReadOptions
 from ..recordings.recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from .arguments import checked, count, positive, quantity
 
@@ -52,6 +52,7 @@ def add_input_flags(group: argparse._ArgumentGroup) -> None:
     add("--zero", type=zero_type, metavar="CODE", help="centre of unsigned codes (cu8: 127.4)")
     add("--swap-iq", action="store_true", default=None, help="Q comes before I")
     add("--q-file", metavar="FILE", help="holds Q, where the input holds I alone")
+    add("--packed", choices=PACKINGS, help="each word holds I and Q; the first is the upper half")
     add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M")
     add("--freq", type=quantity, metavar="HZ", help="centre frequency, such as 433.92M")
     add("--ohms", type=positive, metavar="R", help="take the samples for volts into R; show dBm")

@@ -15,7 +15,7 @@ from .input_files import open_input
 
 PICKING_FLAGS = ("format", "columns", "signal", "channel", "channels", "bits", "zero")
 """Flags for both of two inputs, unless the second has its own."""
-OWN_FLAGS = ("swap_iq", "q_file")
+OWN_FLAGS = ("swap_iq", "q_file", "packed")
 """Flags that are for one input only."""
 
 

@@ -23,6 +23,7 @@ def open_replay(recording: Recording, loop: bool, settings: Settings) -> Source:
     pace = None if is_pipe else recording.sample_rate
     if any(frequency is not None for _, frequency in recording.retunes):
         recording.warnings.append("it is retuned on the way, so the total mixes frequencies")
+    recording.warnings += recording.gap_warning(0, recording.length or 0)
     return Source(
         blocks=[IteratorSource(pieces, recording.is_complex, pace)],
         sample_rate=recording.sample_rate,

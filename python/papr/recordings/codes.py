@@ -33,7 +33,7 @@ def _wanted(stored: Coding, bits: int | None, zero: float | None) -> Coding:
         raise RecordingError(
             Message(ZERO, " is for unsigned codes. If its numbers are such, give ", BITS, " too")
         )
-    if stored is not _PLAIN_NUMBERS and not stored.is_signed and stored.bits > 16:
+    if stored is not _PLAIN_NUMBERS and not stored.is_signed and stored.bits > 24:
         raise RecordingError("unsigned codes of 32 bits cannot be given another zero or full scale")
     bits = bits or stored.bits
     is_signed = stored.is_signed and zero is None
@@ -97,7 +97,8 @@ def check_rails_at(recording: Recording, channel: int, peak: int | None) -> None
 
 def rail_warning(recording: Recording, samples: Samples) -> list[str]:
     """Return a warning if codes pile up at the ends of fewer bits than they are read with."""
-    coding = _coding_of(recording)
+    if (coding := _coding_of(recording)) and np.isnan(samples.sum()):  # Undefined words.
+        samples = samples[np.isfinite(samples)]
     if not (coding and len(samples)) or recording.may_be_misread:
         return []
     numbers = samples.view(np.float32)

@@ -6,13 +6,18 @@ from typing import Any
 import numpy as np
 
 from .messages import FORMAT, Message, Setting
-from .raw import RawFormat
+from .raw import FORMAT_HELP, RawFormat
 from .signatures import COMPRESSIONS, container_of, foreign_format_of
 from .storage.source import Source
 
 _PROBE = 1 << 14
 CLEAR_MARGIN = 0.06
 _FLOATS = ("<f4", ">f4", "<f8", ">f8")
+_INTEGERS = ("i1", "u1", "<i2", ">i2", "<u2", ">u2", "<i4", ">i4")
+_TEXT_HEADER = "it starts with a text header: cut that off to leave the samples"
+_FEW_VALUES = 16
+_ALL_OVER = 0.35
+"""A `_spread` near that of random bytes, which is 0.5."""
 
 
 def probe(source: Source) -> bytes:
@@ -35,11 +40,17 @@ def _sane_share(data: bytes, number: Any) -> float:
     return float(np.mean((sizes > 1e-25) & (sizes < 2e15))) if len(sizes) else 1.0
 
 
-def _float_type(data: bytes) -> str | None:
-    for number in _FLOATS:
-        if _sane_share(data, number) > 0.98 and len(np.unique(_numbers(data, number))) > 16:
-            return number
-    return None
+def _float_types(data: bytes) -> list[str]:
+    """Return those that the content proves: by many values, or by round ones."""
+    for order in "<>":
+        single, double = f"{order}f4", f"{order}f8"
+        words = np.frombuffer(data, f"{order}u4", len(data) // 8 * 2)
+        low_halves = words[order == ">" :: 2]
+        fits = [number for number in (double, single) if _sane_share(data, number) > 0.98]
+        fits = fits[-1:] if low_halves.any() else fits
+        if fits and (len(np.unique(words)) > _FEW_VALUES or not (words & 0xFFFF).any()):
+            return fits
+    return []
 
 
 def _spread(data: bytes, number: Any) -> float:
@@ -49,13 +60,30 @@ def _spread(data: bytes, number: Any) -> float:
     return float(np.abs(_numbers(data, number) - middle).mean() / (limits.max + 1 - middle))
 
 
-def _integer_type(data: bytes) -> str:
-    wide = min(("<i2", ">i2"), key=lambda number: _spread(data, number))
-    octets = np.frombuffer(data, np.uint8)
-    near_zero = np.count_nonzero((octets < 4) | (octets > 251))
-    narrow = "u1" if np.count_nonzero((octets > 123) & (octets < 132)) > near_zero else "i1"
-    lanes = [_spread(data, order + "i2") for order in "<>"]
-    return wide if narrow == "i1" and max(lanes) > 1.3 * min(lanes) else narrow
+def _integer_types(data: bytes) -> list[str]:
+    """The right type has the least spread. A wider one may have as little, and is then wrong."""
+    spreads = {number: _spread(data, number) for number in _INTEGERS}
+    least = min(spreads.values())
+    if least > _ALL_OVER:
+        return []
+    best = next(number for number in _INTEGERS if spreads[number] <= 1.3 * least)
+    others = []
+    if len(np.unique(_numbers(data, best))) <= _FEW_VALUES or best[1:] == "u2":
+        others = [n for n in _INTEGERS if n != best and n[-1] in (best[-1], "2")]
+        others += [number for number in _FLOATS if _sane_share(data, number) > 0.98]
+    elif best[-1] == "4" and spreads[narrow := f"{best[0]}i2"] < 0.2:
+        others = [narrow]  # With an empty Q.
+    return [best, *others]
+
+
+def _has_text_header(data: bytes) -> bool:
+    """Samples that are all printable change smoothly, and text does not."""
+    head = data[:256:2] if data[1:8:2] == bytes(4) else data[:256]  # It may be UTF-16.
+    start = re.match(rb"[ -~\t\r\n]{16,}", head)
+    if not (start and re.search(rb"[A-Za-z]{3}", start[0])):
+        return False
+    letters = np.frombuffer(start[0], np.uint8).astype(int)
+    return bool(np.abs(letters[2:] - letters[:-2]).mean() > 6 and len(set(start[0])) > 8)
 
 
 def _is_text(data: bytes) -> bool:
@@ -68,13 +96,39 @@ def _is_text(data: bytes) -> bool:
     )
 
 
-def guess(data: bytes, is_complex: bool = True) -> str | None:
-    """Return the value of --format that the content suggests, if it is no container."""
+def _number_types(data: bytes) -> list[str]:
+    """Return those that fit, the likeliest first."""
+    return (_float_types(data) or _integer_types(data)) if len(data) >= 64 and any(data) else []
+
+
+def _formats(data: bytes, numbers: list[str], usual: tuple[bool, ...]) -> list[str]:
+    """`usual` is whether they are complex, where the content does not show it."""
+    found = []
+    for number in map(np.dtype, numbers):
+        by_turns = alternates(data, number, CLEAR_MARGIN)
+        kinds = usual if by_turns is None else (True,) if by_turns else (False, True)
+        found += [str(RawFormat(number, is_complex)) for is_complex in kinds]
+    return found
+
+
+def _naming(start: str, formats: list[str], verb: str) -> Message:
+    if len(formats) == 1:
+        text = f"{start} the content looks like {formats[0]}: {verb} "
+        return Message(text, Setting("format", formats[0]))
+    text = f"{start} the content fits {', '.join(formats[:-1])} and {formats[-1]} "
+    return Message(text, "(I and Q with a c, and real without): give the right one as ", FORMAT)
+
+
+def advice(data: bytes) -> Message:
+    """For a file whose name and first bytes do not say its format."""
+    start = "its ending does not say the format, and"
     if _is_text(data):
-        return "text"
-    if len(data) < 64 or not any(data):
-        return None
-    return str(RawFormat(np.dtype(_float_type(data) or _integer_type(data)), is_complex))
+        return _naming(start, ["text"], "give")
+    if _has_text_header(data):
+        return Message(f"{start} {_TEXT_HEADER}, and give their ", FORMAT)
+    if formats := _formats(data, _number_types(data), (True, False)):
+        return _naming(start, formats, "give")
+    return Message(f"{start} the content does not tell: give ", FORMAT, f" {FORMAT_HELP}")
 
 
 def _roughness(data: bytes, number: Any) -> float:
@@ -130,10 +184,6 @@ def alternates(data: bytes, number: np.dtype[Any], margin: float = 0.0) -> bool 
     return False if min(abs(within), abs(across)) > chance else None
 
 
-def _try_format(start: str, looks: str, format: str) -> str:
-    return Message(f"{start} the content looks like {looks}: try ", Setting("format", format))
-
-
 def contradiction(data: bytes, format: RawFormat, is_stated: bool = False) -> list[str]:
     """Return a warning if the content is clearly something else.
 
@@ -148,11 +198,15 @@ def contradiction(data: bytes, format: RawFormat, is_stated: bool = False) -> li
         return [
             Message(f"{start} it is {foreign}, so these figures are wrong whatever the ", FORMAT)
         ]
-    likely = guess(data, format.is_complex)
-    if likely and likely != str(format):
-        other = RawFormat.parse(likely)
-        if not other or _is_clearly(data, other.number, format.number):
-            return [_try_format(start, likely, likely)]
+    if _is_text(data):
+        return [_naming(start, ["text"], "try")]
+    if _has_text_header(data):
+        return [f"{start} {_TEXT_HEADER}"]
+    numbers = _number_types(data)
+    is_other = numbers and format.number not in map(np.dtype, numbers)
+    if is_other and _is_clearly(data, np.dtype(numbers[0]), format.number):
+        return [_naming(start, _formats(data, numbers, (format.is_complex,)), "try")]
     if not (format.is_complex or is_stated) and alternates(data, format.number, CLEAR_MARGIN):
-        return [_try_format(start, "I and Q by turns", f"c{format}")]
+        text = f"{start} the content looks like I and Q by turns: try "
+        return [Message(text, Setting("format", f"c{format}"))]
     return []

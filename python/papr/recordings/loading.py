@@ -15,7 +15,7 @@ from .messages import Setting, spelled
 from .names import CONTAINERS, format_named
 from .opening import one_channel, one_signal, open_signals
 from .raw import FORMAT_HELP
-from .read_options import MAX_BITS, MAX_CODE, MIN_BITS, ReadOptions
+from .read_options import MAX_BITS, MAX_CODE, MIN_BITS, PACKINGS, ReadOptions
 from .recording import MAX_CHANNELS, Recording, RecordingError
 
 
@@ -76,6 +76,7 @@ def load(
     channels: int | None = None,
     swap_iq: bool = False,
     q_file: str | os.PathLike[str] | None = None,
+    packed: str | None = None,
 ) -> Signal:
     """Read a recording in any format that `gr_papr analyze` takes.
 
@@ -95,6 +96,7 @@ def load(
         channels: how many a raw file holds, interleaved sample by sample.
         swap_iq: whether Q comes before I.
         q_file: a file with Q, if `path` holds I alone.
+        packed: "iq" or "qi", if each word of a test vector holds both. The first is the upper half.
 
     Returns:
         `samples`, `sample_rate`, `frequency`, `unit`, `name` and `names`.
@@ -118,6 +120,7 @@ def load(
         channels=None if channels is None else options.whole("channels", channels, 1, MAX_CHANNELS),
         swap_iq=options.flag("swap_iq", swap_iq),
         q_file=None if q_file is None else os.fsdecode(q_file),
+        packed=None if packed is None else options.choice("packed", packed, PACKINGS),
     )
     try:
         recordings = open_signals(name, how)
@@ -127,7 +130,7 @@ def load(
         raise ValueError(f"{name}: {spelled(error, _as_keyword)}") from None
 
     recheck_rails(recording, samples)
-    for text in recording.warnings + recording.retune_warning(start, len(samples)):
+    for text in recording.warnings + recording.capture_warnings(start, len(samples)):
         warnings.warn(f"{name}: {spelled(text, _as_keyword)}", stacklevel=2)
     return Signal(
         samples,

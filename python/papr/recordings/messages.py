@@ -16,8 +16,8 @@ class Setting(NamedTuple):
 
 
 FORMAT, COLUMNS, SIGNAL, CHANNEL = map(Setting, ("format", "columns", "signal", "channel"))
-BITS, ZERO, CHANNELS, SWAP_IQ, Q_FILE = map(
-    Setting, ("bits", "zero", "channels", "swap_iq", "q_file")
+BITS, ZERO, CHANNELS, SWAP_IQ, Q_FILE, PACKED = map(
+    Setting, ("bits", "zero", "channels", "swap_iq", "q_file", "packed")
 )
 
 

@@ -22,11 +22,14 @@ _ENDINGS = {
     "csv": "text",
     "tsv": "text",
     "txt": "text",
+    "coe": "text",
+    "mif": "text",
+    "mem": "text",
 }
 
 CONTAINERS = (
     *("wav", "sigmf", "npy", "meta", "text", "mat", "npz", "blue", "sdriq"),
-    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq"),
+    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq", "bb", "hex", "binary"),
 )
 
 PACKED_ENDINGS = (".gz", ".xz", ".bz2", ".zst", ".zstd")
@@ -87,5 +90,6 @@ def format_by_name(path: PurePath) -> RawFormat | str | None:
         return format_named("cf32")
     if "sps_" in name and (satdump := re.search(_SATDUMP, name)):
         return format_named(f"c{satdump[1]}")
-    found = format_named(path.suffix[1:])
+    found = "text" if name.endswith(".hex") else format_named(path.suffix[1:])
+    found = None if found == "binary" else found
     return _format_within(name) if found in (None, "meta") else found

@@ -12,7 +12,7 @@ from . import content, names, sidecars
 from .codes import rail_warning, recoded
 from .full_scale import check_nominal_scale, sampled_numbers
 from .iq import joined, swapped
-from .messages import CHANNEL, CHANNELS, FORMAT, Q_FILE, SIGNAL, Message, Setting, prefixed
+from .messages import CHANNEL, CHANNELS, FORMAT, PACKED, Q_FILE, SIGNAL, Message, Setting, prefixed
 from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
 from .raw import FORMAT_HELP, RawFormat, raw_recording
@@ -28,6 +28,7 @@ _READERS = {
     "meta": "sdr.file_meta:open_file_meta",
     "blue": "sdr.blue:open_blue",
     "sdriq": "sdr.sdriq:open_sdriq",
+    "bb": "sdr.matlab_baseband:open_baseband",
     "npy": "arrays.npy:open_npy",
     "mat": "arrays.mat:open_mat",
     "wv": "rohde_schwarz.wv:open_wv",
@@ -36,6 +37,8 @@ _READERS = {
     "iqw-pairs": "rohde_schwarz.iqw:open_pairs",
     **dict.fromkeys(("tar", "zip", "npz", "iq.tar"), "archived:open_archive"),
 }
+_TEXT = ("text", "hex", "binary")
+_PACKED_IS_FOR_WORDS = Message(PACKED, " is for a text file of hex, binary or decimal words")
 _MAX_LAYERS = 2
 """Of compression: a download is sometimes packed a second time."""
 
@@ -144,6 +147,8 @@ def _open_pipe(name: str, options: ReadOptions) -> Recording:
     format = options.format or names.format_by_name(Path(name))
     if not isinstance(format, RawFormat):
         raise RecordingError(Message("a pipe needs a raw ", FORMAT, f": {FORMAT_HELP}"))
+    if options.packed:
+        raise RecordingError(_PACKED_IS_FOR_WORDS)
     source = sys.stdin.fileno() if name == "-" else name
     opener = partial(FileIO, source, closefd=name != "-")
     pipe = open_pipe(opener, format, options.channels or 1, checks_rails=options.bits is None)
@@ -195,6 +200,8 @@ def _read(source: Source, options: ReadOptions) -> list[Recording]:
         if not format:
             _refuse_foreign(path, head, by_name)
     format = format or by_name
+    if options.packed and format is not None and format not in _TEXT:
+        raise RecordingError(_PACKED_IS_FOR_WORDS)
 
     if isinstance(format, RawFormat):
         recording = raw_recording(source, lambda: [(0, source.size)], format, channels)
@@ -207,20 +214,27 @@ def _read(source: Source, options: ReadOptions) -> list[Recording]:
         sidecars.read_portapack_notes(path, recording)
         return [recording]
     if format is None:
-        likely = content.guess(content.probe(source))
-        looks = f"the content looks like {likely}" if likely else "the content does not tell"
-        remedy = (Setting("format", likely),) if likely else (FORMAT, f" {FORMAT_HELP}")
-        raise RecordingError(
-            Message(f"its ending does not say the format, and {looks}: give ", *remedy)
-        )
+        raise RecordingError(content.advice(content.probe(source)))
     if options.channels:
         raise RecordingError(Message(CHANNELS, " is for raw files: this one says how many it has"))
-    if format == "text":
-        from .text.reader import open_text
-
-        return open_text(source, options.columns)
+    if format in _TEXT:
+        return _read_text(source, options)
     module, _, function = _READERS[format].partition(":")
     return getattr(import_module(f".{module}", __package__), function)(source)
+
+
+def _read_text(source: Source, options: ReadOptions) -> list[Recording]:
+    from .vectors.kinds import vector_in
+
+    if vector := vector_in(source, options):
+        from .vectors.reader import open_vector
+
+        return open_vector(vector, options)
+    if options.packed:
+        raise RecordingError(_PACKED_IS_FOR_WORDS)
+    from .text.reader import open_text
+
+    return open_text(source, options.columns)
 
 
 def _refuse_foreign(path: Path, head: bytes, by_name: RawFormat | str | None) -> None:

@@ -6,6 +6,7 @@ from .raw import RawFormat
 
 MIN_BITS, MAX_BITS = 2, 32
 MAX_CODE = 1 << MAX_BITS
+PACKINGS = ("iq", "qi")
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class ReadOptions:
     channels: int | None = None
     swap_iq: bool = False
     q_file: str | None = None
+    packed: str | None = None
+    """One of `PACKINGS`: which of I and Q is in the upper half of a word comes first."""
 
     @property
     def recodes(self) -> bool:

@@ -116,6 +116,8 @@ class Recording:
     """It holds only while the scale is CODES."""
     retunes: list[tuple[int, float | None]] = field(default_factory=list)
     """Each sample at which the frequency changes, in order, with the new one."""
+    gaps: list[tuple[int, int]] = field(default_factory=list)
+    """Each sample before which some are missing, with their number."""
     seeks_freely: bool = False
     """Whether readers may start anywhere at no cost, and several at once."""
 
@@ -134,10 +136,22 @@ class Recording:
     def frequency_at(self, sample: int) -> float | None:
         return next((new for at, new in reversed(self.retunes) if at <= sample), self.frequency)
 
-    def retune_warning(self, start: int, count: int) -> list[str]:
+    def gaps_in(self, start: int, count: int) -> list[tuple[int, int]]:
+        return [gap for gap in self.gaps if start < gap[0] < start + count]
+
+    def capture_warnings(self, start: int, count: int) -> list[str]:
+        """Of what changes within these samples."""
         within = [at for at, new in self.retunes if new is not None and start < at < start + count]
         text = "it is retuned at sample {:,}: the frequency given is the one before that"
-        return [text.format(at) for at in within[:1]]
+        return [text.format(at) for at in within[:1]] + self.gap_warning(start, count)
+
+    def gap_warning(self, start: int, count: int) -> list[str]:
+        if not (gaps := self.gaps_in(start, count)):
+            return []
+        lost, more = sum(size for _, size in gaps), f" and at {len(gaps) - 1:,} more places"
+        return [
+            f"{lost:,} samples were not recorded, at sample {gaps[0][0]:,}{more * (len(gaps) > 1)}"
+        ]
 
 
 def number_or_none(value: object, low: float = -1e15) -> float | None:

@@ -41,6 +41,7 @@ _READ = {
     ),
     "wv": _Mark(rb"\{TYPE: ?[\w-]+[,}]", b"TYPE"),
     "blue": _Mark(rb"BLUE(EEEI|IEEE)"),
+    "bb": _Mark(rb"BasebandVer\d"),
     "gzip": _Mark(rb"\x1f\x8b\x08[\0-\x1f]", b"\x1f\x8b"),
     "xz": _Mark(rb"\xfd7zXZ\0", b"7zXZ"),
     "bzip2": _Mark(rb"BZh[1-9]1AY&SY"),
@@ -62,6 +63,11 @@ _NOT_READ = {
     "a Tektronix ISF file": _Mark(rb":WFM(P|OUTP)", b"WFM"),
     "a LeCroy waveform": _Mark(rb".{0,32}WAVEDESC", b"WAVEDESC"),
     "a Keysight or Rigol oscilloscope's binary file": _Mark(rb"[AR]G(0[1-3]|10)", b"G0", b"G1"),
+    "an LTspice or other SPICE .raw file (export the trace as text)": _Mark(
+        rb"(?:\xff\xfe)?T\0?i\0?t\0?l\0?e\0?:.*\n\0?(D\0?a\0?t\0?e|P\0?l\0?o\0?t)",
+        b"Title:",
+        b"T\0i\0",
+    ),
     "a National Instruments TDMS file": _Mark(rb"TDSm.\0\0\0"),
     "SatDump's ZIQ format": _Mark(rb"ZIQ[_2]"),
     "a packet capture": _Mark(

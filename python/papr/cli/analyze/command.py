@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -26,6 +27,7 @@ from ..console import (
     Status,
     cause,
     complain,
+    printable,
     refuse_to_overwrite,
 )
 from ..input_files import add_input_flags, open_inputs, options_for
@@ -33,6 +35,9 @@ from .extra_figures import ExtraFigures, RequestedFigures, add_extra_flags
 from .measuring import Request, Result, measure_selection
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
 from .selection import Selection
+
+_MOST_TABLES = 20
+"""Of one file. Past that, a list of its signals is easier to read."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -117,11 +122,11 @@ def _selections(
         if length is not None:
             count = max(0, min(length - part.start, length if count is None else count))
         tuned = recording
-        if recording.retunes:
+        if recording.retunes or recording.gaps:
             tuned = replace(
                 recording,
                 frequency=recording.frequency_at(part.start),
-                warnings=recording.warnings + recording.retune_warning(part.start, count or 0),
+                warnings=recording.warnings + recording.capture_warnings(part.start, count or 0),
             )
         yield Selection(file, tuned, channel, part.start, count, part.label or None)
 
@@ -155,6 +160,9 @@ class _Run:
             return
         if self._arguments.annotations:
             recordings = [r for r in recordings if r.annotations] or recordings[:1]
+        if len(recordings) > _MOST_TABLES and self._is_for_reading:
+            self._list_signals(name, recordings)
+            return
         for recording in recordings:
             self.inputs += recording.other_files
             with self._noting_errors(f"{name}, {recording.name}" if len(recordings) > 1 else name):
@@ -165,6 +173,19 @@ class _Run:
                         # It is the usual way to end a pipe from a radio.
                         self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
                         return
+
+    @property
+    def _is_for_reading(self) -> bool:
+        """With a limit, it is the exit status that counts."""
+        return isinstance(self._printer, TablePrinter) and self._arguments.max_papr is None
+
+    def _list_signals(self, name: str, recordings: list[Recording]) -> None:
+        names = printable(", ".join(recording.name or "" for recording in recordings))
+        print(textwrap.fill(names, 100, max_lines=_MOST_TABLES, placeholder=" ..."))
+        self.fail(
+            f"{name}: it holds {len(recordings):,} signals: pick one with --signal, "
+            "or give --csv or --json for all"
+        )
 
     @contextmanager
     def _noting_errors(self, name: str) -> Iterator[None]:

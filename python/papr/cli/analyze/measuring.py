@@ -100,6 +100,8 @@ class _Measurement:
         check_rails_at(recording, selection.channel, report.peak_index)
         warnings = recording.warnings + advice(report, options, idle_share)
         warnings += self._reach.warnings() if self._reach else []
+        gaps = recording.gaps_in(selection.start, report.total_samples)
+        report = replace(report, lost=sum(size for _, size in gaps))
         if options.gate_db == "auto" and report.gate_db is None and report.samples:
             warnings.append("--gate auto found no idle time, and kept every sample")
         if interrupt.happened and recording.length and report.total_samples != selection.count:

@@ -12,6 +12,7 @@ from ...kernels.constants import Samples
 from ...measurements.comparison import MAX_LENGTH, Match, Side, match, rate_ratio
 from ...measurements.reports.rows import json_line
 from ...recordings.codes import recheck_rails
+from ...recordings.read_options import PACKINGS
 from .. import arguments as flags
 from ..advice import advice
 from ..bands import band_in, one_band
@@ -39,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--output-{name}", type=kind, metavar=metavar, help=f"in place of --{name}")
     add("--output-rate", type=flags.positive, metavar="HZ", help="in place of --rate")
     add("--output-swap-iq", action="store_true", default=None, help="--swap-iq is REFERENCE's")
+    add("--output-packed", choices=PACKINGS, help="--packed is REFERENCE's")
     add("--output-q-file", metavar="FILE", help="--q-file is REFERENCE's")
 
     add = flags.add_measurement_flags(parser).add_argument

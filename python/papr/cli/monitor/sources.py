@@ -22,7 +22,7 @@ from ..input_files import open_input, options_for
 
 _RADIO_SETTLE = 0.5
 
-_OF_FILES = ("signal", "ohms", "channels", "bits", "zero", "swap_iq", "q_file")
+_OF_FILES = ("signal", "ohms", "channels", "bits", "zero", "swap_iq", "q_file", "packed")
 _REFUSED = ("ppm", "antenna", "bandwidth", "lo_offset", "zmq_key", *_OF_FILES)
 _IGNORED = ("gain", "channel")
 """Flags that not every source takes. Scripts give the latter to any, so they only get a note."""

@@ -27,7 +27,12 @@ def sigmf_metadata(recording: Recording, format: RawFormat, description: str) ->
     def core(**entries: Any) -> dict[str, Any]:
         return {f"core:{key}": value for key, value in entries.items() if value is not None}
 
-    tunings = dict([(0, recording.frequency), *recording.retunes])
+    frequencies, gaps = dict(recording.retunes), dict(recording.gaps)
+    captures, frequency, lost = [], recording.frequency, 0
+    for at in sorted({0, *frequencies, *gaps}):
+        frequency, lost = frequencies.get(at, frequency), lost + gaps.get(at, 0)
+        index = at + lost if gaps else None
+        captures.append(core(sample_start=at, frequency=frequency, global_index=index))
     annotations = sorted(recording.annotations, key=lambda annotation: annotation.start)
     metadata = {
         "global": core(
@@ -37,7 +42,7 @@ def sigmf_metadata(recording: Recording, format: RawFormat, description: str) ->
             description=description,
             recorder=f"gr-papr {__version__}",
         ),
-        "captures": [core(sample_start=at, frequency=hz) for at, hz in tunings.items()],
+        "captures": captures,
         "annotations": [
             core(sample_start=a.start, sample_count=a.count, label=a.label) for a in annotations
         ],

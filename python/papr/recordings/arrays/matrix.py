@@ -12,7 +12,7 @@ from ...kernels.constants import Samples
 from ..iq import channel_of, joined
 from ..raw import require_channels
 from ..recording import Recording, RecordingError, Scale, failing_as
-from ..time_axis import climbs_evenly
+from ..time_axis import UNEVEN, climbs_evenly, is_rising, strays
 
 
 def long_sides(shape: tuple[int, ...]) -> list[int]:
@@ -31,6 +31,10 @@ def is_even_axis(values: Samples) -> bool:
     return values.dtype.kind == "f" and climbs_evenly([values], first, last, len(values))
 
 
+def has_uneven_steps(times: Samples) -> bool:
+    return len(times) >= 8 and (not is_even_axis(times.real) or strays(times.real.astype(float)))
+
+
 def axis_rate(times: Samples) -> float | None:
     """Return 1 over the step, unless the times lie too far from 0 for float32 to show it."""
     first, last = float(times[0].real), float(times[-1].real)
@@ -40,14 +44,20 @@ def axis_rate(times: Samples) -> float | None:
 
 
 def as_one_signal(columns: Recording, may_have_time: bool = True) -> Recording:
-    """Two real columns are I and Q. One before them that climbs evenly is the time."""
+    """Two real columns are I and Q. One before them that only rises is the time."""
     if columns.channels not in (2, 3) or columns.is_complex:
         return columns
     parts = [channel_of(columns, n) for n in range(columns.channels)]
-    if may_have_time and columns.scale is not Scale.CODES and is_even_axis(first_values(columns)):
+    times = first_values(columns)
+    is_axis = is_even_axis(times) or is_rising(times)
+    if may_have_time and columns.scale is not Scale.CODES and is_axis:
         parts = parts[1:]
         rest = ", and the others for I and Q" * (len(parts) == 2)
-        parts[0].warnings.append(f"column 1 climbs evenly and is taken for the time{rest}")
+        parts[0].warnings.append(f"column 1 only rises and is taken for the time{rest}")
+        if has_uneven_steps(times):
+            parts[0].warnings.append(UNEVEN)
+        elif (rate := axis_rate(times)) and rate > 1:
+            parts[0].sample_rate = rate
     return columns if len(parts) == 3 else joined(*parts) if len(parts) == 2 else parts[0]
 
 

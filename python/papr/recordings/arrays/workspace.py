@@ -7,8 +7,8 @@ from dataclasses import replace
 from ..iq import joined, pairs_among
 from ..recording import Recording, RecordingError
 from ..settings import Settings, Value
-from ..time_axis import SECONDS, never_falls
-from .matrix import as_one_signal, axis_rate, first_values, in_volts, is_even_axis
+from ..time_axis import SECONDS, UNEVEN, is_rising, never_falls
+from .matrix import as_one_signal, axis_rate, first_values, has_uneven_steps, in_volts, is_even_axis
 
 MAX_VARIABLES = 10_000
 MAX_DEPTH = 16
@@ -41,6 +41,8 @@ class Workspace:
         self._values: dict[str, dict[str, Value]] = {}
         self._arrays: dict[str, Recording] = {}
         self._left_out: list[str] = []
+        self._uneven: set[tuple[str, int | None]] = set()
+        """The scope and length of each time axis with uneven steps."""
         self._visits = 0
 
     def visit(self, depth: int) -> None:
@@ -84,10 +86,23 @@ class Workspace:
                 array = _scaled_if_codes(array, step, settings.number("yorg") or 0.0)
             if settings.text("format") != "real":
                 array = as_one_signal(array, may_have_time=not settings.is_rohde_schwarz)
-            array = replace(array, name=name, sample_rate=rates.get((_scope(name), array.length)))
-            signals.append(settings.applied_to(array, number))
+            axis = _scope(name), array.length
+            array = replace(array, name=name, sample_rate=rates.get(axis, array.sample_rate))
+            signals.append(signal := settings.applied_to(array, number))
+            signal.warnings += [UNEVEN] * (axis in self._uneven)
+            if len(paired) == 1 and not signal.sample_rate:
+                signal.sample_rate = self._only_rate(_scope(name))
         signals[0].warnings += self._left_out[:3]
         return signals
+
+    def _only_rate(self, scope: str) -> float | None:
+        """Return that of a name such as "Fs_tx" or "adc_fs", if there is no other."""
+        values = {**self._values.get("", {}), **self._values.get(scope, {})}
+        stems = (
+            (s, v) for k, v in values.items() for s in (k.rpartition("_")[0], k.partition("_")[2])
+        )
+        rates = {Settings([entry]).sample_rate() for entry in stems} - {None}
+        return rates.pop() if len(rates) == 1 else None
 
     def _without_axes(self) -> tuple[dict[str, Recording], dict[tuple[str, int | None], float]]:
         """Also return the rate that a time axis gives to the arrays of its scope and length."""
@@ -98,6 +113,8 @@ class Workspace:
             is_named_so = is_time or _OTHER_AXIS.fullmatch(_leaf(name))
             if not (is_named_so and array.channels == 1 and is_axis(values := first_values(array))):
                 arrays[name] = array
+            elif is_time and is_rising(values) and has_uneven_steps(values):
+                self._uneven.add((_scope(name), array.length))
             elif is_time and (rate := axis_rate(values)):
                 rate /= SECONDS.get(_leaf(name).rpartition("_")[2].lower(), 1.0)
                 if rate != 1:

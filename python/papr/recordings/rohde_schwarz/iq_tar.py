@@ -13,6 +13,8 @@ from ..storage.archives import Members
 from ..storage.source import Source
 
 _MAX_XML_BYTES = 4 << 20
+_WRITES_CHANNELS_IN_TURN = "Python iq.tar Writer"
+"""RsWaveform. The specification interleaves the channels sample by sample."""
 _NUMBERS = {"int8": "i1", "int16": "<i2", "int32": "<i4", "float32": "<f4", "float64": "<f8"}
 
 
@@ -37,6 +39,19 @@ def _number(root: Element, tag: str, default: float) -> float:
         if (number := number_or_none(float(_text(root, tag) or default))) is None:
             raise ValueError(_text(root, tag))
         return number
+
+
+def _channels_in_turn(data: Source, size: int, format: RawFormat, channels: int) -> Recording:
+    """`size` is the bytes of one."""
+    if data.size != size * channels:
+        raise RecordingError(
+            "RsWaveform has written channels of different lengths: save each alone"
+        )
+    parts = [
+        raw_recording(data.part(n * size, size), lambda: [(0, size)], format)
+        for n in range(channels)
+    ]
+    return replace(parts[0], channels=channels, reader=lambda n, start: parts[n].reader(0, start))
 
 
 def open_iq_tar(members: Members) -> list[Recording]:
@@ -65,8 +80,11 @@ def open_iq_tar(members: Members) -> list[Recording]:
     size = int(_number(root, "Samples", data.size // frame_bytes)) * frame_bytes
     data.require(size, "the .iq.tar's XML")
 
+    plain = raw_recording(data, lambda: [(0, size)], format, channels)
+    if channels > 1 and _text(root, "Name") == _WRITES_CHANNELS_IN_TURN:
+        plain = _channels_in_turn(data, size // channels, format, channels)
     recording = replace(
-        raw_recording(data, lambda: [(0, size)], format, channels),
+        plain,
         format=f"R&S iq.tar {kind} {number}",
         sample_rate=number_or_none(_number(root, "Clock", 0), 0),
         frequency=_number(root, ".//CenterFrequency", 0) or None,

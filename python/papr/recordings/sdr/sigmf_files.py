@@ -6,9 +6,11 @@ unpacks a data set whole, and centres cu8 on 128.
 
 import json
 import os
+import re
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 from warnings import catch_warnings, simplefilter
@@ -23,6 +25,7 @@ from ..signatures import COMPRESSIONS, HEAD_BYTES, container_of
 from ..storage.archives import Members, members_of
 from ..storage.compression import unpacked
 from ..storage.source import Source
+from .captures import Capture, apply_captures
 
 META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 
@@ -75,10 +78,46 @@ def _format(info: dict[str, Any]) -> RawFormat:
     return format
 
 
+def _time(entry: dict[str, Any]) -> tuple[datetime, float, float] | None:
+    """Return the whole seconds, the fraction, and the seconds that its last digit stands for."""
+    match = re.fullmatch(r"(.{19})(?:\.(\d{1,30}))?Z", str(entry.get("core:datetime")))
+    try:
+        if not match:
+            return None
+        digits = match[2] or ""
+        whole = datetime.strptime(match[1], "%Y-%m-%dT%H:%M:%S")
+    except ValueError:
+        return None
+    return whole, float(f"0.{digits}0"), 10.0 ** -len(digits)
+
+
+def _skipped_by_time(old: dict[str, Any], new: dict[str, Any], rate: float, between: int) -> int:
+    if not ((first := _time(old)) and (second := _time(new))):
+        return 0
+    skipped = ((second[0] - first[0]).total_seconds() + second[1] - first[1]) * rate - between
+    return round(skipped) if skipped > min(first[2], second[2]) * rate else 0
+
+
+def _captures(placed: list[tuple[int, dict[str, Any]]], rate: float | None) -> Iterator[Capture]:
+    """A gap shows in `core:global_index`, or else in `core:datetime`."""
+    ahead = 0  # By how much the global index is ahead of the file's.
+    for number, (start, entry) in enumerate(placed):
+        lost, (old_start, old) = 0, placed[max(0, number - 1)]
+        if "core:global_index" in entry:
+            lost = _count(entry, "global_index") - _count(entry, "sample_start") - ahead
+        elif old_rate := number_or_none(old.get("sdrangel:sample_rate"), 0) or rate:
+            lost = _skipped_by_time(old, entry, old_rate, start - old_start)
+        ahead += lost
+        own_rate = number_or_none(entry.get("sdrangel:sample_rate"), 0)
+        yield Capture(
+            start, own_rate, number_or_none(entry.get("core:frequency")), lost * (number > 0)
+        )
+
+
 def _recording(metadata: Any, data: Source) -> Recording:
     info, captures = metadata.get_global_info(), metadata.get_captures()
     format = _format(info)
-    channels = require_channels(info.get("core:num_channels", 1))
+    channels = require_channels(_count(info, "num_channels") if "core:num_channels" in info else 1)
     first_sample = _count(info, "offset")
 
     def position(entry: dict[str, Any]) -> int:
@@ -97,16 +136,9 @@ def _recording(metadata: Any, data: Source) -> Recording:
 
     recording = raw_recording(data, lambda: stretches, format, channels, "SigMF")
     recording.sample_rate = number_or_none(info.get("core:sample_rate"), 0)
-    rates = {number_or_none(c.get("sdrangel:sample_rate"), 0) for c in captures} - {None}
-    if len(rates) > 1:
-        recording.warnings.append("its captures differ in sample rate, so it has none")
-    if rates:
-        recording.sample_rate = rates.pop() if len(rates) == 1 else None
-    tunings = [(position(c), number_or_none(c.get("core:frequency"))) for c in captures]
-    tunings.sort(key=lambda tuning: tuning[0])
-    starts = [start for start, _ in tunings]
-    recording.frequency = tunings[0][1] if tunings else None
-    recording.retunes = [new for old, new in pairwise(tunings) if new[1] != old[1]]
+    placed = sorted(((position(capture), capture) for capture in captures), key=lambda p: p[0])
+    starts = [start for start, _ in placed]
+    apply_captures(recording, list(_captures(placed, recording.sample_rate)))
     for number, entry in enumerate(metadata.get_annotations(), 1):
         label = entry.get("core:label") or entry.get("core:comment") or f"annotation {number}"
         count = _count(entry, "sample_count") if "core:sample_count" in entry else None

@@ -22,6 +22,7 @@ _SCOPE_CHANNEL = re.compile(
     r"(?<![a-z])((ch|chan|channel|c|ref|math|ai)[ _]?\d|channel [a-h]\b|math\b|v_?(in|out)\b|v\(.)",
     re.IGNORECASE,
 )
+_X_AXIS = re.compile(r"(?i)(^|[ _.])x$")
 _UNIT = re.compile(r"(?<!^V)\s*[(\[][^()\[\]]*[)\]]$| in m?V$|(?<=CH\d)V$")
 
 
@@ -42,6 +43,8 @@ def _words(name: str) -> set[str]:
 class Columns:
     def __init__(self, layout: Layout, table: Table) -> None:
         self._layout, self._table = layout, table
+        called_x = (i for i, name in enumerate(layout.names) if _X_AXIS.search(name))
+        self._x_axes = [i for i in called_x if table.width > 1 and table.rises(i)]
 
     def _named(self, words: set[str]) -> list[int]:
         return [i for i, name in enumerate(self._layout.header) if _words(name) & words]
@@ -91,7 +94,9 @@ class Columns:
     def found(self) -> list[Pick]:
         if 0 in self._named(_FREQUENCY) and not self._named(_POLAR) and self._table.step(0):
             raise RecordingError(f"it holds a spectrum, and not samples: it has {self._listing()}")
-        picks = self._named_pairs() or self._by_position()
+        self._refuse_half_a_pair()
+        pairs = [pick for pick in self._named_pairs() if pick.columns[0] not in self._x_axes]
+        picks = pairs or self._by_position()
         if len(picks) > MAX_CHANNELS:
             raise self._unclear()
         if len(picks) == 1:
@@ -100,6 +105,15 @@ class Columns:
             return picks
         places = (",".join(str(self._layout.used[i] + 1) for i in pick.columns) for pick in picks)
         return [Pick(pick.columns, name) for pick, name in zip(picks, places, strict=True)]
+
+    def _refuse_half_a_pair(self) -> None:
+        names, count = [*self._layout.names, *self._layout.empty_columns], len(self._layout.names)
+        for pair in pairs_among(names):
+            if (full := min(pair[:2])) < count <= (empty := max(pair[:2])):
+                text = (
+                    f"its column {names[empty][:40]!r} is empty. To read the other as real, give "
+                )
+                raise RecordingError(Message(text, Setting("columns", self._layout.used[full] + 1)))
 
     def _named_pairs(self) -> list[Pick]:
         if (
@@ -116,16 +130,16 @@ class Columns:
         layout, table = self._layout, self._table
         if self._named(_POLAR) and not table.has_complex_cells:
             raise RecordingError(f"it must hold I and Q, not dB or phase: it has {self._listing()}")
-        axes = self._named(_TIME | _INDEX)
+        axes = self._named(_TIME | _INDEX) + self._x_axes
         left = [n for n in range(table.width) if n not in axes]
         if axes and len(left) == 1 and left[0] < axes[0] and table.step(left[0]):
             left = []  # The names cannot be trusted, since all that they leave is a time.
         may_be_axis = len(left) > 1 and not (layout.names and self._is_scope_channel(left[0]))
-        if may_be_axis and table.step(left[0]):
+        if may_be_axis and table.rises(left[0]):
             axes.append(left.pop(0))
             if not self._has_scope_axis():
                 self._warn(
-                    f"column {layout.used[axes[-1]] + 1} climbs evenly and is taken for the time"
+                    f"column {layout.used[axes[-1]] + 1} only rises and is taken for the time"
                 )
         if left and all(map(self._is_scope_channel, left)):
             return [Pick((i,), self._name(i)) for i in left]
@@ -155,18 +169,24 @@ class Columns:
         return RecordingError(Message(text, Setting("columns", "I,Q")))
 
     def _has_scope_axis(self) -> bool:
-        """Rigol calls the time "X", and may give it no unit."""
-        names = self._layout.names
-        is_rigols = len(names) > 1 and names[0] == "X" and self._is_scope_channel(1)
-        return is_rigols or (self._layout.is_of_scope and self._table.width > 1)
+        return self._layout.is_of_scope and self._table.width > 1
 
-    def sample_rate(self) -> float | None:
-        """Return that of the rows, from a column of times."""
+    def time_of(self, pick: Pick) -> int | None:
+        """Return the column of a signal's times. Simulators give each signal its own."""
+        table, named = self._table, self._named(_TIME) + self._x_axes
+        if not named and (not self._layout.names or self._has_scope_axis()) and table.rises(0):
+            named = [0]
+        times = sorted(index for index in named if index not in pick.columns)
+        return max((i for i in times if i < pick.columns[0]), default=times[0] if times else None)
+
+    def sample_rate(self, pick: Pick) -> float | None:
+        """Return that of the rows. A column that names no unit is in seconds, or is an index."""
         for index in self._named(_TIME):
             words = _words(self._layout.header[index])
             units = [SECONDS[word] for word in words if word in SECONDS]
             if (units or words <= _TIME) and (step := self._table.step(index)):
                 return rate_of(step * min(units, default=1.0))
-        if self._has_scope_axis() and (step := self._table.step(0)) and step < 1:
-            return rate_of(step)
-        return None
+        time = self.time_of(pick)
+        if time is None or time in self._named(_TIME):
+            return None
+        return rate_of(step) if (step := self._table.step(time)) and step < 1 else None

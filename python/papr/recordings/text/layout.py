@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from ..recording import RecordingError
 from ..settings import Settings, Value
@@ -51,6 +52,8 @@ class Layout:
     warnings: list[str]
     worded_column: int | None = None
     """The first column that has words beside the numbers, from 1."""
+    empty_columns: list[str] = field(default_factory=list)
+    """The names in the header that have no cells under them."""
 
 
 def _head(source: Source) -> list[tuple[int, str]]:
@@ -204,6 +207,7 @@ def read_layout(source: Source) -> Layout:
         for (_, cells), found in zip(rows[start:], patterns[start:], strict=True)
         if found and found[0]
     ]
+    under_names = zip_longest(rows[start - 1][1], rows[start][1]) if names else ()
     return Layout(
         delimiter,
         rows[start][0],
@@ -217,4 +221,5 @@ def read_layout(source: Source) -> Layout:
         row_labels,
         warnings,
         next(worded, None),
+        [name for name, cell in under_names if name and not cell],
     )

@@ -6,19 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...inputs.samples import as_samples
 from ...kernels.constants import Samples
 from ..content import CLEAR_MARGIN, alternates
 from ..iq import joined
-from ..messages import COLUMNS, Message
+from ..messages import COLUMNS, Message, Setting
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
+from ..time_axis import UNEVEN, strays, weighted_by_time
 from .cells import LongLineError, blocks_of
 from .columns import Columns, Pick
 from .layout import LONG_ROW, Layout, read_layout
 from .long_rows import MAX_SIGNAL_ROWS, read_long_rows
 from .rows import RowParser
 from .table import Table
+
+_HARMLESS_DB = 0.02
 
 
 def _runs_along_rows(layout: Layout, table: Table, has_columns: bool) -> bool:
@@ -29,14 +31,6 @@ def _runs_along_rows(layout: Layout, table: Table, has_columns: bool) -> bool:
         return True
     is_wide = table.width > 2 or table.has_complex_cells
     return table.length == 1 and is_wide and not has_columns
-
-
-def _column(table: Table, index: int, is_complex: bool = False) -> Recording:
-    def reader(channel: int, start: int) -> Iterator[Samples]:
-        for values in table.column(index, start):
-            yield as_samples(values.astype(complex, copy=False) if is_complex else values.real)
-
-    return Recording("text", is_complex, table.length, reader)
 
 
 def _alternating(column: Recording) -> Recording:
@@ -62,9 +56,9 @@ def _signal(layout: Layout, table: Table, pick: Pick, row_rate: float | None) ->
             raise RecordingError(
                 Message("the columns for I and Q hold complex numbers: pick one with ", COLUMNS)
             )
-        recording = joined(*(_column(table, index) for index in pick.columns))
+        recording = joined(*(table.recording(index) for index in pick.columns))
     else:
-        recording = _column(table, pick.columns[0], table.has_complex_cells)
+        recording = table.recording(pick.columns[0], table.has_complex_cells)
     if layout.settings.is_tektronix_iq and not recording.is_complex:
         recording, row_rate = _alternating(recording), row_rate and row_rate / 2
     format = "text I/Q" if recording.is_complex else "text"
@@ -74,6 +68,28 @@ def _signal(layout: Layout, table: Table, pick: Pick, row_rate: float | None) ->
 def _alternates(column: Recording) -> bool:
     start = next(column.read(0, 0, 1 << 15))
     return bool(alternates(start.tobytes(), start.dtype, CLEAR_MARGIN))
+
+
+def _may_be_packed(table: Table, pick: Pick) -> bool:
+    values = table.excerpt(pick.columns[0])
+    is_whole = values.dtype.kind == "f" and (np.rint(values) == values).all()
+    return bool(is_whole and 1 << 23 <= np.abs(values).max() <= 1 << 32)
+
+
+def _uneven_steps(table: Table, time: int, pick: Pick) -> str | None:
+    """Return a warning if a simulator's rows do not stand for equal times."""
+    times = next(table.column(time)).real
+    if table.length < 8 or ((is_even := table.step(time)) and not strays(times)):
+        return None
+    with np.errstate(all="ignore"):
+        columns = zip(*(table.column(index) for index in (time, *pick.columns)), strict=True)
+        both = weighted_by_time(
+            (t.real, np.sum(np.abs(parts) ** 2, axis=0)) for t, *parts in columns
+        )
+    if both and is_even and abs(both[0] - both[1]) < _HARMLESS_DB:
+        return None
+    over_time = f". Over time, the PAPR is {both[1]:.2f} dB" if both else ""
+    return f"{UNEVEN}{over_time}: export it with a fixed step"
 
 
 def _check_lengths(layout: Layout, rows: int | None = None) -> None:
@@ -115,18 +131,24 @@ def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
     layout, table = _read(source, bool(names))
     columns = Columns(layout, table)
     picks = [columns.asked_for(names)] if names else columns.found()
-    row_rate = columns.sample_rate()
     picked = [index for pick in picks for index in pick.columns]
     is_unscaled = layout.is_of_pairs or table.lack_full_scale[picked].any()
     recordings = []
     for pick in picks:
-        plain = _signal(layout, table, pick, row_rate)
+        plain = _signal(layout, table, pick, columns.sample_rate(pick))
         plain.scale = columns.scale(pick) or (Scale.NONE if is_unscaled else Scale.NOMINAL)
         plain.warnings = layout.warnings + plain.warnings
         if table.width == 1 and not (plain.is_complex or layout.header) and _alternates(plain):
             plain.warnings.append(
                 "it is read as real, but looks like I and Q by turns: if so, save two columns"
             )
+        if not plain.is_complex and table.width == 1 and _may_be_packed(table, pick):
+            text = "its whole numbers are read as real samples. If each holds I and Q, give "
+            plain.warnings.append(Message(text, Setting("packed", "iq"), " or qi"))
+        time = columns.time_of(pick)
+        if time is not None and (warning := _uneven_steps(table, time, pick)):
+            plain.sample_rate = None
+            plain.warnings.append(warning)
         recording = layout.settings.applied_to(plain, pick.columns[0] // (1 + plain.is_complex) + 1)
         # A preamble has the rate to more digits, but is stale once rows have been thinned out.
         timed, stated = plain.sample_rate, recording.sample_rate

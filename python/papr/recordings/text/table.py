@@ -8,9 +8,11 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...inputs.samples import CHUNK
+from ...inputs.samples import CHUNK, as_samples
+from ...kernels.constants import Samples
 from ..full_scale import lack_full_scale
-from ..time_axis import climbs_evenly
+from ..recording import Recording
+from ..time_axis import climbs_evenly, is_rising
 
 _MAX_PAGE_NUMBERS = 1 << 20
 _MAX_HELD_BYTES = 24 << 20
@@ -79,10 +81,26 @@ class Table:
             if len(values := self._page(number)[index, max(0, start - number * self._page_rows) :]):
                 yield values
 
+    def excerpt(self, index: int) -> NDArray[Any]:
+        """Return the start of a column, and a part from its middle."""
+        starts = {0, self.length // 2 if self.length > self._page_rows else 0}
+        return np.concatenate([next(self.column(index, start)) for start in sorted(starts)])
+
+    def recording(self, index: int, is_complex: bool = False) -> Recording:
+        def reader(channel: int, start: int) -> Iterator[Samples]:
+            for values in self.column(index, start):
+                yield as_samples(values.astype(complex, copy=False) if is_complex else values.real)
+
+        return Recording("text", is_complex, self.length, reader)
+
     def transposed(self) -> "Table":
         """For a table of a few long rows."""
         pages = [self._page(number) for number in range(len(self._pages))]
         return Table([np.concatenate(pages, axis=1)], self.length)
+
+    def rises(self, index: int) -> bool:
+        """Whether a column is a time or an index, be its steps even or not."""
+        return bool(self.step(index)) or is_rising(self.excerpt(index))
 
     def step(self, index: int) -> float | None:
         """Return how much a column climbs from row to row, if it is a time or an index."""

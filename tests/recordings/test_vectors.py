@@ -1,0 +1,219 @@
+"""Test vectors: words of hex, binary or decimal digits."""
+
+import gzip
+import warnings
+
+import numpy as np
+import pytest
+from gnuradio import papr
+
+from support import signals
+
+X = 0.2 * signals.band_limited(6000, 0.2)
+
+
+def codes(bits, x=X):
+    return np.rint(x.view(np.float32).astype(float) * 2 ** (bits - 1)).astype(int).reshape(-1, 2)
+
+
+def values(bits):
+    return codes(bits) @ [1, 1j] / 2 ** (bits - 1)
+
+
+def hex_of(code, bits):
+    return f"{code % (1 << bits):0{-(-bits // 4)}x}"
+
+
+def binary_of(code, bits):
+    return f"{code % (1 << bits):0{bits}b}"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def loaded(name, text, warning=None, **options):
+        data = (text if isinstance(text, str) else "\n".join(text) + "\n").encode()
+        (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            signal = papr.load(tmp_path / name, **options)
+        said = [str(each.message) for each in caught]
+        assert len(said) == bool(warning), said
+        assert all(warning in text for text in said), said
+        return signal
+
+    return loaded
+
+
+def assert_is(signal, expected, unit="dBFS"):
+    assert (signal.samples.dtype.kind, signal.unit) == (expected.dtype.kind, unit)
+    np.testing.assert_allclose(signal.samples, expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "bits", "line"),
+    [
+        ("a.txt", 12, lambda i: binary_of(i, 12)),
+        ("a.mif", 7, lambda i: binary_of(i, 7) + "\r"),
+        ("a.mem", 8, lambda i: binary_of(i, 8)),
+        ("a.mem", 16, lambda i: f"{binary_of(i >> 8, 8)}_{binary_of(i, 8)} // a comment"),
+        ("a.txt", 16, lambda i: hex_of(i, 16).upper()),
+        ("a.txt", 16, lambda i: f"{i % 65536:x}"),
+        ("a.csv", 8, lambda i: f"0x{hex_of(i, 8)},"),
+        ("a.txt", 16, lambda i: f"{i % 65536:#x}" if i else "0"),
+        ("a.hex.gz", 20, lambda i: hex_of(i, 20)),
+        ("a.txt", 12, lambda i: f"12'h{hex_of(i, 12)}"),
+    ],
+)
+def test_a_list_of_words(load, name, bits, line):
+    assert_is(load(name, map(line, codes(bits)[:, 0])), values(bits).real)
+
+
+@pytest.mark.parametrize("header", [[], ["I Q"], ["// two columns", "re,im"], ["@0000"]])
+@pytest.mark.parametrize("word", [hex_of, binary_of])
+def test_two_columns_are_i_and_q(load, header, word):
+    lines = [*header, *(f"{word(i, 12)} {word(q, 12)}" for i, q in codes(12))]
+    assert_is(load("a.txt", lines), values(12))
+    assert_is(load("a.txt", lines, columns=[2]), values(12).imag)
+
+
+def test_the_layouts_around_the_words(load):
+    words, expected = [hex_of(i, 16) for i in codes(16)[:, 0]], values(16).real
+    assert_is(load("a.mem", (" ".join(words[n : n + 16]) for n in range(0, 6000, 16))), expected)
+    assert_is(load("a.txt", (f"{n},{word}" for n, word in enumerate(words))), expected)
+    assert_is(load("a.txt", ["adc", *words]), expected)
+    assert_is(load("a.txt", ["0000"] * 9000 + words), np.r_[np.zeros(9000), expected])
+    assert_is(load("a.hex", ["0100", "0010"]), np.array([256, 16]) / 32768)
+    assert_is(load("a.dat", ["1234", "0567"], format="hex"), np.array([0x1234, 0x567]) / 32768)
+
+
+@pytest.mark.parametrize(
+    "lines", [["0", "1", "1"], ["0123", "0456"], ["1e3", "2e2"], ["100", "101"], ["-5", "10"]]
+)
+def test_decimal_numbers_stay_decimal(load, lines):
+    np.testing.assert_array_equal(load("a.txt", lines * 9).samples, np.array(lines * 9, float))
+
+
+@pytest.mark.parametrize(
+    ("radix", "word"), [(16, hex_of), (2, binary_of), (10, lambda i, _: str(i))]
+)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "; radix=8; a note\nmemory_initialization_radix={};\nmemory_initialization_vector=\n{};\n",
+        "MEMORY_INITIALIZATION_RADIX = {};\r\nMEMORY_INITIALIZATION_VECTOR = {} ;",
+        "radix={};\ncoefdata=\n{}\n;\n; the end\nwidth = 16;",
+    ],
+)
+@pytest.mark.parametrize("parting", [",\n", ", ", " "])
+def test_a_coe_file(load, radix, word, form, parting):
+    text = form.format(radix, parting.join(word(i, 16) for i in codes(16)[:, 0]))
+    assert_is(load("a.coe", text, bits=16), values(16).real)
+    if radix == 10:
+        assert_is(load("a.coe", text), 32768 * values(16).real, "dB")
+    else:
+        assert_is(load("a.coe", text), values(16).real)
+
+
+@pytest.mark.parametrize("bits", [8, 12, 16, 32])
+@pytest.mark.parametrize("word", [hex_of, binary_of])
+def test_packed_words(load, bits, word):
+    lines = [word(i, bits) + word(q, bits) for i, q in codes(bits)]
+    assert_is(load("a.txt", lines, packed="iq"), values(bits))
+    assert_is(load("a.txt", lines, packed="qi"), 1j * values(bits).conj())
+    assert load("a.txt", lines, 'packed="iq"').samples.dtype == np.float32
+
+
+@pytest.mark.parametrize("modulus", [0, 1 << 32])
+def test_packed_decimal_words(load, modulus):
+    words = [int(i) * 65536 + q % 65536 for i, q in codes(16)]
+    lines = [str(word % modulus if modulus else word) for word in words]
+    assert_is(load("a.txt", lines, packed="iq"), values(16))
+    load("a.txt", lines, 'packed="iq"')
+
+
+def test_bits_and_zero_override_the_width(load):
+    filled, signed = ([hex_of(i % m, 16) for i in codes(14)[:, 0]] for m in (1 << 14, 1 << 16))
+    for lines in (filled, signed):
+        assert_is(load("a.hex", lines, bits=14), values(14).real)
+    load("a.hex", filled, "bits=14")
+    assert_is(load("a.hex", signed, bits=18), values(14).real / 16)
+    offset = [hex_of(i + 2048, 12) for i in codes(12)[:, 0]]
+    load("a.hex", offset, "zero=2048")
+    assert_is(load("a.hex", offset, zero=2048), values(12).real)
+    lanes = [hex_of(i, 16) + hex_of(q, 16) for i, q in codes(12)]
+    assert_is(load("a.hex", lanes, packed="iq", bits=12), values(12))
+    assert_is(load("a.hex", [hex_of(i, 24) for i in codes(24)[:, 0]], bits=24), values(24).real)
+
+
+@pytest.mark.parametrize(
+    ("word", "undefined"),
+    [(hex_of, ["xxxx", "12X4", "ZZZZ"]), (binary_of, ["U" * 16, "0x" * 8, "0x" + "01" * 7])],
+)
+def test_undefined_words_are_invalid(load, word, undefined):
+    lines = [word(i, 16) for i in codes(16)[:, 0]]
+    signal = load("a.txt", undefined + lines + undefined)
+    assert_is(signal, np.r_[[np.nan] * 3, values(16).real, [np.nan] * 3])
+
+
+def test_undefined_decimal_words(load):
+    signal = load("a.txt", ["x", "x", "x", *map(str, codes(16)[:, 0])], bits=16)
+    assert_is(signal, np.r_[[np.nan] * 3, values(16).real])
+
+
+def ila(radix, word, valid=1):
+    head = ["Sample in Buffer,Sample in Window,TRIGGER,u/tvalid,u/tx_i[13:0],u/tx_q[13:0],u/g[9:0]"]
+    head += [f"Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX,{radix},{radix},HEX"] * bool(radix)
+    rows = enumerate(codes(14))
+    return head + [f"{n},{n},0,{valid},{word(i, 14)},{word(q, 14)},3fe" for n, (i, q) in rows]
+
+
+@pytest.mark.parametrize(
+    ("radix", "word"),
+    [
+        ("HEX", hex_of),
+        ("BINARY", binary_of),
+        ("SIGNED", lambda code, _: code),
+        ("UNSIGNED", lambda code, bits: code % (1 << bits)),
+        ("OCTAL", lambda code, bits: f"{code % (1 << bits):o}"),
+        ("", hex_of),
+        ("", binary_of),
+        ("", lambda code, _: code),
+    ],
+)
+def test_an_ila_export(load, radix, word):
+    lines = ila(radix, word)
+    signal = load("a.csv", lines, "2 signals")
+    assert_is(signal, values(14))
+    assert signal.names == ("u/tx", "u/g")
+    assert_is(load("a.csv", lines, columns="5,6"), values(14))
+    assert_is(load("a.csv", lines, columns="u/tx_q[13:0]"), values(14).imag)
+    assert_is(load("a.csv", lines, signal="u/g"), np.full(6000, -2 / 512))
+
+
+def test_a_strobe_is_not_followed_in_silence(load):
+    load("a.csv", ila("HEX", hex_of, 0), "in which u/tvalid is 0", columns="tx_i,tx_q")
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "options", "text"),
+    [
+        ("a.hex", ["00ff", "12g4"], {}, "line 2: '12g4' is not a word"),
+        ("a.txt", ["00ff 0001", "00ff"], {}, "line 2 has 1 words"),
+        ("a.txt", ["0f 01 0a"] * 9, {}, "pick the samples with"),
+        ("a.hex", ["7fff", "0001"], {"bits": 12}, "over 12 bits"),
+        ("a.hex", ["f" * 20], {}, "the most is 64"),
+        ("a.txt", ["0110011"] * 9, {"packed": "iq"}, "even width"),
+        ("a.txt", ["0.5", "0.25"], {"packed": "iq"}, "is for a text file of hex"),
+        ("a.cs16", ["abcdefg"], {"packed": "iq"}, "is for a text file of hex"),
+        ("a.coe", ["memory_initialization_vector=1,2;"], {}, "its radix"),
+        ("a.coe", ["radix=2;", "coefdata=01,12;"], {}, "line 2: '12' is not a word"),
+        ("a.coe", ["radix=16;", "coefdata=;"], {}, "no word"),
+        ("a.mif", ["WIDTH=8;", "DATA_RADIX=HEX;", "CONTENT BEGIN", "0 : 1F;"], {}, "Altera"),
+        ("a.hex", [":0400000001020304F2", ":00000001FF"], {}, "Intel HEX"),
+        ("a.csv", ila("HEX", hex_of), {"columns": "5,7"}, "differ in width"),
+        ("a.csv", ila("HEX", hex_of), {"columns": "rx"}, "no column 'rx'"),
+    ],
+)
+def test_what_is_refused(load, name, lines, options, text):
+    with pytest.raises(ValueError, match=text):
+        load(name, lines, **options)
