@@ -130,6 +130,11 @@ def test_each_trace_has_its_own_times(command, report):
     assert_is_of(report("a.csv"), REAL)
 
 
+def test_times_alone_are_warned_of(report):
+    Path("a.csv").write_text("\n".join(["X,Y", *map("{},".format, TIMES)]))
+    assert "may be the time" in report("a.csv")["warnings"][0]
+
+
 @pytest.mark.parametrize("periods", [1, 300])
 @pytest.mark.parametrize("header", ["", "time V(out)", "X Y"])
 def test_uneven_times_are_warned_of(report, header, periods):

@@ -60,6 +60,9 @@ def assert_is(signal, expected, unit="dBFS"):
         ("a.txt", 16, lambda i: f"{i % 65536:x}"),
         ("a.csv", 8, lambda i: f"0x{hex_of(i, 8)},"),
         ("a.txt", 16, lambda i: f"{i % 65536:#x}" if i else "0"),
+        ("a.txt", 16, lambda i: f"0b{binary_of(i, 16)}"),
+        ("a.txt", 16, lambda i: f'"{binary_of(i, 16)}",'),
+        ("a.txt", 16, lambda i: f'X"{hex_of(i, 16)}",'),
         ("a.hex.gz", 20, lambda i: hex_of(i, 20)),
         ("a.txt", 12, lambda i: f"12'h{hex_of(i, 12)}"),
     ],
@@ -91,6 +94,12 @@ def test_the_layouts_around_the_words(load):
 )
 def test_decimal_numbers_stay_decimal(load, lines):
     np.testing.assert_array_equal(load("a.txt", lines * 9).samples, np.array(lines * 9, float))
+
+
+@pytest.mark.parametrize("header", ['"x"', '"b"', "# 'high' and 0x10 are words", "adc0", "C1"])
+def test_a_header_does_not_make_numbers_hex(load, header):
+    numbers = np.arange(300) % 100
+    np.testing.assert_array_equal(load("a.csv", [header, *map(str, numbers)]).samples, numbers)
 
 
 @pytest.mark.parametrize(
@@ -129,6 +138,18 @@ def test_packed_decimal_words(load, modulus):
     lines = [str(word % modulus if modulus else word) for word in words]
     assert_is(load("a.txt", lines, packed="iq"), values(16))
     load("a.txt", lines, 'packed="iq"')
+
+
+@pytest.mark.parametrize(("name", "head"), [("a.txt", []), ("a.coe", ["radix=10;", "coefdata="])])
+def test_decimal_words_with_no_sign(load, name, head):
+    lines = head + [str(i % 4096) for i in codes(12)[:, 0]]
+    load(name, lines, 'format="decimal" and bits=12')
+    assert_is(load(name, lines, format="decimal", bits=12), values(12).real)
+    load(name, head + [str(i + 2048) for i in codes(12)[:, 0]])
+
+
+def test_i_and_q_by_turns_are_not_real_in_silence(load):
+    load("a.hex", [hex_of(code, 16) for code in codes(16).ravel()], "by turns")
 
 
 def test_bits_and_zero_override_the_width(load):
@@ -188,6 +209,12 @@ def test_an_ila_export(load, radix, word):
     assert_is(load("a.csv", lines, columns="5,6"), values(14))
     assert_is(load("a.csv", lines, columns="u/tx_q[13:0]"), values(14).imag)
     assert_is(load("a.csv", lines, signal="u/g"), np.full(6000, -2 / 512))
+
+
+@pytest.mark.parametrize("parting", ['";"', '"\t"'])
+def test_an_ila_export_from_a_spreadsheet(load, parting):
+    lines = [f'"{line.replace(",", parting)}"' for line in ila("HEX", hex_of)]
+    assert_is(load("a.csv", lines, signal="u/tx"), values(14))
 
 
 def test_a_strobe_is_not_followed_in_silence(load):

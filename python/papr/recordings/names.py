@@ -29,7 +29,8 @@ _ENDINGS = {
 
 CONTAINERS = (
     *("wav", "sigmf", "npy", "meta", "text", "mat", "npz", "blue", "sdriq"),
-    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq", "bb", "hex", "binary"),
+    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq", "bb"),
+    *("hex", "binary", "decimal"),
 )
 
 PACKED_ENDINGS = (".gz", ".xz", ".bz2", ".zst", ".zstd")
@@ -91,5 +92,5 @@ def format_by_name(path: PurePath) -> RawFormat | str | None:
     if "sps_" in name and (satdump := re.search(_SATDUMP, name)):
         return format_named(f"c{satdump[1]}")
     found = "text" if name.endswith(".hex") else format_named(path.suffix[1:])
-    found = None if found == "binary" else found
+    found = None if found in ("binary", "decimal") else found
     return _format_within(name) if found in (None, "meta") else found

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...kernels.constants import Samples
-from ..content import CLEAR_MARGIN, alternates
 from ..iq import joined
-from ..messages import COLUMNS, Message, Setting
+from ..messages import COLUMNS, Message
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
-from ..time_axis import UNEVEN, strays, weighted_by_time
+from ..time_axis import UNEVEN, is_rising, strays, weighted_by_time
 from .cells import LongLineError, blocks_of
 from .columns import Columns, Pick
+from .doubts import by_turns_warning, decimal_word_warning
 from .layout import LONG_ROW, Layout, read_layout
 from .long_rows import MAX_SIGNAL_ROWS, read_long_rows
 from .rows import RowParser
@@ -63,17 +63,6 @@ def _signal(layout: Layout, table: Table, pick: Pick, row_rate: float | None) ->
         recording, row_rate = _alternating(recording), row_rate and row_rate / 2
     format = "text I/Q" if recording.is_complex else "text"
     return replace(recording, format=format, name=pick.name, sample_rate=row_rate)
-
-
-def _alternates(column: Recording) -> bool:
-    start = next(column.read(0, 0, 1 << 15))
-    return bool(alternates(start.tobytes(), start.dtype, CLEAR_MARGIN))
-
-
-def _may_be_packed(table: Table, pick: Pick) -> bool:
-    values = table.excerpt(pick.columns[0])
-    is_whole = values.dtype.kind == "f" and (np.rint(values) == values).all()
-    return bool(is_whole and 1 << 23 <= np.abs(values).max() <= 1 << 32)
 
 
 def _uneven_steps(table: Table, time: int, pick: Pick) -> str | None:
@@ -138,13 +127,11 @@ def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
         plain = _signal(layout, table, pick, columns.sample_rate(pick))
         plain.scale = columns.scale(pick) or (Scale.NONE if is_unscaled else Scale.NOMINAL)
         plain.warnings = layout.warnings + plain.warnings
-        if table.width == 1 and not (plain.is_complex or layout.header) and _alternates(plain):
-            plain.warnings.append(
-                "it is read as real, but looks like I and Q by turns: if so, save two columns"
-            )
-        if not plain.is_complex and table.width == 1 and _may_be_packed(table, pick):
-            text = "its whole numbers are read as real samples. If each holds I and Q, give "
-            plain.warnings.append(Message(text, Setting("packed", "iq"), " or qi"))
+        if table.width == 1 and not layout.header:
+            plain.warnings += by_turns_warning(plain)
+        if table.width == 1 and is_rising(table.excerpt(0)):
+            plain.warnings.append("its only column never falls: it may be the time, and no signal")
+        plain.warnings += decimal_word_warning(table.excerpt(pick.columns[0]), table.width == 1)
         time = columns.time_of(pick)
         if time is not None and (warning := _uneven_steps(table, time, pick)):
             plain.sample_rate = None

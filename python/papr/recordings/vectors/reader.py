@@ -12,6 +12,7 @@ from ..messages import COLUMNS, PACKED, Message, Setting
 from ..read_options import ReadOptions
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale, listed
 from ..text.columns import Pick
+from ..text.doubts import by_turns_warning, decimal_word_warning
 from ..text.table import Table
 from .vector import Vector
 from .words import Decoder
@@ -99,5 +100,9 @@ def open_vector(vector: Vector, options: ReadOptions) -> list[Recording]:
         recording.scale = Scale.CODES if first.coding else Scale.NONE
         excerpt = table.excerpt(places.index(pick.columns[0]))
         recording.warnings = warnings + first.warnings(excerpt)
+        if len(vector.columns) == 1:
+            recording.warnings += by_turns_warning(recording)
+        if not first.coding:
+            recording.warnings += decimal_word_warning(excerpt, len(vector.columns) == 1)
         recordings.append(recording)
     return recordings

@@ -15,8 +15,9 @@ Rows = list[tuple[int, list[str]]]
 HEAD = 1 << 14
 """Characters from which the kind of a file is told."""
 _COMMENT = re.compile(r"(?://|#|--|%).*|/\*.*?\*/|@[\da-f]+")
-_MARKS = re.compile(r"\b\d*'s?[hb]|(?<=[\da-f])_(?=[\da-f])|\ufeff")
-_PREFIX = re.compile(r"\b0x(?=[\da-f]+\b)")
+_MARKS = re.compile(r"\b\d*'s?[hb]|(?<=[\da-f])_(?=[\da-f])|\b[xb](?=\"\w)|[\"\ufeff]")
+PREFIXES = {16: re.compile(r"\b0x(?=[\da-f]+\b)"), 2: re.compile(r"\b0b(?=[01]+\b)")}
+"""By radix. Only a whole file shows them: "0x12" may have an undefined digit, and "0b10" be hex."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,10 @@ def lines_of(source: Source) -> Iterator[Iterator[tuple[int, str]]]:
     return (enumerate(text.lower().split("\n"), first) for first, text in blocks_of(source))
 
 
-def words_of(text: str, has_prefixes: bool = True) -> list[str]:
-    """Without prefixes, the x of "0x12" is an undefined digit."""
+def words_of(text: str, prefix: int | None = None) -> list[str]:
+    """`prefix` is the radix of the one that the words have."""
     text = _MARKS.sub("", _COMMENT.sub(" ", text)).replace(",", " ").replace(";", " ")
-    return (_PREFIX.sub("", text) if has_prefixes else text).split()
+    return (PREFIXES[prefix].sub("", text) if prefix else text).split()
 
 
 class Digits:

@@ -12,29 +12,28 @@ from ..names import unpacked_name
 from ..read_options import ReadOptions
 from ..recording import MAX_CHANNELS, RecordingError
 from ..storage.source import Source
-from .vector import Digits, Rows, Vector, lines_of, scanned, words_of
+from .vector import PREFIXES, Digits, Rows, Vector, lines_of, scanned, words_of
 from .words import UNDEFINED
 
 _WORD = re.compile(r"[\da-fxzu]+|-\d+")
-_NAMES_LIKE_WORDS = {"x", "z", "a", "b", "adc", "dac"}
+_HEX_LITERAL = re.compile(r"\d's?h[\da-f]|\bx\"[\da-f]+\"")
 
 
 def word_list(source: Source, head: str, options: ReadOptions) -> Vector | None:
     """None for decimal numbers, which the reader of text takes."""
     ending = unpacked_name(source.path).suffix.lower()
-    stated = {"hex": 16, "binary": 2}.get(str(options.format))
-    has_prefixes = _may_have_prefixes(head)
-    split = partial(words_of, has_prefixes=has_prefixes)
+    stated = {"hex": 16, "binary": 2, "decimal": 10}.get(str(options.format))
+    prefix = _prefix(head)
+    split = partial(words_of, prefix=prefix)
     lines = [(n, words) for n, line in enumerate(head.split("\n"), 1) if (words := split(line))]
     names, skipped = list[str](), 0
-    if len(lines) > 1 and _is_header(lines[0][1], lines[1][1]):
+    if len(lines) > 1 and _has_header(lines):
         skipped, names = lines.pop(0)
     seen = [word for _, words in lines for word in words]
     is_named_so = stated or ending in (".hex", ".mem", ".mif")
     if not seen or not (is_named_so or all(map(_WORD.fullmatch, seen))):
         return None
-    mark = r"0x[\da-f]|'s?h" if has_prefixes else "'s?h"
-    is_marked = ending in (".hex", ".mem") or bool(re.search(mark, head))
+    is_marked = ending in (".hex", ".mem") or prefix == 16 or bool(_HEX_LITERAL.search(head))
     is_needed = is_named_so or is_marked or options.packed or any(map(UNDEFINED.fullmatch, seen))
     (first := Digits()).see(seen)
     if not (is_needed or first.are_hex or first.digits <= set("01") or _has_binary(lines)):
@@ -63,16 +62,26 @@ def word_list(source: Source, head: str, options: ReadOptions) -> Vector | None:
     return Vector("text", columns, signals, blocks)
 
 
-def _may_have_prefixes(head: str) -> bool:
-    """Unless most lines lack "0x". C leaves it off a zero."""
+def _prefix(head: str) -> int | None:
+    """Return the radix of one that most lines have. C leaves it off a zero."""
     lines = [line for line in head.split("\n") if set("".join(words_of(line))) - {"0"}]
-    return 2 * sum("0x" in line for line in lines) >= len(lines)
+    for radix, pattern in PREFIXES.items():
+        if 2 * sum(bool(pattern.search(line.replace("_", ""))) for line in lines) > len(lines):
+            return radix
+    return None
 
 
-def _is_header(first: list[str], second: list[str]) -> bool:
-    if all(map(_WORD.fullmatch, first)):
-        return set(first) <= _NAMES_LIKE_WORDS and list(map(len, first)) != list(map(len, second))
-    return not any(word[0] in "0123456789+-." for word in first)
+def _has_header(lines: Rows) -> bool:
+    """A name such as "c1" or "adc" is spelled like a word, but is unlike the words under it."""
+    first = lines[0][1]
+    if any(word[0] in "0123456789+-." for word in first):
+        return False
+    if not all(map(_WORD.fullmatch, first)):
+        return True
+    (rest := Digits()).see([word for _, words in lines[1:] for word in words])
+    if rest.are_hex or rest.has_leading_zero:
+        return not rest.lengths & set(map(len, first)) and max(map(len, first)) < 5
+    return len(lines) > 8 and first != lines[1][1]
 
 
 def _has_binary(lines: Rows) -> bool:

@@ -47,25 +47,30 @@ def _coe(source: Source, head: str) -> Vector:
     return Vector("COE", [scanned(blocks(), 1)[0].column("column1", radix)], [0], blocks)
 
 
+def _cells(line: str) -> list[str]:
+    """A spreadsheet may have saved the file again."""
+    return [cell.strip(' "\r\n\ufeff') for cell in re.split("[,;\t]", line)]
+
+
 def _ila(source: Source) -> Vector:
     lines = (line for _, line in chain.from_iterable(lines_of(source)))
     first, second = next(lines, ""), next(lines, "")
     with opened(source) as file:
-        names = [name.strip().strip('"\ufeff') for name in file.readline(len(first) + 1).split(",")]
+        names = _cells(file.readline(len(first) + 1))
     if len(names) > 16 * MAX_CHANNELS:
         raise RecordingError(f"it has {len(names):,} probes: export fewer")
-    radixes = second.removeprefix("radix - ").split(",") if second.startswith("radix") else []
+    radixes = _cells(second.replace("radix - ", "")) if "radix - " in second else []
 
     def blocks() -> Iterator[Rows]:
         for lines in lines_of(source):
             rows = ((n, line) for n, line in lines if n > 1 + bool(radixes) and line.strip())
-            yield [(n, [word.strip() or "x" for word in line.split(",")]) for n, line in rows]
+            yield [(n, [word or "x" for word in _cells(line)]) for n, line in rows]
 
     columns = []
     for place, digits in enumerate(scanned(blocks(), len(names))):
         bus = re.fullmatch(r"(.*)\[(\d{1,4}):(\d{1,4})\]", names[place])
         width = abs(int(bus[2]) - int(bus[3])) + 1 if bus else 1
-        radix = _ILA_RADIXES.get(radixes[place].strip()) if place < len(radixes) else None
+        radix = _ILA_RADIXES.get(radixes[place]) if place < len(radixes) else None
         if not radixes:  # Older versions do not state it. Only decimal words are not filled up.
             is_full = digits.lengths == {-(-width // 4)} and digits.has_leading_zero
             is_binary = digits.lengths == {width} and digits.digits <= set("01")
