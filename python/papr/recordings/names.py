@@ -27,10 +27,13 @@ _ENDINGS = {
     "mem": "text",
 }
 
+WORD_FORMATS = {"hex": 16, "binary": 2, "decimal": 10}
+"""Text whose words have this radix."""
+
 CONTAINERS = (
     *("wav", "sigmf", "npy", "meta", "text", "mat", "npz", "blue", "sdriq"),
     *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq", "bb"),
-    *("hex", "binary", "decimal"),
+    *WORD_FORMATS,
 )
 
 PACKED_ENDINGS = (".gz", ".xz", ".bz2", ".zst", ".zstd")
@@ -91,6 +94,7 @@ def format_by_name(path: PurePath) -> RawFormat | str | None:
         return format_named("cf32")
     if "sps_" in name and (satdump := re.search(_SATDUMP, name)):
         return format_named(f"c{satdump[1]}")
-    found = "text" if name.endswith(".hex") else format_named(path.suffix[1:])
-    found = None if found in ("binary", "decimal") else found
+    found = format_named(path.suffix[1:])
+    if found in WORD_FORMATS:  # An ending states no radix: a .hex file may hold binary words.
+        found = "text" if found == "hex" else None
     return _format_within(name) if found in (None, "meta") else found

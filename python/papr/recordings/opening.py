@@ -37,7 +37,7 @@ _READERS = {
     "iqw-pairs": "rohde_schwarz.iqw:open_pairs",
     **dict.fromkeys(("tar", "zip", "npz", "iq.tar"), "archived:open_archive"),
 }
-_TEXT = ("text", "hex", "binary", "decimal")
+_TEXT = ("text", *names.WORD_FORMATS)
 _PACKED_IS_FOR_WORDS = Message(PACKED, " is for a text file of hex, binary or decimal words")
 _MAX_LAYERS = 2
 """Of compression: a download is sometimes packed a second time."""

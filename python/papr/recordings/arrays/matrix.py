@@ -48,9 +48,8 @@ def as_one_signal(columns: Recording, may_have_time: bool = True) -> Recording:
     if columns.channels not in (2, 3) or columns.is_complex:
         return columns
     parts = [channel_of(columns, n) for n in range(columns.channels)]
-    times = first_values(columns)
-    is_axis = is_even_axis(times) or is_rising(times)
-    if may_have_time and columns.scale is not Scale.CODES and is_axis:
+    may_have_time = may_have_time and columns.scale is not Scale.CODES
+    if may_have_time and (is_even_axis(times := first_values(columns)) or is_rising(times)):
         parts = parts[1:]
         rest = ", and the others for I and Q" * (len(parts) == 2)
         parts[0].warnings.append(f"column 1 only rises and is taken for the time{rest}")

@@ -81,10 +81,10 @@ def _format(info: dict[str, Any]) -> RawFormat:
 def _time(entry: dict[str, Any]) -> tuple[datetime, float, float] | None:
     """Return the whole seconds, the fraction, and the seconds that its last digit stands for."""
     match = re.fullmatch(r"(.{19})(?:\.(\d{1,30}))?Z", str(entry.get("core:datetime")))
+    if not match:
+        return None
+    digits = match[2] or ""
     try:
-        if not match:
-            return None
-        digits = match[2] or ""
         whole = datetime.strptime(match[1], "%Y-%m-%dT%H:%M:%S")
     except ValueError:
         return None

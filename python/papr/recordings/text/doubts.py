@@ -10,6 +10,11 @@ from ..messages import Message, Setting
 from ..recording import Recording
 
 
+def is_much_smoother(other: NDArray[Any], read: NDArray[Any]) -> bool:
+    """Words that are read with the wrong sign jump between the two ends of their range."""
+    return bool(np.abs(np.diff(read)).mean() > 2 * np.abs(np.diff(other)).mean())
+
+
 def by_turns_warning(only_column: Recording) -> list[str]:
     start = next(only_column.read(0, 0, 1 << 15))
     if only_column.is_complex or not alternates(start.tobytes(), start.dtype, CLEAR_MARGIN):
@@ -29,7 +34,7 @@ def decimal_word_warning(values: NDArray[Any], is_alone: bool) -> list[str]:
         return []
     bits = int(values.max()).bit_length()
     signed = np.where(values < 2.0 ** (bits - 1), values, values - 2.0**bits)
-    if np.abs(np.diff(values)).mean() > 2 * np.abs(np.diff(signed)).mean():
+    if is_much_smoother(signed, values):
         text = "its numbers look like two's complement, written with no sign: if so, give "
         return [Message(text, Setting("format", "decimal"), " and ", Setting("bits", bits))]
     return []

@@ -129,9 +129,10 @@ def open_text(source: Source, names: Sequence[str] = ()) -> list[Recording]:
         plain.warnings = layout.warnings + plain.warnings
         if table.width == 1 and not layout.header:
             plain.warnings += by_turns_warning(plain)
-        if table.width == 1 and is_rising(table.excerpt(0)):
+        excerpt = table.excerpt(pick.columns[0])
+        if table.width == 1 and is_rising(excerpt):
             plain.warnings.append("its only column never falls: it may be the time, and no signal")
-        plain.warnings += decimal_word_warning(table.excerpt(pick.columns[0]), table.width == 1)
+        plain.warnings += decimal_word_warning(excerpt, table.width == 1)
         time = columns.time_of(pick)
         if time is not None and (warning := _uneven_steps(table, time, pick)):
             plain.sample_rate = None

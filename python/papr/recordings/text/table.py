@@ -32,6 +32,7 @@ class Table:
         self._bytes = 0
         self._file: IO[bytes] | None = None
         self._lock = threading.Lock()
+        self._steps: dict[int, float | None] = {}
 
         waiting, rows = list[NDArray[Any]](), 0
         for block in blocks:
@@ -104,6 +105,11 @@ class Table:
 
     def step(self, index: int) -> float | None:
         """Return how much a column climbs from row to row, if it is a time or an index."""
+        if index not in self._steps:  # It takes a pass over the column, and each signal asks.
+            self._steps[index] = self._even_step(index)
+        return self._steps[index]
+
+    def _even_step(self, index: int) -> float | None:
         first, last = (float(next(self.column(index, row))[0].real) for row in (0, self.length - 1))
         pieces = (values.real for values in self.column(index))
         if self.has_imaginary_parts[index] or not climbs_evenly(pieces, first, last, self.length):

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from ..names import unpacked_name
+from ..names import WORD_FORMATS, unpacked_name
 from ..read_options import ReadOptions
 from ..recording import MAX_CHANNELS, RecordingError
 from ..storage.source import Source
@@ -22,7 +22,7 @@ _HEX_LITERAL = re.compile(r"\d's?h[\da-f]|\bx\"[\da-f]+\"")
 def word_list(source: Source, head: str, options: ReadOptions) -> Vector | None:
     """None for decimal numbers, which the reader of text takes."""
     ending = unpacked_name(source.path).suffix.lower()
-    stated = {"hex": 16, "binary": 2, "decimal": 10}.get(str(options.format))
+    stated = WORD_FORMATS.get(str(options.format))
     prefix = _prefix(head)
     split = partial(words_of, prefix=prefix)
     lines = [(n, words) for n, line in enumerate(head.split("\n"), 1) if (words := split(line))]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..messages import BITS, PACKED, Message, Setting
 from ..read_options import ReadOptions
 from ..recording import Coding, RecordingError
+from ..text.doubts import is_much_smoother
 
 UNDEFINED = re.compile(r"[\da-f]*[xzu][\da-fxzu]*")
 _RADIX_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}
@@ -116,7 +117,7 @@ class Decoder:
             text = f"no word is negative. If they have only {used} bits, give "
             found.append(Message(text, Setting("bits", used)))
         as_offset = parts - np.where(parts < 0, -1, 1)
-        if np.abs(np.diff(parts)).mean() > 2 * np.abs(np.diff(as_offset)).mean():
+        if is_much_smoother(as_offset, parts):
             text = "the words look like offset binary, and not two's complement: try "
             found.append(Message(text, Setting("zero", 1 << bits - 1)))
         return found
