@@ -76,16 +76,16 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 # No fused multiply-add but where the code asks for it, so that powers equal NumPy's to the bit.
 add_compile_options(-Wall -Wextra -ffp-contract=off)
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*.cc kernels/cfr/*.cc)
 add_library(papr_kernels STATIC ${kernel_sources})
 target_include_directories(papr_kernels PUBLIC . PRIVATE "${FFTW_INCLUDE_DIR}")
 find_package(Threads REQUIRED)
 target_link_libraries(papr_kernels PRIVATE Threads::Threads hwy::hwy "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
 
-add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc bindings/spectral.cc)
+add_extension(_kernels bindings/conditioning.cc bindings/kernels.cc bindings/reducer.cc bindings/periodogram.cc)
 
 if(NOT SKBUILD)
-  add_executable(papr_accuracy checks/accuracy.cc checks/conditioning.cc checks/reduction.cc)
+  add_executable(papr_accuracy checks/accuracy.cc checks/conditioning.cc checks/cfr.cc)
   target_link_libraries(papr_accuracy PRIVATE papr_kernels)
   add_test(NAME kernels COMMAND papr_accuracy)
 endif()

@@ -138,13 +138,13 @@ void decode(const py::buffer& integers, float centre, const py::buffer& floats)
 // Each is in the file of its name.
 void bind_conditioning(py::module_& module);
 void bind_reducer(py::module_& module);
-void bind_spectral(py::module_& module);
+void bind_periodogram(py::module_& module);
 
 PYBIND11_MODULE(_kernels, module)
 {
     bind_conditioning(module);
     bind_reducer(module);
-    bind_spectral(module);
+    bind_periodogram(module);
     py::class_<Meter>(module, "Meter", py::module_local())
         .def(py::init([](bool is_complex, const py::buffer& taps, bool cyclic) {
             return std::make_unique<Meter>(is_complex, to_taps(taps), cyclic);

@@ -1,4 +1,4 @@
-// The peak reducer of the extension module _kernels: python/papr/kernels/reducer_interface.py.
+// The peak reducer of the extension module _kernels: python/papr/kernels/cfr_interface.py.
 #include "bindings/reducer_plan.h"
 
 namespace py = pybind11;

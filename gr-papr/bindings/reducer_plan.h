@@ -1,14 +1,14 @@
 #pragma once
 
 #include "bindings/array.h"
-#include "kernels/reducer.h"
+#include "kernels/cfr/reducer.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/stl.h>
 
 namespace papr {
 
-// Takes a Plan of python/papr/kernels/reducer_interface.py.
+// Takes a Plan of python/papr/kernels/cfr_interface.py.
 inline ReducerPlan to_plan(const py::object& plan)
 {
     const auto size = [&](const char* name) { return plan.attr(name).cast<size_t>(); };

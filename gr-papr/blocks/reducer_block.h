@@ -2,7 +2,7 @@
 #pragma once
 
 #include "block.h"
-#include "kernels/checked_reducer.h"
+#include "kernels/cfr/checked_reducer.h"
 
 #include <deque>
 #include <set>

@@ -1,9 +1,9 @@
 // Holds the kernels of every target that this processor runs against a plain double reference.
 // It needs no Python, so that a cross build can run under an emulator: see scripts/test-neon.
+#include "cfr.h"
 #include "conditioning.h"
 #include "kernels/histogram.h"
 #include "kernels/meter.h"
-#include "reduction.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "histogram.h"
 
-#include "parts.h"
+#include "threads.h"
 #include "tile.h"
 #include "true_peak.h"
 

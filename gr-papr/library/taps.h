@@ -5,7 +5,7 @@
 
 namespace papr {
 
-// The twin of python/papr/kernels/taps.py, which explains the design.
+// The twin of python/papr/kernels/true_peak_taps.py, which explains the design.
 std::vector<float> interpolation_taps(int oversample);
 
 } // namespace papr

@@ -60,7 +60,7 @@ _LAZY = {
     "measurements.comparison": ["compare"],
     "measurements.spectra": ["spectrum"],
     "signals.amplifier": ["back_off_db"],
-    "signals.peak_reduction": ["reduce_peaks"],
+    "signals.cfr.peak_reduction": ["reduce_peaks"],
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
     "blocks.burst_meter": ["burst_meter_c", "burst_meter_f"],
@@ -93,7 +93,7 @@ if _typing.TYPE_CHECKING:
     from .measurements.statistics.arrays import Statistics, measure
     from .recordings.loading import load
     from .signals.amplifier import back_off_db
-    from .signals.peak_reduction import reduce_peaks
+    from .signals.cfr.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
     __all__ += ["back_off_db", "compare", "peak_reducer_cc", "reduce_peaks", "spectrum"]

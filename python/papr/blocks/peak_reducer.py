@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..inputs import options
 from ..kernels.backends import backend_name, load_extension
-from ..kernels.taps import interpolation_taps
-from ..signals import true_peak_check
-from ..signals.peak_reduction import Bands, PeakReducer, checked_bands, checked_target
-from ..signals.reduction_check import is_too_wide
-from ..signals.reduction_plan import plan_for
+from ..kernels.true_peak_taps import interpolation_taps
+from ..signals.cfr import true_peak_check
+from ..signals.cfr.peak_reduction import Bands, PeakReducer, checked_bands, checked_target
+from ..signals.cfr.pulse_design import plan_for
+from ..signals.cfr.target_check import is_too_wide
 from .reducer_stream import ReducerStream
 from .runtime.stand_ins import ChoosesItsBlock
 from .runtime.stream_end import WithEndSensor

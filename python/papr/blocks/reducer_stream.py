@@ -8,7 +8,7 @@ import pmt
 from gnuradio import gr
 
 from ..kernels.constants import Samples
-from ..signals.peak_reduction import INVALID_BECOME_ZERO, PeakReducer, checked_target
+from ..signals.cfr.peak_reduction import INVALID_BECOME_ZERO, PeakReducer, checked_target
 from .runtime.base import Block, Buffers
 from .runtime.locking import locked
 from .runtime.messages import REPORT_PORT, scalar, to_pmt

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 from .interface import Backend
 
 if TYPE_CHECKING:
-    from .reducer_interface import Plan, Reducer
+    from .cfr_interface import Plan, Reducer
 
 BACKENDS = ("auto", "python", "native")
 
@@ -58,7 +58,7 @@ def kernels(backend: str) -> Backend:
 def reducer(plan: "Plan", backend: str) -> "Reducer":
     if extension := native_extension("_kernels", backend):
         return cast("Reducer", extension.Reducer(plan))
-    from .python.reducer import Reducer
+    from .python.cfr.reducer import Reducer
 
     return Reducer(plan)
 

@@ -16,7 +16,7 @@ from ..inputs.threads import checked_threads
 from ..kernels.backends import kernels
 from ..kernels.constants import OUTPUTS
 from ..kernels.interface import Meter
-from ..kernels.taps import interpolation_taps
+from ..kernels.true_peak_taps import interpolation_taps
 from .meter_runs import MeterRun
 from .readings import Readings
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
-from ...kernels.offsets import less_dc
+from ...kernels.dc_offset import less_dc
 from ...measurements.conditioning.band import WholeEnvelope
 from ...measurements.conditioning.chain import Conditioning, PrescanResult
 from ...measurements.conditioning.piece import Piece

@@ -8,8 +8,8 @@ from ...inputs import options
 from ...kernels.constants import Samples
 from ...measurements.reports.report import Report
 from ...measurements.statistics.timeline import Timeline
-from ...signals.peak_reduction import PeakReducer
-from ...signals.reduction_check import Cost
+from ...signals.cfr.peak_reduction import PeakReducer
+from ...signals.cfr.target_check import Cost
 from .. import arguments as flags
 from ..bands import band_in
 from ..console import INTERRUPTED, CommandError, Interrupt, Status, complain

@@ -8,8 +8,8 @@ from typing import Any
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
 from ...recordings.messages import Setting
-from ...signals.envelope_stream import GAIN_DB
-from ...signals.peak_reduction import INVALID_BECOME_ZERO
+from ...signals.cfr.envelope_stream import GAIN_DB
+from ...signals.cfr.peak_reduction import INVALID_BECOME_ZERO
 from ..console import complain, printable
 from ..one_input import OneInput
 from .output_file import OutputFile

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..bins import add_to_bins
 from ..constants import LOOK_AHEAD, LOOK_BACK, Codes, Counts, Floats, Samples, Spans
+from ..dc_offset import less_dc
+from ..histogram_bins import add_to_bins
 from ..interface import Inspection, Tally
-from ..offsets import less_dc
 from .power import SURELY_VALID, decode, largest_part, valid_power
 from .true_peak import powers_between
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...kernels.constants import Samples, Spans
-from ...kernels.offsets import less_dc
+from ...kernels.dc_offset import less_dc
 from .spans import within
 
 

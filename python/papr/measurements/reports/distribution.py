@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...inputs import options
-from ...kernels.bins import add_to_bins
 from ...kernels.constants import BIN_SHIFT, BINS, SILENCE, Counts, Floats
+from ...kernels.histogram_bins import add_to_bins
 
 _ROUNDING = 1 + 2e-6
 """Powers within this ratio are equal but for float32 rounding, as those of a complex tone are."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...inputs.framing import Framing, Lengths
-from ...kernels.bins import add_to_bins
 from ...kernels.constants import BINS, OUTPUTS, Samples
+from ...kernels.histogram_bins import add_to_bins
 from ...kernels.interface import Meter
 from ..conditioning.piece import Piece
 from ..meters import MeterOptions

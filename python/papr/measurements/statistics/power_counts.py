@@ -10,8 +10,8 @@ from ...inputs.samples import are_codes, centre_of
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import kernels
 from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Samples, Spans
-from ...kernels.offsets import less_dc
-from ...kernels.taps import interpolation_taps
+from ...kernels.dc_offset import less_dc
+from ...kernels.true_peak_taps import interpolation_taps
 from ..conditioning.piece import Piece
 from ..conditioning.provisional import Retractable
 from ..conditioning.spans import NO_SPANS, within

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.bins import add_to_bins
 from ...kernels.constants import BINS, Counts, Floats
+from ...kernels.histogram_bins import add_to_bins
 from ...kernels.interface import Tally
 from ..reports.distribution import Distribution
 

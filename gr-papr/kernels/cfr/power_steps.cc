@@ -1,4 +1,4 @@
-#include "stretches.h"
+#include "power_steps.h"
 
 #include <algorithm>
 #include <cmath>

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from gnuradio import papr
-from gnuradio.papr.signals.peak_reduction import PeakReducer
+from gnuradio.papr.signals.cfr.peak_reduction import PeakReducer
 
 from support import transmitters as tx
 from support.reference import db, power

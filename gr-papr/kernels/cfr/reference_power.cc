@@ -1,4 +1,4 @@
-#include "levels.h"
+#include "reference_power.h"
 
 #include <algorithm>
 #include <cmath>

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..inputs.band import Band
-from ..kernels.constants import Floats, Samples
-from ..kernels.reducer_interface import Plan
+from ...inputs.band import Band
+from ...kernels.cfr_interface import Plan
+from ...kernels.constants import Floats, Samples
 
 CELL_VALUES = 32
 """Independent values, whose mean power is known to 0.8 dB."""

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import Floats
+from ...constants import Floats
 
 _GAP = 4
 """So many zeros in a row part two bursts. Fewer also occur within a signal."""

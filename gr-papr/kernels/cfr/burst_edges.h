@@ -1,4 +1,4 @@
-// What lies between runs of exact zeros. python/papr/kernels/python/bursts.py explains it.
+// What lies between runs of exact zeros. python/papr/kernels/python/cfr/burst_edges.py explains it.
 #pragma once
 
 #include <algorithm>

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import Floats, Samples
+from ...constants import Floats, Samples
 
 MARGIN = 3
 """Points on either side of a peak that are read: as many as there are taps for half way."""

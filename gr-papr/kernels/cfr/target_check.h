@@ -1,5 +1,5 @@
 // Whether the reducer's output meets its target. It is the twin of
-// python/papr/signals/reduction_check.py, which gives the reasons.
+// python/papr/signals/cfr/target_check.py, which gives the reasons.
 #pragma once
 
 #include "reducer.h"

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import options
-from ..inputs.band import Band, checked_band
-from ..inputs.samples import INEXACT_ENVELOPE, as_stream, chunks, warn
-from ..kernels.backends import reducer
-from ..kernels.constants import Samples
-from ..kernels.reducer_interface import Totals
+from ...inputs import options
+from ...inputs.band import Band, checked_band
+from ...inputs.samples import INEXACT_ENVELOPE, as_stream, chunks, warn
+from ...kernels.backends import reducer
+from ...kernels.cfr_interface import Totals
+from ...kernels.constants import Samples
 from .envelope_stream import GAIN_DB, EnvelopeStream, moved_bands
-from .reduction_check import Cost, ReductionCheck
-from .reduction_plan import plan_for
+from .pulse_design import plan_for
+from .target_check import Cost, ReductionCheck
 
 Bands = tuple[float, float] | Sequence[tuple[float, float]]
 
@@ -50,7 +50,7 @@ def checked_target(papr_db: object, ceiling_db: object) -> tuple[float | None, f
 class PeakReducer:
     """Reduces a stream that arrives in pieces. The output does not depend on how it is cut.
 
-    `gr-papr/kernels/checked_reducer.cc` does the same for the C++ block.
+    `gr-papr/kernels/cfr/checked_reducer.cc` does the same for the C++ block.
     """
 
     def __init__(

@@ -1,8 +1,8 @@
-// The true peak of the reducer's output. python/papr/signals/true_peak_check.py explains it.
+// The true peak of the reducer's output. python/papr/signals/cfr/true_peak_check.py explains it.
 #pragma once
 
-#include "fft_filter.h"
-#include "meter.h"
+#include "kernels/fft_filter.h"
+#include "kernels/meter.h"
 
 namespace papr {
 

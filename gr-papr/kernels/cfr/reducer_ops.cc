@@ -1,6 +1,6 @@
 #include "reducer_ops.h"
 
-#include "vector_ops.h"
+#include "kernels/vector_ops.h"
 
 #include <algorithm>
 #include <map>
@@ -32,7 +32,7 @@ const ReducerOps& reducer_ops()
 #endif
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/reducer_ops.cc"
+#define HWY_TARGET_INCLUDE "kernels/cfr/reducer_ops.cc"
 #include <hwy/foreach_target.h> // Includes this file again for each target.
 
 #include <hwy/highway.h>
@@ -41,7 +41,7 @@ HWY_BEFORE_NAMESPACE();
 namespace papr::HWY_NAMESPACE {
 namespace {
 
-#include "simd/reducer-inl.h"
+#include "reducer_ops-inl.h"
 
 } // namespace
 } // namespace papr::HWY_NAMESPACE

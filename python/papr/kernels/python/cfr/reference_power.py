@@ -10,10 +10,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ..constants import SILENCE
-from ..reducer_interface import IDLE_DB, LEVEL_BINS, LOWEST_BIN_DB, Plan
-from .bursts import Burst, Bursts
-from .stretches import Cell, Stretches, allowance
+from ...cfr_interface import IDLE_DB, LEVEL_BINS, LOWEST_BIN_DB, Plan
+from ...constants import SILENCE
+from .burst_edges import Burst, Bursts
+from .power_steps import Cell, Stretches, allowance
 
 Doubles = NDArray[np.float64]
 

@@ -1,5 +1,5 @@
 // The part of the extension module _kernels that serves the spectrum and the comparison.
-#include "kernels/spectral.h"
+#include "kernels/periodogram.h"
 #include "bindings/array.h"
 #include "kernels/resampling.h"
 
@@ -41,7 +41,7 @@ void resample(const py::buffer& samples, double start, double step, const py::bu
 
 } // namespace
 
-void bind_spectral(py::module_& module)
+void bind_periodogram(py::module_& module)
 {
     py::class_<Transform>(module, "Transform", py::module_local())
         .def(py::init<size_t>())

@@ -1,7 +1,7 @@
 """Whether the reducer's output meets its target, as a user would measure it.
 
 The PAPR is the true peak over the average of all that is not idle.
-`gr-papr/kernels/reduction_check.cc` does the same for the C++ block.
+`gr-papr/kernels/cfr/target_check.cc` does the same for the C++ block.
 """
 
 import math
@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..inputs.band import Band
-from ..kernels.constants import SILENCE, Samples
-from ..kernels.reducer_interface import IDLE_DB, LEVEL_BINS, Plan, Totals
-from ..measurements.reports.distribution import decibels
-from .reduction_plan import CELL_VALUES
+from ...inputs.band import Band
+from ...kernels.cfr_interface import IDLE_DB, LEVEL_BINS, Plan, Totals
+from ...kernels.constants import SILENCE, Samples
+from ...measurements.reports.distribution import decibels
+from .pulse_design import CELL_VALUES
 from .true_peak_check import TruePeakCheck
 
 _MISSED_DB = 0.25

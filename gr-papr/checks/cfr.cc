@@ -1,6 +1,6 @@
-#include "reduction.h"
+#include "cfr.h"
 
-#include "kernels/reducer.h"
+#include "kernels/cfr/reducer.h"
 #include "kernels/vector_ops.h"
 
 #include <algorithm>

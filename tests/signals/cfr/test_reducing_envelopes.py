@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import papr
-from gnuradio.papr.signals.peak_reduction import PeakReducer
+from gnuradio.papr.signals.cfr.peak_reduction import PeakReducer
 
 from support import reference, signals
 from support.reference import assert_db

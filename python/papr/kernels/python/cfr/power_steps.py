@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ..constants import SILENCE
+from ...constants import SILENCE
 
 _SLACK = 0.12
 """The relative change of power that the tests ignore."""

@@ -1,9 +1,9 @@
 // The reducer with its target in dB, and with a check of what comes out. It is the twin of
-// PeakReducer in python/papr/signals/peak_reduction.py, which gives the reasons.
+// PeakReducer in python/papr/signals/cfr/peak_reduction.py, which gives the reasons.
 #pragma once
 
 #include "reducer.h"
-#include "reduction_check.h"
+#include "target_check.h"
 
 namespace papr {
 

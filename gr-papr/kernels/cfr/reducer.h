@@ -1,9 +1,9 @@
-// Peak reduction of a stream. python/papr/kernels/reducer_interface.py says what each name does,
-// and python/papr/kernels/python/reducer.py takes the same steps.
+// Peak reduction of a stream. python/papr/kernels/cfr_interface.py says what each name does,
+// and python/papr/kernels/python/cfr/reducer.py takes the same steps.
 #pragma once
 
-#include "levels.h"
 #include "reducer_ops.h"
+#include "reference_power.h"
 
 #include <hwy/aligned_allocator.h>
 

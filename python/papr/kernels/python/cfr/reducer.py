@@ -1,17 +1,17 @@
-"""Peak reduction of a stream, a frame at a time. `..reducer_interface` says what each name does."""
+"""Peak reduction of a stream, a frame at a time. `...cfr_interface` says what each name does."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import Floats, Samples
-from ..reducer_interface import LEVEL_BINS, Plan, Totals
-from . import bursts
-from .cancellation import MARGIN, Peaks, peaks_near, powers_of, spaced, subtract_pulses
-from .levels import Levels
-from .power import valid_power
-from .stretches import Cell
+from ...cfr_interface import LEVEL_BINS, Plan, Totals
+from ...constants import Floats, Samples
+from ..power import valid_power
+from . import burst_edges
+from .peak_cancellation import MARGIN, Peaks, peaks_near, powers_of, spaced, subtract_pulses
+from .power_steps import Cell
+from .reference_power import Levels
 
 _MAX_PASSES = 24
 _TRIGGER = np.float32(1.002)
@@ -209,7 +209,7 @@ class Reducer:
         totals = self._totals
         self._totals = totals._replace(peak=max(totals.peak, peak), limit=max(totals.limit, limit))
 
-    def _bursts_of(self, peaks: Peaks, again: int) -> list[bursts.Burst]:
+    def _bursts_of(self, peaks: Peaks, again: int) -> list[burst_edges.Burst]:
         first = (self._done - again) * self._plan.cell
         return self._levels.bursts.nearest(first + peaks.point // self._points)
 
@@ -225,11 +225,11 @@ class Reducer:
         y.real, y.imag = self._fine[:, first :: self._points][:, :count]
         x = self._input[self._emitted - self._origin :][:count]
         for burst in self._levels.bursts.within(
-            self._emitted - bursts.MARGIN, stop + bursts.MARGIN
+            self._emitted - burst_edges.MARGIN, stop + burst_edges.MARGIN
         ):
             if not burst.is_cut:  # It may hold the tails of its neighbour's pulses.
-                start = max(0, burst.start - bursts.MARGIN - self._emitted)
-                own = slice(start, burst.stop + bursts.MARGIN - self._emitted)
+                start = max(0, burst.start - burst_edges.MARGIN - self._emitted)
+                own = slice(start, burst.stop + burst_edges.MARGIN - self._emitted)
                 y[own] = x[own]
         self._levels.count(stop, self._totals.counts)
         x = x.astype(np.complex128)

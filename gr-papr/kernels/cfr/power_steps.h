@@ -1,4 +1,5 @@
-// The power of a signal whose level may step. python/papr/kernels/python/stretches.py explains it.
+// The power of a signal whose level may step. python/papr/kernels/python/cfr/power_steps.py
+// explains it.
 #pragma once
 
 #include <cstddef>

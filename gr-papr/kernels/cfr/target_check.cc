@@ -1,4 +1,4 @@
-#include "reduction_check.h"
+#include "target_check.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 // samples. Unless it says otherwise, a count is a multiple of kGroup.
 #pragma once
 
-#include "stretches.h"
+#include "power_steps.h"
 
 #include <complex>
 #include <cstddef>

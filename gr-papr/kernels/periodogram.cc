@@ -1,4 +1,4 @@
-#include "spectral.h"
+#include "periodogram.h"
 
 #include "vector_ops.h"
 

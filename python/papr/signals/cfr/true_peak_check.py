@@ -8,11 +8,11 @@ from functools import cache
 
 import numpy as np
 
-from ..inputs.framing import Framing
-from ..kernels.backends import kernels
-from ..kernels.constants import OUTPUTS, REACH, Samples
-from ..kernels.interface import Meter
-from ..measurements.meters import MeterOptions
+from ...inputs.framing import Framing
+from ...kernels.backends import kernels
+from ...kernels.constants import OUTPUTS, REACH, Samples
+from ...kernels.interface import Meter
+from ...measurements.meters import MeterOptions
 
 OVERSAMPLE = 4
 """Of the meter, at the doubled rate."""

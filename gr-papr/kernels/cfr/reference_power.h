@@ -1,8 +1,9 @@
-// The average to which the target refers. python/papr/kernels/python/levels.py explains it.
+// The average to which the target refers. python/papr/kernels/python/cfr/reference_power.py
+// explains it.
 #pragma once
 
-#include "bursts.h"
-#include "stretches.h"
+#include "burst_edges.h"
+#include "power_steps.h"
 
 #include <array>
 
