@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import papr
 from gnuradio.papr.inputs.framing import Framing
 from gnuradio.papr.kernels.backends import load_extension
-from gnuradio.papr.measurements.meters import MeterOptions
+from gnuradio.papr.measurements.meters.arrays import MeterOptions
 from harness import (
     WINDOW,
     Effort,

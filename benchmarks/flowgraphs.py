@@ -9,7 +9,7 @@ import bottleneck
 import numpy as np
 from gnuradio import blocks, filter, gr, papr
 from gnuradio.papr.inputs.band import Band
-from gnuradio.papr.measurements.conditioning.band_taps import band_taps
+from gnuradio.papr.measurements.conditioning.band.taps import band_taps
 from harness import (
     LARGE_BUFFER,
     WINDOW,

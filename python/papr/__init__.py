@@ -53,12 +53,12 @@ __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "
 
 # All load on first use, so that programs start fast, and arrays need no GNU Radio or Qt.
 _LAZY = {
-    "measurements.meters": ["frames", "sliding"],
-    "measurements.readings": ["Readings"],
+    "measurements.meters.arrays": ["frames", "sliding"],
+    "measurements.meters.readings": ["Readings"],
     "measurements.reports.report": ["Report"],
     "measurements.statistics.arrays": ["Statistics", "measure"],
-    "measurements.comparison": ["compare"],
-    "measurements.spectra": ["spectrum"],
+    "measurements.comparison.compare": ["compare"],
+    "measurements.spectrum.power_spectrum": ["spectrum"],
     "signals.amplifier": ["back_off_db"],
     "signals.cfr.peak_reduction": ["reduce_peaks"],
     "blocks.alarm": ["alarm"],
@@ -85,11 +85,11 @@ if _typing.TYPE_CHECKING:
     from .blocks.peak_reducer import peak_reducer_cc
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
-    from .measurements.comparison import compare
-    from .measurements.meters import frames, sliding
-    from .measurements.readings import Readings
+    from .measurements.comparison.compare import compare
+    from .measurements.meters.arrays import frames, sliding
+    from .measurements.meters.readings import Readings
     from .measurements.reports.report import Report
-    from .measurements.spectra import spectrum
+    from .measurements.spectrum.power_spectrum import spectrum
     from .measurements.statistics.arrays import Statistics, measure
     from .recordings.loading import load
     from .signals.amplifier import back_off_db

@@ -21,9 +21,9 @@ from numpy.typing import ArrayLike
 
 from .inputs import options
 from .inputs.samples import warn
-from .measurements import spectra
 from .measurements.reports.notation import percent
 from .measurements.reports.report import Report
+from .measurements.spectrum import power_spectrum as spectra
 from .measurements.statistics import arrays
 
 __all__ = [

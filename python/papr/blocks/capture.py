@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..measurements.spectra import RunningSpectrum, Spectrum
+from ..measurements.spectrum.power_spectrum import RunningSpectrum, Spectrum
 from .runtime.base import Block, Buffers, failure_of, sample_type
 from .runtime.locking import locked
 

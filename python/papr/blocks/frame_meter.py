@@ -6,7 +6,7 @@ from typing import Any
 from ..inputs import options
 from ..inputs.framing import Framing, Lengths
 from ..kernels.constants import MAX_WINDOW, OUTPUTS
-from ..measurements.meters import MeterOptions
+from ..measurements.meters.arrays import MeterOptions
 from .runtime.general_meter import GeneralMeter, stand_in
 from .runtime.meter_base import MeterBlockOptions, refuse_stand_ins
 from .runtime.stand_ins import ChoosesItsBlock

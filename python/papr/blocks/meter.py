@@ -7,7 +7,7 @@ from ..inputs import options
 from ..inputs.framing import Framing
 from ..inputs.samples import INVALID_IN_WINDOWS
 from ..kernels.constants import OUTPUTS
-from ..measurements.meters import MeterOptions
+from ..measurements.meters.arrays import MeterOptions
 from .runtime.base import Buffers, SyncBlock
 from .runtime.general_meter import stand_in
 from .runtime.meter_base import MeterBase, MeterBlockOptions, refuse_stand_ins

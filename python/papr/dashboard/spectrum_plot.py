@@ -10,7 +10,7 @@ from PyQt5.QtCore import QPoint, Qt, pyqtSignal
 from PyQt5.QtGui import QMouseEvent, QWheelEvent
 
 from ..inputs.band import Band
-from ..measurements.conditioning.band_taps import SKIRT
+from ..measurements.conditioning.band.taps import SKIRT
 from .band_drag import Drag, Extent, part_at
 from .plots import Plot, pen, round_ticks, shade
 from .snapshot import Trace

@@ -21,8 +21,8 @@ from ..inputs.samples import (
 )
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.python.power import valid_power, with_invalid_as
-from ..measurements.conditioning.band import WholeEnvelope
-from ..measurements.spectra import RunningSpectrum, adjacent_bands, resolution_for
+from ..measurements.conditioning.band.band_filter import WholeEnvelope
+from ..measurements.spectrum.power_spectrum import RunningSpectrum, adjacent_bands, resolution_for
 
 _TOLERANCE_DB = 0.005
 _FIRST_DRIVE_DB = -8.0

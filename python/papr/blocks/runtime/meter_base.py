@@ -8,7 +8,7 @@ from gnuradio import gr
 from ...inputs import options
 from ...inputs.framing import Framing
 from ...kernels.constants import MAX_WINDOW, REACH
-from ...measurements.meters import MeterOptions
+from ...measurements.meters.arrays import MeterOptions
 from .base import Buffers, Guarded, sample_type
 from .locking import locked
 from .stream_end import EndSensor

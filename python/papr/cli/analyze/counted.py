@@ -14,12 +14,12 @@ import numpy as np
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...kernels.dc_offset import less_dc
-from ...measurements.conditioning.band import WholeEnvelope
+from ...measurements.conditioning.band.band_filter import WholeEnvelope
 from ...measurements.conditioning.chain import Conditioning, PrescanResult
+from ...measurements.conditioning.gate.provisional import Retractable
 from ...measurements.conditioning.piece import Piece
-from ...measurements.conditioning.provisional import Retractable
 from ...measurements.conditioning.spans import listed
-from ...measurements.spectra import RunningSpectrum, Spectrum
+from ...measurements.spectrum.power_spectrum import RunningSpectrum, Spectrum
 
 
 class _Splicer:

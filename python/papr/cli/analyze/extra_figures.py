@@ -15,7 +15,7 @@ from .. import arguments as flags
 from ..console import CommandError
 
 if TYPE_CHECKING:
-    from ...measurements.two_tone import TwoTone
+    from ...measurements.spectrum.two_tone import TwoTone
 
 _SMOOTHNESS = 2.0
 _SPECTRAL_FIELDS = (

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import theory
-from ...measurements.conditioning.band_taps import SKIRT
+from ...measurements.conditioning.band.taps import SKIRT
 from ...measurements.reports.distribution import decibels
 from ..whole_files import save_figure
 from .extra_figures import ExtraFigures
 from .measuring import Result
 
 if TYPE_CHECKING:
-    from ...measurements.two_tone import TwoTone
+    from ...measurements.spectrum.two_tone import TwoTone
 
 _THEORY = {"color": "0.45", "linestyle": "--", "linewidth": 1}
 _MAX_NAMED = 12

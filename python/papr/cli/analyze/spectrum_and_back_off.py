@@ -13,7 +13,12 @@ from ...kernels.constants import Samples
 from ...kernels.python.power import valid_power
 from ...measurements.conditioning.prescan import prescan
 from ...measurements.reports.report import Report
-from ...measurements.spectra import RunningSpectrum, Spectrum, adjacent_bands, resolution_for
+from ...measurements.spectrum.power_spectrum import (
+    RunningSpectrum,
+    Spectrum,
+    adjacent_bands,
+    resolution_for,
+)
 from ...signals.amplifier import Limits, least_back_off_db
 from ..console import CommandError, Interrupt
 from ..progress import with_progress

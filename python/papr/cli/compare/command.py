@@ -9,7 +9,7 @@ import numpy as np
 
 from ...inputs.band import checked_band
 from ...kernels.constants import Samples
-from ...measurements.comparison import MAX_LENGTH, Match, Side, match, rate_ratio
+from ...measurements.comparison.compare import MAX_LENGTH, Match, Side, match, rate_ratio
 from ...measurements.reports.rows import json_line
 from ...recordings.codes import recheck_rails
 from ...recordings.read_options import PACKINGS

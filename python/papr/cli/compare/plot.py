@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import theory
-from ...measurements.comparing.compression import envelope
-from ...measurements.comparison import Match
+from ...measurements.comparison.compare import Match
+from ...measurements.comparison.compression import envelope
 from ...measurements.reports.report import Report
-from ...measurements.spectra import RunningSpectrum
+from ...measurements.spectrum.power_spectrum import RunningSpectrum
 from ..whole_files import save_figure
 
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}

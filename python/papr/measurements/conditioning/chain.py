@@ -10,13 +10,13 @@ import numpy as np
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from .dc import RunningMean
-from .noise_floor import CELL, Changes
+from .gate.noise_floor import CELL, Changes
 from .piece import Piece
 from .spans import whole_span
 
 if TYPE_CHECKING:  # Loaded when they are used, which a short `analyze` would feel.
-    from .band import BandFilter
-    from .gate import Gate
+    from .band.band_filter import BandFilter
+    from .gate.burst_gate import Gate
 
 MAX_LOOKAHEAD = 1 << 18
 """The most samples that wait for the first DC, or for the level of the automatic gate."""
@@ -40,8 +40,8 @@ def cell_length(options: StatisticsOptions) -> int:
 def _band_filter(options: StatisticsOptions) -> "BandFilter | None":
     if not options.has_filter:
         return None
-    from .band import BandFilter
-    from .band_filters import FilterDesign
+    from .band.band_filter import BandFilter
+    from .band.filter_design import FilterDesign
 
     return BandFilter(FilterDesign.of(options), options.backend, options.gate_db == "auto")
 
@@ -51,8 +51,8 @@ def _gate(
 ) -> "Gate | None":
     if options.gate_db is None:
         return None
-    from .floor_tracker import FloorTracker
-    from .gate import Gate
+    from .gate.burst_gate import Gate
+    from .gate.floor_tracker import FloorTracker
 
     cell = cell_length(options)
     levels: Changes | FloorTracker

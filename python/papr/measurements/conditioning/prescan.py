@@ -8,7 +8,7 @@ from ...inputs.samples import Reader
 from ...inputs.statistics_options import StatisticsOptions
 from .chain import BLOCK, MAX_LOOKAHEAD, Conditioning, PrescanResult, cell_length
 from .dc import RunningMean
-from .noise_floor import CELL, NO_LEVELS, Changes, levels_of
+from .gate.noise_floor import CELL, NO_LEVELS, Changes, levels_of
 from .piece import Piece
 
 _STEP = BLOCK // CELL
@@ -50,9 +50,9 @@ def finds_idle_time(options: StatisticsOptions, dc: complex, read: Reader) -> bo
 
 class _LevelSearch:
     def __init__(self, options: StatisticsOptions, dc: complex) -> None:
-        from .floor_tracker import FloorTracker
-        from .quantization import QuantizationStep
-        from .smoothing import Smoother
+        from .gate.floor_tracker import FloorTracker
+        from .gate.quantization import QuantizationStep
+        from .gate.smoothing import Smoother
 
         self.conditioning = Conditioning(options, PrescanResult(dc, []))
         self.tracker = FloorTracker(MAX_LOOKAHEAD // CELL, False)

@@ -9,8 +9,8 @@ from ...kernels.constants import Samples
 from ..conditioning.piece import Piece
 from ..conditioning.spans import listed, whole_span
 from ..reports.report import Report, StreamInfo
-from .figures import make_report
 from .power_counts import PowerCounts
+from .report_fields import make_report
 from .stream import StreamStatistics
 from .timeline import Timeline
 

@@ -7,7 +7,7 @@ from ...kernels.constants import BINS, OUTPUTS, Samples
 from ...kernels.histogram_bins import add_to_bins
 from ...kernels.interface import Meter
 from ..conditioning.piece import Piece
-from ..meters import MeterOptions
+from ..meters.arrays import MeterOptions
 from ..reports.distribution import Distribution
 
 

@@ -12,8 +12,8 @@ from ...kernels.backends import kernels
 from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, REACH, Codes, Samples, Spans
 from ...kernels.dc_offset import less_dc
 from ...kernels.true_peak_taps import interpolation_taps
+from ..conditioning.gate.provisional import Retractable
 from ..conditioning.piece import Piece
-from ..conditioning.provisional import Retractable
 from ..conditioning.spans import NO_SPANS, within
 from .powers import Powers
 

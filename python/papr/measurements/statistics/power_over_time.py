@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ...inputs.framing import Framing
 from ...kernels.constants import OUTPUTS, Samples
 from ..conditioning.piece import Piece
-from ..meters import MeterOptions
+from ..meters.arrays import MeterOptions
 
 _POINTS = 1024
 _LONGEST_FRAME = 64

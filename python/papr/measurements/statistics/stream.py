@@ -15,8 +15,8 @@ from ...kernels.constants import Codes, Samples
 from ..conditioning.chain import Conditioning, PrescanResult
 from ..conditioning.piece import Piece
 from ..reports.report import Report, StreamInfo
-from .figures import make_report
 from .power_counts import PowerCounts
+from .report_fields import make_report
 from .timeline import Timeline
 
 Follower = Callable[[Piece], None]

@@ -8,8 +8,8 @@ import numpy as np
 from ...inputs.band import Band
 from ...kernels.constants import Samples
 from ...kernels.python.power import valid_power
-from ...measurements.conditioning.band_filters import AtFullRate, fft_size
-from ...measurements.conditioning.envelope import Balance, envelope_taps, hilbert_reach
+from ...measurements.conditioning.band.envelope import Balance, envelope_taps, hilbert_reach
+from ...measurements.conditioning.band.filter_design import AtFullRate, fft_size
 
 GAIN_DB = 10 * math.log10(2)
 """Of what the stream gives over the envelope. So the samples come back bit for bit."""

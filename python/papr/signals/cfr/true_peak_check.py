@@ -12,7 +12,7 @@ from ...inputs.framing import Framing
 from ...kernels.backends import kernels
 from ...kernels.constants import OUTPUTS, REACH, Samples
 from ...kernels.interface import Meter
-from ...measurements.meters import MeterOptions
+from ...measurements.meters.arrays import MeterOptions
 
 OVERSAMPLE = 4
 """Of the meter, at the doubled rate."""

@@ -1,0 +1,1 @@
+"""The filter that takes one band of a signal, or the envelope of real samples."""

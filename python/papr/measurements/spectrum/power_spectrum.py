@@ -1,0 +1,392 @@
+"""The power spectrum of a record, and what it shows: band power, occupied band, ACLR, IMD."""
+
+import math
+import warnings
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...inputs import options
+from ...inputs.band import Band, checked_band
+from ...inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn
+from ...kernels.backends import kernels
+from ...kernels.constants import SILENCE
+from .periodograms import Periodogram, Record
+from .spectral_lines import LineSpectrum
+from .two_tone import TwoTone, TwoToneSearch
+
+Values = NDArray[np.float64]
+
+_DEFAULT_SIZE = 1 << 18
+_MIN_SIZE = 1 << 6
+_MAX_SIZE = 1 << 22
+
+_BINS_IN_A_BAND = 256
+"""Makes the blur of a band's edges cost under 0.01 dB."""
+
+_FEWEST_BINS_IN_A_BAND = 16
+
+_FADE_CYCLES = 48
+"""The ends fade over this many times 1 / width, which keeps out what is a 12th of it away."""
+
+_FADE_REACH = 4
+"""What leaks from a fade of N samples reaches this many cycles over N."""
+_TAPER_REACH = 8
+_SEAM_REACH = 256
+"""The same for the longest taper, and for it where invalid samples or a gate left seams."""
+_SUSPECT = 10 ** (0.1 / 10)
+_LEAKY = 10 ** (0.3 / 10)
+_TOUCHING_SIZE = 1 << 20
+
+_MAX_STEADY_FADE = 1 << 13
+_AVERAGED = 32
+
+_FRAME_LOBE, _FAR_APART = 4, 256
+"""In a frame's bins: those that hold a tone's power, and the distance at which none is left."""
+
+
+def _decibels(power: ArrayLike) -> Values:
+    return 10 * np.log10(np.maximum(power, SILENCE))
+
+
+def _between(powers: Values, edges: Values) -> Values:
+    """Add up the power between rising edges, which count bins from the start of the first."""
+    edges = np.clip(edges, 0, len(powers))
+    index = np.minimum(edges.astype(np.intp), len(powers) - 1)
+    # Not differences of a running sum, which would lose a weak band beside a strong one.
+    whole = np.where(np.diff(index) > 0, np.add.reduceat(powers, index)[:-1], 0)
+    return whole + np.diff((edges - index) * powers[index])
+
+
+def adjacent_bands(
+    band: Band, spacing: object, sample_rate: float, is_complex: bool = True
+) -> tuple[Band, Band]:
+    """Return the bands below and above a checked one, which must lie within the signal."""
+    step = options.positive("spacing", spacing)
+    if step < band.width * (1 - 1e-9):
+        raise ValueError(
+            f"spacing must be at least the band's width ({band.width:.10g} Hz), not {step:.10g} Hz"
+        )
+    lower, upper = (
+        checked_band((center, band.width), sample_rate, f"the {side} adjacent band")
+        for side, center in (("lower", band.center - step), ("upper", band.center + step))
+    )
+    if not is_complex and band.center and lower.low < 0 < upper.high:
+        raise ValueError("an adjacent band crosses 0 Hz, where real samples mirror their spectrum")
+    return lower, upper
+
+
+def resolution_for(width: float, sample_rate: float, guard: float = math.inf) -> float:
+    """Return the coarsest resolution for a band of this width, with this gap to the next."""
+    for_guard = max(guard / (2 * _TAPER_REACH), sample_rate / _TOUCHING_SIZE)
+    return max(min(width / _BINS_IN_A_BAND, for_guard), sample_rate / _MAX_SIZE)
+
+
+def _ordered(energies: Values) -> Values:
+    """The bin at half the rate stands at both ends, and half of it lies inside at each."""
+    half = len(energies) // 2
+    return np.concatenate((energies[half:], energies[: half + 1]))
+
+
+class Spectrum:
+    """The result of `papr.spectrum`: power against frequency, averaged over the signal.
+
+    A band is (center, width) in Hz, with the center counted from 0 Hz of the samples. The spectrum
+    of real samples starts at 0 Hz, and each band includes its mirror image at negative frequencies.
+
+    Attributes:
+        frequencies: the center frequency of each bin in Hz, as a rising array.
+        power_db: the power in each bin in dBFS, as an array.
+        sample_rate: the sample rate in Hz.
+        is_complex: True if the samples were complex.
+        samples: the number of valid samples.
+        invalid: the number of samples that were left out, because they were NaN, infinite, masked,
+            or over 1e30 in power.
+    """
+
+    def __init__(self, record: Record, sample_rate: float) -> None:
+        self.sample_rate = sample_rate
+        self.is_complex = record.tail.dtype.kind == "c"
+        self.samples = record.valid
+        self.invalid = record.length - record.valid
+        self._record = record
+        self._fade = min(record.length // 32, _MAX_STEADY_FADE, record.size // 4)
+        self._last: tuple[int, Values] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Spectrum of {self.samples:,} samples at {self.sample_rate:.10g} S/s>"
+
+    @cached_property
+    def frequencies(self) -> Values:
+        """The center frequency of each bin in Hz, rising. A longer signal gets narrower bins."""
+        record = self._record
+        bins = min(record.bins, 1 << max(256, record.length // _AVERAGED).bit_length() - 1)
+        first, last = (-bins // 2, bins // 2 - 1) if self.is_complex else (0, bins // 2)
+        return np.arange(first, last + 1) * (self.sample_rate / bins)
+
+    @cached_property
+    def power_db(self) -> Values:
+        """The power in each bin in dBFS. As linear powers, the bins add up to the average power."""
+        step = self.frequencies[1] - self.frequencies[0]
+        edges = np.append(self.frequencies, self.frequencies[-1] + step) - step / 2
+        powers = self._powers_between(edges, self._fade)
+        if self.is_complex:  # The first bin lies half at each end.
+            powers[0] += self._powers_between(edges[-1] + np.array([0, step]), self._fade)[0]
+        return _decibels(powers)
+
+    def band_power_db(self, band: tuple[float, float]) -> float:
+        """Return the channel power in dBFS: the average power in `band`, (center, width) in Hz."""
+        return float(_decibels(self._band_power(self._resolved(band))))
+
+    def occupied_band(self, fraction: float = 0.99) -> Band:
+        """Return the (center, width) in Hz of the band that holds `fraction` of the power.
+
+        The width is the occupied bandwidth (OBW). Equal powers lie below and above the band.
+        """
+        outside = (1 - options.probability("fraction", fraction)) / 2
+        # The ends are faded as suits the width, which is known only once it has been found.
+        rough = self._occupied(outside, self._fade)
+        return self._occupied(outside, self._fade_for(rough.width))
+
+    def aclr_db(self, band: tuple[float, float], spacing: float) -> tuple[float, float]:
+        """Return the adjacent channel leakage ratio (ACLR, also called ACPR) in dB.
+
+        If the channels touch and the signal is too short to separate them, a `RuntimeWarning` says
+        that the result is only a lower bound.
+
+        Args:
+            band: the (center, width) of the main channel in Hz. Adjacent channels have this width.
+            spacing: the distance in Hz from its center to the center of each adjacent channel.
+
+        Returns:
+            (lower, upper): the power in the main channel over that in each adjacent channel.
+        """
+        main = self._resolved(band)
+        ratios, _, leakage = self._leakage_ratios(main, spacing)
+        if leakage > _LEAKY:
+            warnings.warn(self._leakage_warning(leakage), RuntimeWarning, stacklevel=2)
+        lower, upper = -_decibels(ratios)
+        return float(lower), float(upper)
+
+    def _leakage_warning(self, leakage: float) -> str:
+        length, cure = self._record.tapered_length, "a finer resolution"
+        if length == self._record.length:
+            needed = 2 * length * (leakage - 1) / (_LEAKY - 1)
+            cure = f"about {float(f'{needed:.1g}'):,.0f} samples"
+        guard = float(f"{2 * _TAPER_REACH * self.sample_rate / length:.2g}")
+        return (
+            "the ACLR is a lower bound: the record is too short to keep the band's own power out "
+            f"of its neighbours. It needs {cure}, or a guard band of {guard:.10g} Hz"
+        )
+
+    def _aclr_without_leakage_db(self, band: Band, spacing: float) -> float:
+        """Of the worse side. The edge of an adjacent band is left out where the band leaks in."""
+        return float(-_decibels(self._leakage_ratios(self._resolved(band), spacing)[1].max()))
+
+    def two_tone(self, band: tuple[float, float] | None = None) -> TwoTone:
+        """Measure the intermodulation distortion (IMD) of a two-tone test.
+
+        A signal that is not two tones raises `ValueError`. A `RuntimeWarning` names each IMD
+        product that cannot be measured, or whose result is uncertain.
+
+        Args:
+            band: the (center, width) in Hz in which to look for the tones. None looks everywhere.
+
+        Returns:
+            A `TwoTone` with `frequencies` (Hz), `powers_db` (dBFS), `imd3_db` and `imd5_db` (dB),
+            and `oip3_db` (dBFS). `help` on the result explains each field.
+        """
+        found = self._two_tone(band)
+        if found._warning:
+            warnings.warn(found._warning, RuntimeWarning, stacklevel=2)
+        return found
+
+    def _two_tone(self, band: object) -> TwoTone:
+        """A long record's frames leak too much for close tones. Its last samples serve then."""
+        record = self._record
+        where = None if band is None else checked_band(band, self.sample_rate)
+        about = self.sample_rate, self.is_complex, where
+        if record.middle:
+            energies, average = record.middle.energies(), self._faded(self._fade)[1:].sum()
+            powers = energies * (average / (energies.sum() or 1))
+            frames = LineSpectrum(powers, _FRAME_LOBE, record.length / record.size - 2)
+            with suppress(ValueError):
+                if (search := TwoToneSearch(frames, *about)).spacing > _FAR_APART:
+                    return search.result()
+        return TwoToneSearch(record.line_spectrum(), *about).result()
+
+    def density_db(self, low: float, high: float, points: int) -> tuple[Values, Values]:
+        """Return the power spectral density from `low` to `high` Hz, for a plot.
+
+        The result is two arrays of `points` values: frequencies in Hz, and densities in dBFS/Hz.
+        """
+        edge = self.sample_rate / 2
+        low = options.number("low", low, -edge if self.is_complex else 0, edge)
+        if not low < options.number("high", high, low, edge):
+            raise ValueError(f"high must be above low, not {high!r}")
+        edges = np.linspace(
+            low, high, options.whole("points", points, 1, _MAX_SIZE) + 1, dtype=np.float64
+        )
+        powers = self._powers_between(edges, self._fade_for(high - low))
+        return (edges[:-1] + edges[1:]) / 2, _decibels(powers / (edges[1] - edges[0]))
+
+    def _resolved(self, band: object) -> Band:
+        checked = checked_band(band, self.sample_rate)
+        needed = math.ceil(_FEWEST_BINS_IN_A_BAND * self.sample_rate / checked.width)
+        if min(self.samples, self._record.size) < needed:
+            cure = f"{needed:,} samples" if self.samples < needed else "a finer resolution"
+            text = f"a band of {checked.width:.10g} Hz has blurred edges: it needs {cure}"
+            warnings.warn(text, RuntimeWarning, stacklevel=3)
+        return checked
+
+    def _fade_for(self, width: float) -> int:
+        return max(self._fade, round(_FADE_CYCLES * self.sample_rate / width))
+
+    def _band_power(self, band: Band) -> float:
+        return self._power_in(band, self._faded(self._fade_for(band.width)))
+
+    def _power_in(self, band: Band, powers: Values) -> float:
+        edges = np.array([band.low, band.high])
+        if not self.is_complex:
+            edges = np.array([max(0, band.low, -band.high), np.abs(edges).max()])
+        return float(self._sums(powers, edges)[0])
+
+    def _leakage_ratios(self, main: Band, spacing: float) -> tuple[Values, Values, float]:
+        """Return each adjacent band's power over the band's, and that without its leaky edge.
+
+        Last is the factor by which leakage may raise such a power.
+        """
+        sides = adjacent_bands(main, spacing, self.sample_rate, self.is_complex)
+        record, fade = self._record, self._fade_for(main.width)
+        even = self._faded(fade)
+        if self._power_in(main, even) < SILENCE:
+            raise ValueError("the band is silent, so it has no ACLR")
+
+        def ratios(powers: Values, reach: float) -> tuple[Values, float]:
+            """Leave out what is within `reach` cycles a sample of the band. Say how much stays."""
+            cut = min(max(0, reach * self.sample_rate - (spacing - main.width)), main.width / 4)
+            away = (
+                Band(s.center + n * cut / 2, s.width - cut)
+                for s, n in zip(sides, (-1, 1), strict=True)
+            )
+            found = np.array([self._power_in(side, powers) for side in away])
+            return np.maximum(
+                found / (self._power_in(main, powers) or 1), SILENCE
+            ), 1 - cut / main.width
+
+        reach = (_SEAM_REACH if self.invalid else _TAPER_REACH) / record.tapered_length
+        most = ratios(even, 0)[0]
+        least, share = ratios(even, max(reach, _FADE_REACH / max(1, record.fade_length(fade))))
+        if not (is_suspect := most > _SUSPECT * least / share).any():
+            return most, most, 1.0
+        # A taper leaks less, but may pass over a burst near an end. So it is held within bounds.
+        tapered = _ordered(record.tapered_energies())
+        plain, best, clean = (
+            np.where(is_suspect, np.clip(np.divide(*ratios(tapered, edge)), least, most), most)
+            for edge in (record.blur / 2, record.blur, reach)
+        )
+        return best, np.minimum(clean, best), float(np.max(plain / clean))
+
+    def _occupied(self, outside: float, fade: int) -> Band:
+        bins = self._record.bins
+        edges = np.clip((np.arange(bins + 2) - 0.5) / bins - 0.5, -0.5, 0.5) * self.sample_rate
+        below = np.concatenate(([0], np.cumsum(self._powers_between(edges, fade))))
+        if below[-1] < SILENCE:
+            raise ValueError("the samples are silent, so they occupy no band")
+        if not self.is_complex:
+            edges = np.maximum(edges, 0)
+        low, high = np.interp([outside, 1 - outside], below / below[-1], edges)
+        return Band(float(low + high) / 2, float(high - low))
+
+    def _powers_between(self, edges: Values, fade: int) -> Values:
+        return self._sums(self._faded(fade), edges)
+
+    def _faded(self, fade: int) -> Values:
+        last = self._last
+        if last is None or last[0] != fade:
+            last = self._last = fade, _ordered(self._record.energies(fade)) / self.samples
+        return last[1]
+
+    def _sums(self, powers: Values, edges: Values) -> Values:
+        places = np.clip(edges / self.sample_rate, -0.5 if self.is_complex else 0, 0.5)
+        sums = _between(powers, (places + 0.5) * (len(powers) - 1) + 0.5)
+        return sums if self.is_complex else 2 * sums
+
+
+class RunningSpectrum:
+    """The spectrum of a stream that arrives in pieces, in fixed memory.
+
+    Memory and the cost of `spectrum` go with the inverse of `resolution`. Where samples were
+    skipped, push one NaN, so that the seam does not splatter.
+    """
+
+    def __init__(
+        self, sample_rate: float, resolution: float | None = None, backend: str = "auto"
+    ) -> None:
+        self._sample_rate = rate = options.positive("sample_rate", sample_rate)
+        size = _DEFAULT_SIZE
+        if resolution is not None:
+            step = options.number("resolution", resolution, rate / _MAX_SIZE)
+            size = max(_MIN_SIZE, 1 << (math.ceil(rate / step) - 1).bit_length())
+        kernels(backend)
+        self._periodogram = Periodogram(min(size, _MAX_SIZE), backend)
+
+    @property
+    def invalid(self) -> int:
+        """How many samples were left out."""
+        return self._periodogram.invalid
+
+    def push(self, samples: ArrayLike) -> None:
+        for chunk in chunks(as_stream(samples)):
+            self._periodogram.push(chunk)
+
+    def spectrum(self) -> Spectrum | None:
+        """Return the spectrum so far, or None if no sample was valid. More may follow."""
+        record = self._periodogram.record()
+        return Spectrum(record, self._sample_rate) if record else None
+
+
+def spectrum(
+    x: ArrayLike, sample_rate: float, *, resolution: float | None = None, backend: str = "auto"
+) -> Spectrum:
+    """Compute the power spectrum of an array, for measurements of channel power and distortion.
+
+    All samples have the same weight, so a short burst counts wherever it lies.
+
+    Args:
+        x: real or complex samples. Integers of 8 to 32 bits are scaled to a full scale of 1.
+        sample_rate: the sample rate in Hz.
+        resolution: the largest width in Hz of the FFT bins used to measure bands. None is
+            `sample_rate / 262144`. A short signal gets wider bins, above all in `power_db`.
+        backend: "python" (NumPy), "native" (C++), or "auto" for C++ where it is installed.
+
+    Returns:
+        A `Spectrum` with the arrays `frequencies` (Hz) and `power_db` (dBFS). `help` on the result
+        explains all its fields, and these methods:
+
+        band_power_db: the channel power in dBFS.
+        occupied_band: the center and the occupied bandwidth (OBW) in Hz.
+        aclr_db: the adjacent channel leakage ratio (ACLR, also called ACPR) in dB.
+        two_tone: the intermodulation distortion (IMD) of a two-tone test in dB.
+        density_db: the power spectral density in dBFS/Hz.
+
+    Example:
+        The tone in the upper adjacent channel has 1/1000 of the amplitude, which is 60 dB less.
+
+        >>> import numpy as np
+        >>> from gnuradio import papr
+        >>> t = np.arange(50_000) / 1e6
+        >>> x = np.exp(2j * np.pi * 10e3 * t) + 0.001 * np.exp(2j * np.pi * 110e3 * t)
+        >>> lower, upper = papr.spectrum(x, 1e6).aclr_db(band=(0, 80e3), spacing=100e3)
+        >>> round(upper, 1)
+        60.0
+    """
+    running = RunningSpectrum(sample_rate, resolution, backend)
+    running.push(x)
+    if (result := running.spectrum()) is None:
+        raise ValueError("x has no valid samples")
+    if running.invalid:
+        warn(INVALID_IN_STATISTICS)
+    return result
