@@ -36,10 +36,6 @@ def complain(text: str) -> None:
     print(f"gr_papr: {printable(text)}", file=sys.stderr, flush=True)
 
 
-def cause(error: Exception) -> str:
-    return (error.strerror if isinstance(error, OSError) else None) or str(error)
-
-
 def refuse_to_overwrite(output: str | Path | int, inputs: Iterable[str | Path]) -> None:
     """`output` may be `STANDARD_OUTPUT`, and an input may be "-"."""
     for name in inputs:

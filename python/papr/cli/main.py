@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__
-from .console import INTERRUPTED, CommandError, Status, cause, complain
+from ..recordings.messages import WriteError, cause
+from .console import INTERRUPTED, CommandError, Status, complain
 
 _COMMANDS = {
     "analyze": "measure recordings: PAPR, CCDF, channel power, ACLR (ACPR), IMD, back-off",
@@ -71,7 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status
     except KeyboardInterrupt:
         return INTERRUPTED
-    except (CommandError, ImportError) as error:
+    except (CommandError, WriteError, ImportError) as error:
         complain(str(error))
     except OSError as error:
         if not isinstance(error, BrokenPipeError):

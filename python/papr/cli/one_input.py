@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ..kernels.constants import Samples
 from ..recordings.codes import check_rails_at
-from ..recordings.messages import Message, Setting, spelled
+from ..recordings.messages import Message, Setting, cause, spelled
 from ..recordings.opening import one_channel
 from ..recordings.recording import RecordingError
-from .console import CommandError, cause
+from .console import CommandError
 from .input_files import open_input
 
 PICKING_FLAGS = ("format", "columns", "signal", "channel", "channels", "bits", "zero")

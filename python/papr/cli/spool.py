@@ -8,7 +8,7 @@ import numpy as np
 from ..inputs.samples import CHUNK
 from ..kernels.constants import Samples
 from ..measurements.conditioning.piece import Piece
-from .console import CommandError, cause
+from ..recordings.messages import WriteError, cause
 
 
 class Spool:
@@ -25,7 +25,7 @@ class Spool:
             self._file.write(x.astype(self._type, copy=False).tobytes())
             self._file.flush()
         except OSError as error:
-            raise CommandError(
+            raise WriteError(
                 f"the samples must wait in a file, and {tempfile.gettempdir()} "
                 f"does not take them ({cause(error)}): set TMPDIR, or give fewer"
             ) from None

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from .console import CommandError, cause
+from ..recordings.messages import WriteError, cause
 
 
 @contextmanager
@@ -27,4 +27,4 @@ def save_figure(figure: Any, name: str) -> None:
             figure.savefig(made := folder / f"plot{path.suffix}")
             made.replace(path.resolve())
     except OSError as error:
-        raise CommandError(f"{name}: {cause(error)}") from None
+        raise WriteError(f"{name}: {cause(error)}") from None

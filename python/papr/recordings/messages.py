@@ -32,6 +32,14 @@ class Message(str):
         return message
 
 
+class WriteError(Exception):
+    """A file cannot be written. The message names the file and the cause."""
+
+
+def cause(error: Exception) -> str:
+    return (error.strerror if isinstance(error, OSError) else None) or str(error)
+
+
 def prefixed(start: str, message: str | Exception) -> Message:
     text = message.args[0] if isinstance(message, Exception) else message
     return Message(start, *(text.parts if isinstance(text, Message) else [str(message)]))

@@ -16,6 +16,7 @@ from ...kernels.constants import MAX_WINDOW
 from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.power_over_time import PowerOverTime
+from ...recordings.messages import WriteError, cause
 from ...recordings.opening import one_channel
 from ...recordings.recording import Annotation, Recording, RecordingError
 from .. import arguments as flags
@@ -25,7 +26,6 @@ from ..console import (
     CommandError,
     Interrupt,
     Status,
-    cause,
     complain,
     printable,
     refuse_to_overwrite,
@@ -220,7 +220,7 @@ class _Run:
             yield
         except BrokenPipeError:
             raise
-        except (RecordingError, CommandError, OSError) as error:
+        except (RecordingError, CommandError, WriteError, OSError) as error:
             self.fail(f"{name}: {cause(error)}")
 
     def fail(self, text: str, status: int = Status.ERROR) -> None:

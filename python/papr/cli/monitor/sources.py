@@ -15,9 +15,10 @@ from ...radios.soapy import open_soapy
 from ...radios.source import Source
 from ...radios.usrp import open_usrp
 from ...radios.zmq_stream import Sender, open_zmq
+from ...recordings.messages import cause
 from ...recordings.recording import RecordingError
 from ..bands import band_in, typed_bands
-from ..console import CommandError, cause, complain, refuse_to_overwrite
+from ..console import CommandError, complain, refuse_to_overwrite
 from ..input_files import open_input, options_for
 
 _RADIO_SETTLE = 0.5

@@ -7,6 +7,7 @@ import time
 from typing import Any, TextIO
 
 from ...blocks.analyzer import analyzer_c, analyzer_f  # First: it explains a missing GNU Radio.
+from ...recordings.messages import cause
 
 # isort: split
 from ...inputs.options import MAX_COUNT
@@ -18,7 +19,7 @@ from ...radios.reception import Reception
 from ..advice import advice
 from ..arguments import statistics_options
 from ..bands import typed_bands
-from ..console import CommandError, Interrupt, Status, cause, complain, refuse_to_overwrite
+from ..console import CommandError, Interrupt, Status, complain, refuse_to_overwrite
 from . import readouts
 from .sources import fitted_options, open_source
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...kernels.constants import Samples
+from ...recordings.messages import WriteError
 from ...recordings.raw import RawFormat
 from ...recordings.recording import Coding
-from ..console import CommandError
 
 _MOST_ROUNDING_EVM = 0.03
 
@@ -35,7 +35,7 @@ class Encoder:
         exact = numbers.astype(np.float64) * coding.full_scale
         # A sample at full scale itself, which has no code, loses a step.
         if np.abs(exact).max(initial=0) > coding.full_scale * (1 + 1e-6) + 1:
-            raise CommandError(
+            raise WriteError(
                 f"the samples pass full scale, and {format} would clip them: "
                 f"{self._clipping_advice}"
             )

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from ...kernels.constants import Samples
+from ...recordings.messages import cause
 from ...recordings.names import format_by_name, format_named, unpacked_name
 from ...recordings.raw import FORMAT_HELP, RawFormat
 from ...recordings.recording import Coding
-from ..console import STANDARD_OUTPUT, CommandError, cause, refuse_to_overwrite
+from ..console import STANDARD_OUTPUT, CommandError, refuse_to_overwrite
 from ..input_files import bits_type, zero_type
 from ..one_input import OneInput
 from ..whole_files import folder_beside
