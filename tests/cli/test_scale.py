@@ -90,7 +90,7 @@ def test_real_audio_from_wav_to_wav(command):
 
 
 def test_a_wav_file_that_is_too_long_becomes_rf64(run, monkeypatch):
-    monkeypatch.setattr("gnuradio.papr.cli.writing.containers._MOST_WAV_BYTES", 1000)
+    monkeypatch.setattr("gnuradio.papr.recordings.writing.containers._MOST_WAV_BYTES", 1000)
     run("scale", "out.wav", "--peak", -1)
     assert Path("out.wav").read_bytes()[:4] == b"RF64"
     assert tx.evm(X, papr.load("out.wav").samples) < 1e-4

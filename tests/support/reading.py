@@ -1,7 +1,7 @@
 """The samples that the readers' tests write, and opening and checking what they have written."""
 
 import numpy as np
-from gnuradio.papr.recordings.names import format_named
+from gnuradio.papr.recordings.detection.file_names import format_named
 from gnuradio.papr.recordings.opening import open_signals
 from gnuradio.papr.recordings.read_options import ReadOptions
 

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 
 from ..inputs.options import number
 from ..inputs.statistics_options import StatisticsOptions
-from ..recordings.names import CONTAINERS, format_named
+from ..recordings.detection.file_names import CONTAINERS, format_named
 from ..recordings.opening import one_signal, open_signals, require_channel, signal_named
 from ..recordings.raw import FORMAT_HELP, RawFormat
 from ..recordings.read_options import MAX_BITS, MAX_CODE, MIN_BITS, PACKINGS, ReadOptions

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..kernels.constants import Samples
-from ..recordings.codes import check_rails_at
+from ..recordings.converter_codes import check_rails_at
 from ..recordings.messages import Message, Setting, cause, spelled
 from ..recordings.opening import one_channel
 from ..recordings.recording import RecordingError

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..inputs import options
 from ..kernels.constants import Samples
-from .codes import recheck_rails
+from .converter_codes import recheck_rails
+from .detection.file_names import CONTAINERS, format_named
 from .messages import Setting, spelled
-from .names import CONTAINERS, format_named
 from .opening import one_channel, one_signal, open_signals
 from .raw import FORMAT_HELP
 from .read_options import MAX_BITS, MAX_CODE, MIN_BITS, PACKINGS, ReadOptions

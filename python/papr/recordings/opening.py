@@ -8,17 +8,17 @@ from importlib import import_module
 from io import FileIO
 from pathlib import Path
 
-from . import content, names, sidecars
-from .codes import rail_warning, recoded
+from .converter_codes import rail_warning, recoded
+from .detection import file_names, raw_format_guess, sidecars
+from .detection.signatures import COMPRESSIONS, HEAD_BYTES, container_of, foreign_format_of
+from .detection.tuning_in_name import rate_and_frequency
 from .full_scale import check_nominal_scale, sampled_numbers
 from .iq import joined, swapped
 from .messages import CHANNEL, CHANNELS, FORMAT, PACKED, Q_FILE, SIGNAL, Message, Setting, prefixed
-from .name_tuning import rate_and_frequency
 from .pipe import open_pipe
 from .raw import FORMAT_HELP, RawFormat, raw_recording
 from .read_options import ReadOptions
 from .recording import OUT_OF_MEMORY, Recording, RecordingError, Scale, listed
-from .signatures import COMPRESSIONS, HEAD_BYTES, container_of, foreign_format_of
 from .storage.source import Source
 
 _READERS = {
@@ -35,9 +35,9 @@ _READERS = {
     "iqw": "rohde_schwarz.iqw:open_iqw",
     "iqw-blocks": "rohde_schwarz.iqw:open_blocks",
     "iqw-pairs": "rohde_schwarz.iqw:open_pairs",
-    **dict.fromkeys(("tar", "zip", "npz", "iq.tar"), "archived:open_archive"),
+    **dict.fromkeys(("tar", "zip", "npz", "iq.tar"), "detection.archive_contents:open_archive"),
 }
-_TEXT = ("text", *names.WORD_FORMATS)
+_TEXT = ("text", *file_names.WORD_FORMATS)
 _PACKED_IS_FOR_WORDS = Message(PACKED, " is for a text file of hex, binary or decimal words")
 _MAX_LAYERS = 2
 """Of compression: a download is sometimes packed a second time."""
@@ -93,7 +93,7 @@ def _open(name: str, options: ReadOptions) -> list[Recording]:
             raise RecordingError(OUT_OF_MEMORY) from None
     else:
         recordings = [_open_pipe(name, options)]
-    rate, frequency = rate_and_frequency(names.unpacked_name(path))
+    rate, frequency = rate_and_frequency(file_names.unpacked_name(path))
     for recording in recordings:
         recording.sample_rate = recording.sample_rate or rate
         if recording.frequency is None:
@@ -144,7 +144,7 @@ def require_channel(recording: Recording, channel: int) -> None:
 
 
 def _open_pipe(name: str, options: ReadOptions) -> Recording:
-    format = options.format or names.format_by_name(Path(name))
+    format = options.format or file_names.format_by_name(Path(name))
     if not isinstance(format, RawFormat):
         raise RecordingError(Message("a pipe needs a raw ", FORMAT, f": {FORMAT_HELP}"))
     if options.packed:
@@ -191,9 +191,9 @@ def _open_file(path: Path, options: ReadOptions) -> list[Recording]:
 def _read(source: Source, options: ReadOptions) -> list[Recording]:
     format, channels = options.format, options.channels or 1
     path, head = source.path, source.read(0, HEAD_BYTES)
-    by_name = names.format_by_name(names.unpacked_name(path))
+    by_name = file_names.format_by_name(file_names.unpacked_name(path))
     # SigMF's data may be any other container, with its header declared.
-    if not format and not names.unpacked_name(path).name.lower().endswith(".sigmf-data"):
+    if not format and not file_names.unpacked_name(path).name.lower().endswith(".sigmf-data"):
         format = "meta" if sidecars.detached_header(path) else container_of(head)
         if not format and (meta := sidecars.sigmf_meta_naming(path)):
             source, format = Source.of(meta), "sigmf"
@@ -205,7 +205,9 @@ def _read(source: Source, options: ReadOptions) -> list[Recording]:
 
     if isinstance(format, RawFormat):
         recording = raw_recording(source, lambda: [(0, source.size)], format, channels)
-        warnings = content.contradiction(content.probe(source), format, channels > 1)
+        warnings = raw_format_guess.contradiction(
+            raw_format_guess.probe(source), format, channels > 1
+        )
         if by_name == "iqw":
             text = f"it is read as {format}, but an .iqw file may hold all I and then all Q"
             warnings.append(Message(f"{text}: leave out ", FORMAT))
@@ -214,7 +216,7 @@ def _read(source: Source, options: ReadOptions) -> list[Recording]:
         sidecars.read_portapack_notes(path, recording)
         return [recording]
     if format is None:
-        raise RecordingError(content.advice(content.probe(source)))
+        raise RecordingError(raw_format_guess.advice(raw_format_guess.probe(source)))
     if options.channels:
         raise RecordingError(Message(CHANNELS, " is for raw files: this one says how many it has"))
     if format in _TEXT:
@@ -240,7 +242,7 @@ def _read_text(source: Source, options: ReadOptions) -> list[Recording]:
 def _refuse_foreign(path: Path, head: bytes, by_name: RawFormat | str | None) -> None:
     foreign = foreign_format_of(head)
     if not by_name:
-        name, endings = names.unpacked_name(path).name.lower(), names.FOREIGN_ENDINGS
+        name, endings = file_names.unpacked_name(path).name.lower(), file_names.FOREIGN_ENDINGS
         foreign = foreign or next((endings[end] for end in endings if name.endswith(end)), None)
     if by_name != "text" and head.startswith(b"# Created by Octave"):
         foreign = "Octave's text format (save with -v7)"

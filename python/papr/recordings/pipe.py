@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..inputs.samples import CHUNK
 from ..kernels.constants import Samples
-from .codes import rail_warning
-from .content import contradiction
+from .converter_codes import rail_warning
+from .detection.raw_format_guess import contradiction
 from .raw import RawFormat, left_over_warning
 from .recording import Recording
 from .storage.source import Opener

@@ -31,10 +31,10 @@ from ..console import (
     refuse_to_overwrite,
 )
 from ..input_files import add_input_flags, open_inputs, options_for
-from .extra_figures import ExtraFigures, RequestedFigures, add_extra_flags
 from .measuring import Request, Result, measure_selection
 from .printers import CsvPrinter, JsonPrinter, TablePrinter
 from .selection import Selection
+from .spectrum_output import ExtraFigures, RequestedFigures, add_extra_flags
 
 _MOST_TABLES = 20
 """Of one file. Past that, a list of its signals is easier to read."""

@@ -13,9 +13,9 @@ from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import Follower, StreamStatistics
 from ...measurements.statistics.timeline import Timeline
-from ...recordings.codes import check_rails_at
-from ..advice import advice
+from ...recordings.converter_codes import check_rails_at
 from ..console import Interrupt
+from ..report_warnings import advice
 from .idle_time import IdleTime
 from .reading import SelectionReader
 from .selection import Selection
@@ -79,7 +79,7 @@ class _Measurement:
         self._bursts = GatedBursts(self.statistics, request.on_burst) if request.on_burst else None
         self._idle = self._reach = None
         if request.wants_advice and options.band:
-            from .filter_reach import FilterReach
+            from ...measurements.spectrum.filter_reach import FilterReach
 
             self._reach = FilterReach(options, recording.is_complex)
         elif request.wants_advice and options.gate_db is None:

@@ -10,9 +10,9 @@ import numpy as np
 from ... import theory
 from ...measurements.conditioning.band.taps import SKIRT
 from ...measurements.reports.distribution import decibels
-from ..whole_files import save_figure
-from .extra_figures import ExtraFigures
+from ...recordings.writing.whole_files import save_figure
 from .measuring import Result
+from .spectrum_output import ExtraFigures
 
 if TYPE_CHECKING:
     from ...measurements.spectrum.two_tone import TwoTone

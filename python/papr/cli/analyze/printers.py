@@ -19,9 +19,9 @@ from ...measurements.reports.rows import (
 from ...measurements.statistics.frames import FrameStatistics
 from ..arguments import tuning
 from ..console import complain, printable
-from .extra_figures import ExtraFigures, RequestedFigures
 from .measuring import Result
 from .selection import Selection
+from .spectrum_output import ExtraFigures, RequestedFigures
 
 
 def _frame_figures(frames: FrameStatistics | None) -> dict[str, Any]:

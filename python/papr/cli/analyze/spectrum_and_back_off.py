@@ -19,14 +19,14 @@ from ...measurements.spectrum.power_spectrum import (
     adjacent_bands,
     resolution_for,
 )
+from ...recordings.spool import Spool
 from ...signals.amplifier import Limits, least_back_off_db
 from ..console import CommandError, Interrupt
 from ..progress import with_progress
-from ..spool import Spool
 from .counted import CountedSpectrum, counted
-from .extra_figures import ExtraFigures, RequestedFigures
 from .measuring import Result
 from .selection import Selection
+from .spectrum_output import ExtraFigures, RequestedFigures
 
 _FEWEST_BINS = 1 << 15
 """Enough for the occupied band of a signal that is much narrower than the band."""

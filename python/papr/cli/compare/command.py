@@ -11,14 +11,14 @@ from ...inputs.band import checked_band
 from ...kernels.constants import Samples
 from ...measurements.comparison.compare import MAX_LENGTH, Match, Side, match, rate_ratio
 from ...measurements.reports.rows import json_line
-from ...recordings.codes import recheck_rails
+from ...recordings.converter_codes import recheck_rails
 from ...recordings.read_options import PACKINGS
 from .. import arguments as flags
-from ..advice import advice
 from ..bands import band_in, one_band
 from ..console import CommandError, Status, complain, printable, refuse_to_overwrite
 from ..input_files import add_input_flags, options_for
 from ..one_input import PICKING_FLAGS, OneInput
+from ..report_warnings import advice
 from .plot import save_plot
 
 

@@ -10,7 +10,7 @@ from ...measurements.comparison.compare import Match
 from ...measurements.comparison.compression import envelope
 from ...measurements.reports.report import Report
 from ...measurements.spectrum.power_spectrum import RunningSpectrum
-from ..whole_files import save_figure
+from ...recordings.writing.whole_files import save_figure
 
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}

@@ -16,10 +16,10 @@ from ...measurements.reports.log_file import LogFile
 from ...measurements.reports.notation import band_text
 from ...measurements.reports.report import Report
 from ...radios.reception import Reception
-from ..advice import advice
 from ..arguments import statistics_options
 from ..bands import typed_bands
 from ..console import CommandError, Interrupt, Status, complain, refuse_to_overwrite
+from ..report_warnings import advice
 from . import readouts
 from .sources import fitted_options, open_source
 

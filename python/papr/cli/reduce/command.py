@@ -8,19 +8,19 @@ from ...inputs import options
 from ...kernels.constants import Samples
 from ...measurements.reports.report import Report
 from ...measurements.statistics.timeline import Timeline
+from ...recordings.spool import Spool
 from ...signals.cfr.peak_reduction import PeakReducer
+from ...signals.cfr.reports import EnvelopeFigures, SignalFigures
 from ...signals.cfr.target_check import Cost
 from .. import arguments as flags
 from ..bands import band_in
 from ..console import INTERRUPTED, CommandError, Interrupt, Status, complain
 from ..input_files import add_input_flags, options_for
 from ..one_input import OneInput
-from ..spool import Spool
 from ..writing.level import Level, add_level_flags, require_valid_samples, write_scaled
 from ..writing.output_file import OutputFile, add_file_arguments, add_output_flags
 from ..writing.passes import all_of, all_of_input
 from ..writing.summary import Summary
-from .figures import EnvelopeFigures, SignalFigures
 
 
 def _decibels(low: float) -> Callable[[str], float]:

@@ -12,11 +12,11 @@ from ...measurements.conditioning.prescan import prescan
 from ...measurements.reports.report import Report
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
+from ...recordings.spool import Spool
 from .. import arguments as flags
 from ..console import INTERRUPTED, Interrupt, Status, complain
 from ..input_files import add_input_flags, options_for
 from ..one_input import OneInput
-from ..spool import Spool
 from ..writing.level import Level, add_level_flags, require_valid_samples, write_scaled
 from ..writing.output_file import OutputFile, add_file_arguments, add_output_flags
 from ..writing.passes import all_of, all_of_input

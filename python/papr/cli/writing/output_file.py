@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from ...kernels.constants import Samples
+from ...recordings.detection.file_names import format_by_name, format_named, unpacked_name
 from ...recordings.messages import cause
-from ...recordings.names import format_by_name, format_named, unpacked_name
 from ...recordings.raw import FORMAT_HELP, RawFormat
 from ...recordings.recording import Coding
+from ...recordings.writing import containers
+from ...recordings.writing.containers import ARCHIVE, DATA, META, WAV_SUBTYPES
+from ...recordings.writing.encoding import Encoder
+from ...recordings.writing.whole_files import folder_beside
 from ..console import STANDARD_OUTPUT, CommandError, refuse_to_overwrite
 from ..input_files import bits_type, zero_type
 from ..one_input import OneInput
-from ..whole_files import folder_beside
-from . import containers
-from .containers import ARCHIVE, DATA, META, WAV_SUBTYPES
-from .encoding import Encoder
 
 _MOST_WAV_RATE = (1 << 31) - 1
 

@@ -6,10 +6,10 @@ from warnings import catch_warnings, simplefilter
 
 import numpy as np
 
+from ..detection.signatures import HEAD_BYTES, container_of
 from ..libraries import library
 from ..messages import Message, Setting
 from ..recording import Recording, RecordingError, failing_as
-from ..signatures import HEAD_BYTES, container_of
 from ..storage.source import Source
 from .mat_checks import check_version_4, check_version_5
 from .mat_hdf5 import open_version_7_3

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from ..instrument_settings import Settings, Value
 from ..iq import joined, pairs_among
 from ..recording import Recording, RecordingError
-from ..settings import Settings, Value
 from ..time_axis import SECONDS, UNEVEN, is_rising, never_falls
 from .matrix import as_one_signal, axis_rate, first_values, has_uneven_steps, in_volts, is_even_axis
 

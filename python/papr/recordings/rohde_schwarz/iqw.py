@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..content import alternates, contradiction, probe
+from ..detection.raw_format_guess import alternates, contradiction, probe
 from ..iq import joined
 from ..messages import Message, Setting
 from ..raw import RawFormat, raw_recording

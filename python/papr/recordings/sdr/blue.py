@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..detection.sidecars import beside
 from ..raw import RawFormat, raw_recording
 from ..recording import Recording, RecordingError, Scale, number_or_none, rate_of
-from ..sidecars import beside
 from ..storage.source import Source
 
 _BLOCK = 512

@@ -10,10 +10,10 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..detection.sidecars import detached_header
+from ..detection.signatures import container_of
 from ..raw import RawFormat, raw_recording
 from ..recording import Recording, RecordingError, number_or_none
-from ..sidecars import detached_header
-from ..signatures import container_of
 from ..storage.source import Source
 from .captures import Capture, apply_captures
 

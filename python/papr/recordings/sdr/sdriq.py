@@ -4,9 +4,9 @@ import struct
 
 import numpy as np
 
+from ..detection.signatures import container_of
 from ..raw import RawFormat, raw_recording
 from ..recording import Recording, RecordingError, number_or_none
-from ..signatures import container_of
 from ..storage.source import Source
 
 _HEADER = struct.Struct("<IQ8xI8x")

@@ -14,12 +14,12 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ..content import contradiction
-from ..names import PACKED_ENDINGS, unpacked_name
+from ..detection.file_names import PACKED_ENDINGS, unpacked_name
+from ..detection.raw_format_guess import contradiction
+from ..detection.sidecars import MAX_METADATA_BYTES, beside
+from ..detection.signatures import COMPRESSIONS, HEAD_BYTES, container_of
 from ..raw import RawFormat, raw_recording, require_channels
 from ..recording import Annotation, Recording, RecordingError, failing_as, number_or_none
-from ..sidecars import MAX_METADATA_BYTES, beside
-from ..signatures import COMPRESSIONS, HEAD_BYTES, container_of
 from ..storage.archives import Members, members_of
 from ..storage.compression import unpacked
 from ..storage.source import Source

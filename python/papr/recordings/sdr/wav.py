@@ -12,11 +12,11 @@ from typing import IO, Literal
 import numpy as np
 
 from ...kernels.constants import Samples
+from ..detection.signatures import container_of
 from ..libraries import library
 from ..messages import FORMAT, Message
 from ..raw import blocks_of, left_over_warning, require_channels
 from ..recording import Coding, Recording, RecordingError, Scale, number_or_none
-from ..signatures import container_of
 from ..storage.source import Source
 from .stereo_audio import as_audio
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from ..instrument_settings import Settings, Value
 from ..recording import RecordingError
-from ..settings import Settings, Value
 from ..storage.source import Source
 from .cells import blocks_of, cells_of, is_comment, numeric, tidied, value_of
 

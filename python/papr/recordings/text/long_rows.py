@@ -6,8 +6,8 @@ from typing import TextIO
 
 import numpy as np
 
+from ..instrument_settings import Settings
 from ..recording import RecordingError
-from ..settings import Settings
 from ..storage.source import Source
 from .cells import MAX_LINE, is_comment, opened, value_of
 from .layout import Layout, delimiter_of, refuse_split_decimals

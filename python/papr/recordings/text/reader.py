@@ -13,8 +13,8 @@ from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
 from ..time_axis import UNEVEN, is_rising, strays, weighted_by_time
 from .cells import LongLineError, blocks_of
+from .column_warnings import by_turns_warning, decimal_word_warning
 from .columns import Columns, Pick
-from .doubts import by_turns_warning, decimal_word_warning
 from .layout import LONG_ROW, Layout, read_layout
 from .long_rows import MAX_SIGNAL_ROWS, read_long_rows
 from .rows import RowParser

@@ -11,8 +11,8 @@ from ..iq import joined, pairs_among
 from ..messages import COLUMNS, PACKED, Message, Setting
 from ..read_options import ReadOptions
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale, listed
+from ..text.column_warnings import by_turns_warning, decimal_word_warning
 from ..text.columns import Pick
-from ..text.doubts import by_turns_warning, decimal_word_warning
 from ..text.table import Table
 from .vector import Vector
 from .words import Decoder

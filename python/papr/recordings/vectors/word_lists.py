@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from ..names import WORD_FORMATS, unpacked_name
+from ..detection.file_names import WORD_FORMATS, unpacked_name
 from ..read_options import ReadOptions
 from ..recording import MAX_CHANNELS, RecordingError
 from ..storage.source import Source

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..messages import BITS, PACKED, Message, Setting
 from ..read_options import ReadOptions
 from ..recording import Coding, RecordingError
-from ..text.doubts import is_much_smoother
+from ..text.column_warnings import is_much_smoother
 
 UNDEFINED = re.compile(r"[\da-f]*[xzu][\da-fxzu]*")
 _RADIX_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}

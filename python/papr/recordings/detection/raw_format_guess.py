@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .messages import FORMAT, Message, Setting
-from .raw import FORMAT_HELP, RawFormat
+from ..messages import FORMAT, Message, Setting
+from ..raw import FORMAT_HELP, RawFormat
+from ..storage.source import Source
 from .signatures import COMPRESSIONS, container_of, foreign_format_of
-from .storage.source import Source
 
 _PROBE = 1 << 14
 CLEAR_MARGIN = 0.06

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from .recording import number_or_none
+from ..recording import number_or_none
 
 _GQRX = r"_(\d{1,12})_(\d{1,12})_fc\.raw$"
 _QUANTITY = r"(?<![a-z\d])(?<!\d\.)(\d{1,12}(?:\.\d{1,9})?)([kmg]?)(hz|sps|)(?![a-z\d])"

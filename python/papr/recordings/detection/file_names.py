@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from .raw import RawFormat
+from ..raw import RawFormat
 
 # Endings that are not simply a format's name. Universal Radio Hacker counts the bits of I and Q
 # together; inspectrum's c8, c16 and c32 count those of each, and are signed.

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..recordings.messages import WriteError, cause
+from ..messages import WriteError, cause
 
 
 @contextmanager

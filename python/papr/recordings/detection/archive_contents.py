@@ -1,11 +1,11 @@
 """Finding the reader for an archive, by what it holds."""
 
-from .arrays.npy import open_npz
-from .recording import Recording, RecordingError, listed
-from .rohde_schwarz.iq_tar import open_iq_tar
-from .sdr.sigmf_files import META, open_members
-from .storage.archives import members_of
-from .storage.source import Source
+from ..arrays.npy import open_npz
+from ..recording import Recording, RecordingError, listed
+from ..rohde_schwarz.iq_tar import open_iq_tar
+from ..sdr.sigmf_files import META, open_members
+from ..storage.archives import members_of
+from ..storage.source import Source
 
 _MARKS = {
     "[Content_Types].xml": "an Office document (save a workbook as CSV)",

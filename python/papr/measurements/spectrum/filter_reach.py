@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from ...inputs.band import Band
 from ...inputs.statistics_options import StatisticsOptions
-from ...measurements.conditioning.band.filter_design import TURN, FilterDesign
-from ...measurements.conditioning.band.taps import SKIRT, band_taps
-from ...measurements.conditioning.gate.provisional import Retractable
-from ...measurements.conditioning.piece import Piece
-from ...measurements.conditioning.spans import listed
-from ...measurements.reports.distribution import decibels
-from ...measurements.reports.notation import with_prefix
-from ...measurements.spectrum.power_spectrum import RunningSpectrum
+from ..conditioning.band.filter_design import TURN, FilterDesign
+from ..conditioning.band.taps import SKIRT, band_taps
+from ..conditioning.gate.provisional import Retractable
+from ..conditioning.piece import Piece
+from ..conditioning.spans import listed
+from ..reports.distribution import decibels
+from ..reports.notation import with_prefix
+from .power_spectrum import RunningSpectrum
 
 Values = NDArray[np.float64]
 

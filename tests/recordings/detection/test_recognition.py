@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.papr.recordings import name_tuning
+from gnuradio.papr.recordings.detection import tuning_in_name
 from gnuradio.papr.recordings.recording import RecordingError, Scale
 
 from support import formats, signals
@@ -56,7 +56,7 @@ SMOOTH = 0.1 * signals.band_limited(20_000)
     ],
 )
 def test_rate_and_frequency_in_the_name(name, rate, frequency):
-    assert name_tuning.rate_and_frequency(Path(name)) == pytest.approx((rate, frequency))
+    assert tuning_in_name.rate_and_frequency(Path(name)) == pytest.approx((rate, frequency))
 
 
 def zip_bytes(*names):

@@ -13,9 +13,9 @@ from ...measurements.reports.distribution import decibels
 from ...measurements.reports.report import Report
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
-from ...signals.cfr.envelope_stream import EnvelopeStream
-from ...signals.cfr.target_check import Cost
-from ...signals.cfr.true_peak_check import TruePeakCheck
+from .envelope_stream import EnvelopeStream
+from .target_check import Cost
+from .true_peak_check import TruePeakCheck
 
 _LEAST_IDLE = 0.001
 """A smaller share of the samples moves no figure that is printed."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..inputs.samples import CHUNK
 from ..kernels.constants import Samples
 from ..measurements.conditioning.piece import Piece
-from ..recordings.messages import WriteError, cause
+from .messages import WriteError, cause
 
 
 class Spool:

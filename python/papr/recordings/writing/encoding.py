@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...kernels.constants import Samples
-from ...recordings.messages import WriteError
-from ...recordings.raw import RawFormat
-from ...recordings.recording import Coding
+from ..messages import WriteError
+from ..raw import RawFormat
+from ..recording import Coding
 
 _MOST_ROUNDING_EVM = 0.03
 

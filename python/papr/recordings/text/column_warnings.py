@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..content import CLEAR_MARGIN, alternates
+from ..detection.raw_format_guess import CLEAR_MARGIN, alternates
 from ..messages import Message, Setting
 from ..recording import Recording
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
-from ...recordings.libraries import library
-from ...recordings.raw import RawFormat
-from ...recordings.recording import Recording
+from ..libraries import library
+from ..raw import RawFormat
+from ..recording import Recording
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 

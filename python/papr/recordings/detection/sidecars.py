@@ -5,10 +5,10 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from .names import unpacked_name
-from .recording import Recording, number_or_none
+from ..recording import Recording, number_or_none
+from ..storage.source import Source
+from .file_names import unpacked_name
 from .signatures import HEAD_BYTES, container_of
-from .storage.source import Source
 
 MAX_METADATA_BYTES = 16 << 20
 _MAX_OTHER_METAS = 64
