@@ -1,4 +1,4 @@
-// Reads messages on a cmd port, as read_commands does in python/papr/blocks/runtime/messages.py.
+// Reads messages on a cmd port, as read_commands does in python/papr/blocks/common/messages.py.
 #pragma once
 
 #include <pmt/pmt.h>

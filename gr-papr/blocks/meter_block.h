@@ -1,4 +1,4 @@
-// The block behind both meters. python/papr/blocks/runtime/general_meter.py is its twin. What users
+// The block behind both meters. python/papr/blocks/meters/general_meter.py is its twin. What users
 // pass is checked before it comes here: in Python, or in library/arguments.cc.
 #pragma once
 

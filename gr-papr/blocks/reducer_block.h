@@ -1,4 +1,4 @@
-// The peak reducer. python/papr/blocks/reducer_stream.py is its twin.
+// The peak reducer. python/papr/blocks/cfr/numpy_reducer.py is its twin.
 #pragma once
 
 #include "block.h"

@@ -64,10 +64,10 @@ _LAZY = {
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
     "blocks.burst_meter": ["burst_meter_c", "burst_meter_f"],
-    "blocks.frame_meter": ["frame_meter_cf", "frame_meter_ff"],
-    "blocks.meter": ["meter_cf", "meter_ff"],
+    "blocks.meters.frame_meter": ["frame_meter_cf", "frame_meter_ff"],
+    "blocks.meters.sliding_meter": ["meter_cf", "meter_ff"],
     "blocks.multitone_source": ["multitone_source_c", "multitone_source_f"],
-    "blocks.peak_reducer": ["peak_reducer_cc"],
+    "blocks.cfr.peak_reducer": ["peak_reducer_cc"],
     "blocks.report_sink": ["report_sink"],
     "dashboard.sink": ["dashboard_c", "dashboard_f"],
     "recordings.loading": ["load"],
@@ -79,10 +79,10 @@ if _typing.TYPE_CHECKING:
     from .blocks.alarm import alarm
     from .blocks.analyzer import analyzer_c, analyzer_f
     from .blocks.burst_meter import burst_meter_c, burst_meter_f
-    from .blocks.frame_meter import frame_meter_cf, frame_meter_ff
-    from .blocks.meter import meter_cf, meter_ff
+    from .blocks.cfr.peak_reducer import peak_reducer_cc
+    from .blocks.meters.frame_meter import frame_meter_cf, frame_meter_ff
+    from .blocks.meters.sliding_meter import meter_cf, meter_ff
     from .blocks.multitone_source import multitone_source_c, multitone_source_f
-    from .blocks.peak_reducer import peak_reducer_cc
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .measurements.comparison.compare import compare

@@ -52,7 +52,7 @@ def test_it_gives_what_analyze_does(capture, flags):
 
 
 def test_a_replay_is_paced_by_its_rate(monkeypatch):
-    from gnuradio.papr.blocks.runtime import python_source
+    from gnuradio.papr.radios import iterator_source
 
     class Clock:
         now = 100.0
@@ -63,8 +63,8 @@ def test_a_replay_is_paced_by_its_rate(monkeypatch):
         def sleep(self, seconds):
             self.now += seconds
 
-    monkeypatch.setattr(python_source, "time", clock := Clock())
-    source = python_source.IteratorSource(iter([np.ones(5000, np.float32)]), False, 1000.0)
+    monkeypatch.setattr(iterator_source, "time", clock := Clock())
+    source = iterator_source.IteratorSource(iter([np.ones(5000, np.float32)]), False, 1000.0)
     while source._work([], [np.empty(4096, np.float32)]) >= 0:
         pass
     assert clock.now == pytest.approx(105)

@@ -8,9 +8,9 @@ import pmt
 
 from ..inputs import options
 from ..measurements.reports.rows import ADDED_FIELDS, FIELDS, LAST_FIELDS, flatten
+from .common.messages import read_report, to_pmt
 from .runtime.base import Block
 from .runtime.locking import locked
-from .runtime.messages import read_report, to_pmt
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
 _NUMBERS = tuple(name for name in (*FIELDS, *ADDED_FIELDS, *LAST_FIELDS) if name != "unit")

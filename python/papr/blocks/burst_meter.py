@@ -16,11 +16,11 @@ from ..measurements.reports.report import Report
 from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
+from .common.messages import REPORT_PORT, read_pdu, scalar, to_pmt
+from .common.radio_tags import RadioTags, split_at_radio_tags
+from .common.statistics_block import StatisticsBlock
 from .runtime.base import Buffers, sample_type
 from .runtime.locking import locked
-from .runtime.messages import REPORT_PORT, read_pdu, scalar, to_pmt
-from .runtime.radio_tags import RadioTags, split_at_radio_tags
-from .runtime.statistics_block import StatisticsBlock
 
 _REMEMBERED = 1000
 

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from ..inputs import options
 from ..measurements.reports.log_file import LogFile, RadioGain
+from .common.messages import read_report
 from .runtime.base import Block
-from .runtime.messages import read_report
 
 Gain = float | Literal["auto"] | None
 

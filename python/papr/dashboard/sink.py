@@ -10,9 +10,9 @@ import numpy as np
 from PyQt5 import QtWidgets, sip
 
 from ..blocks.analyzer import Analyzer
+from ..blocks.common.radio_tags import RadioTags
 from ..blocks.runtime.base import sample_type
 from ..blocks.runtime.locking import locked
-from ..blocks.runtime.radio_tags import RadioTags
 from ..inputs import options
 from ..inputs.band import BandLike
 from ..inputs.framing import Lengths, checked_lengths

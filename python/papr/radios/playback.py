@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 import pmt
 
-from ..blocks.runtime.python_source import IteratorSource, Tagged
 from ..kernels.constants import Samples
 from ..recordings.recording import Recording
+from .iterator_source import IteratorSource, Tagged
 from .settings import DEFAULT_RATE, SettingError, Settings
 from .source import Source
 

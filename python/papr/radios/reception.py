@@ -9,9 +9,9 @@ from gnuradio import blocks, gr
 
 from ..blocks.analyzer import Analyzer
 from ..blocks.runtime.base import failure_of
-from ..blocks.runtime.python_source import IteratorSource
 from ..inputs.options import MAX_COUNT
 from ..measurements.reports.report import Report
+from .iterator_source import IteratorSource
 from .pace import Pace
 from .settings import Settings
 from .source import Source

@@ -7,11 +7,11 @@ import socket
 import struct
 from collections.abc import Iterator
 
-from ..blocks.runtime.python_source import IteratorSource
 from ..kernels.constants import Samples
 from ..measurements.reports.log_file import RadioGain
 from ..recordings.raw import RawFormat
 from . import limits, rtl_tuners
+from .iterator_source import IteratorSource
 from .rtl_tcp_servers import Server, greeted_by
 from .settings import SettingError, Settings
 from .source import Source

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..blocks.runtime.python_source import Tagged
+from .iterator_source import Tagged
 from .settings import SettingError
 
 _MAGIC = struct.pack("=HB", 0x5FF0, 1)

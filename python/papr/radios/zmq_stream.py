@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..blocks.runtime.python_source import IteratorSource, Tagged
+from .iterator_source import IteratorSource, Tagged
 from .settings import SettingError, Settings
 from .source import Source
 from .zmq_messages import decode, key_of

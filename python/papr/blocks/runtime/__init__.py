@@ -1,1 +1,1 @@
-"""What the blocks share, and all that works around GNU Radio."""
+"""Workarounds for GNU Radio's Python blocks. docs/architecture.md lists the reason for each."""

@@ -10,10 +10,10 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from .buffers import views
+from ..common.messages import COMMAND_PORT, read_commands
+from .buffer_views import views
 from .lifetime import keep_alive
 from .locking import locked
-from .messages import COMMAND_PORT, read_commands
 from .outlet import Outlet, late_receivers, queued
 from .stock import basic_block, sync_block
 from .stream_end import TAIL_IS_LOST, EndSensor, detail_of

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..inputs import options
-from ..inputs.framing import Framing, Lengths
-from ..kernels.constants import MAX_WINDOW, OUTPUTS
-from ..measurements.meters.arrays import MeterOptions
-from .runtime.general_meter import GeneralMeter, stand_in
-from .runtime.meter_base import MeterBlockOptions, refuse_stand_ins
-from .runtime.stand_ins import ChoosesItsBlock
+from ...inputs import options
+from ...inputs.framing import Framing, Lengths
+from ...kernels.constants import MAX_WINDOW, OUTPUTS
+from ...measurements.meters.arrays import MeterOptions
+from ..runtime.block_variants import ChoosesItsBlock
+from .general_meter import GeneralMeter, stand_in
+from .numpy_meter import MeterBlockOptions, refuse_stand_ins
 
 
 class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):

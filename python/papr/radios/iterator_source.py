@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.constants import Samples
-from .base import Block, Buffers, sample_type
+from ..blocks.runtime.base import Block, Buffers, sample_type
+from ..kernels.constants import Samples
 
 _PACE_SECONDS = 0.02
 _ROOM = 1 << 18

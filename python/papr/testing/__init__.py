@@ -19,12 +19,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .inputs import options
-from .inputs.samples import warn
-from .measurements.reports.notation import percent
-from .measurements.reports.report import Report
-from .measurements.spectrum import power_spectrum as spectra
-from .measurements.statistics import arrays
+from ..inputs import options
+from ..inputs.samples import warn
+from ..measurements.reports.notation import percent
+from ..measurements.reports.report import Report
+from ..measurements.spectrum import power_spectrum as spectra
+from ..measurements.statistics import arrays
 
 __all__ = [
     "assert_aclr_above",
@@ -86,8 +86,8 @@ def measure(
         >>> round(papr.testing.measure(tone, gain, samples=1024).average_db, 2)
         -20.0
     """
-    from .blocks.analyzer import analyzer_c, analyzer_f
-    from .blocks.capture import BUFFER_SIZE
+    from ..blocks.analyzer import analyzer_c, analyzer_f
+    from .flowgraph import BUFFER_SIZE
 
     def make(is_complex: bool) -> Any:
         return (analyzer_c if is_complex else analyzer_f)(
@@ -137,7 +137,7 @@ def spectrum(
         >>> round(result.band_power_db((0, 100e3)), 1)
         -20.0
     """
-    from .blocks.capture import SpectrumSink
+    from .flowgraph import SpectrumSink
 
     make = partial(SpectrumSink, spectra.RunningSpectrum(sample_rate))
     run = _Run(chain, samples, skip, timeout, is_complex, make)
@@ -157,7 +157,7 @@ class _Run:
         is_complex: bool | None,
         make_sink: Callable[[bool], Any],
     ) -> None:
-        from .blocks.capture import Capture
+        from .flowgraph import Capture
 
         if not chain:
             raise ValueError("chain must have at least a source block")

@@ -6,9 +6,9 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from ..blocks.runtime.base import Block, Buffers, failure_of, sample_type
+from ..blocks.runtime.locking import locked
 from ..measurements.spectrum.power_spectrum import RunningSpectrum, Spectrum
-from .runtime.base import Block, Buffers, failure_of, sample_type
-from .runtime.locking import locked
 
 BUFFER_SIZE = 1 << 18
 """Samples before the sink. Latency is no matter here, and speed is."""

@@ -9,9 +9,9 @@ from ...inputs import options
 from ...inputs.framing import Framing
 from ...kernels.constants import MAX_WINDOW, REACH
 from ...measurements.meters.arrays import MeterOptions
-from .base import Buffers, Guarded, sample_type
-from .locking import locked
-from .stream_end import EndSensor
+from ..runtime.base import Buffers, Guarded, sample_type
+from ..runtime.locking import locked
+from ..runtime.stream_end import EndSensor
 
 
 @dataclass(frozen=True)

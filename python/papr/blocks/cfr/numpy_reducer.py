@@ -7,12 +7,12 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..kernels.constants import Samples
-from ..signals.cfr.peak_reduction import INVALID_BECOME_ZERO, PeakReducer, checked_target
-from .runtime.base import Block, Buffers
-from .runtime.locking import locked
-from .runtime.messages import REPORT_PORT, scalar, to_pmt
-from .runtime.stream_end import EndSensor
+from ...kernels.constants import Samples
+from ...signals.cfr.peak_reduction import INVALID_BECOME_ZERO, PeakReducer, checked_target
+from ..common.messages import REPORT_PORT, scalar, to_pmt
+from ..runtime.base import Block, Buffers
+from ..runtime.locking import locked
+from ..runtime.stream_end import EndSensor
 
 _END_OF_BURST = pmt.intern("tx_eob")
 _VALUE_PORT, _EVM_PERCENT = pmt.intern("value"), pmt.intern("evm_percent")

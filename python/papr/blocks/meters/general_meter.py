@@ -8,10 +8,10 @@ import pmt
 from gnuradio import gr
 
 from ...inputs.samples import INVALID_IN_WINDOWS
-from .base import Block, Buffers, sample_type
-from .meter_base import MeterBase, MeterBlockOptions
+from ..runtime.base import Block, Buffers, sample_type
+from ..runtime.stream_end import EndSensor, WithEndSensor
 from .native_meter import native_meter
-from .stream_end import EndSensor, WithEndSensor
+from .numpy_meter import MeterBase, MeterBlockOptions
 
 
 class GeneralMeter(MeterBase, Block):

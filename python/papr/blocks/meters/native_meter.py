@@ -7,7 +7,7 @@ from typing import Any
 from ...inputs import options
 from ...kernels.backends import native_extension
 from ...kernels.true_peak_taps import interpolation_taps
-from .meter_base import MeterBlockOptions
+from .numpy_meter import MeterBlockOptions
 
 
 @cache

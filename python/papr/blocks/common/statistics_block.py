@@ -8,8 +8,8 @@ from ...inputs.band import Band, BandLike, checked_band
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import backend_name
 from ...measurements.reports.report import Report
-from .base import Block
-from .locking import locked
+from ..runtime.base import Block
+from ..runtime.locking import locked
 from .messages import REPORT_PORT
 from .radio_tags import RadioTags
 

@@ -8,7 +8,7 @@ import pmt
 
 from ...inputs import options
 from ...measurements.statistics.timeline import Timeline
-from .base import Block
+from ..runtime.base import Block
 from .messages import scalar
 
 _KEYS = {name: pmt.intern(name) for name in ("rx_time", "rx_rate", "rx_freq")}

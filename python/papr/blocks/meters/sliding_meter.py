@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..inputs import options
-from ..inputs.framing import Framing
-from ..inputs.samples import INVALID_IN_WINDOWS
-from ..kernels.constants import OUTPUTS
-from ..measurements.meters.arrays import MeterOptions
-from .runtime.base import Buffers, SyncBlock
-from .runtime.general_meter import stand_in
-from .runtime.meter_base import MeterBase, MeterBlockOptions, refuse_stand_ins
-from .runtime.stand_ins import ChoosesItsBlock
+from ...inputs import options
+from ...inputs.framing import Framing
+from ...inputs.samples import INVALID_IN_WINDOWS
+from ...kernels.constants import OUTPUTS
+from ...measurements.meters.arrays import MeterOptions
+from ..runtime.base import Buffers, SyncBlock
+from ..runtime.block_variants import ChoosesItsBlock
+from .general_meter import stand_in
+from .numpy_meter import MeterBase, MeterBlockOptions, refuse_stand_ins
 
 
 class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):

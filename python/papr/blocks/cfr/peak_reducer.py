@@ -4,19 +4,19 @@ from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ..inputs import options
-from ..kernels.backends import backend_name, load_extension
-from ..kernels.true_peak_taps import interpolation_taps
-from ..signals.cfr import true_peak_check
-from ..signals.cfr.peak_reduction import Bands, PeakReducer, checked_bands, checked_target
-from ..signals.cfr.pulse_design import plan_for
-from ..signals.cfr.target_check import is_too_wide
-from .reducer_stream import ReducerStream
-from .runtime.stand_ins import ChoosesItsBlock
-from .runtime.stream_end import WithEndSensor
+from ...inputs import options
+from ...kernels.backends import backend_name, load_extension
+from ...kernels.true_peak_taps import interpolation_taps
+from ...signals.cfr import true_peak_check
+from ...signals.cfr.peak_reduction import Bands, PeakReducer, checked_bands, checked_target
+from ...signals.cfr.pulse_design import plan_for
+from ...signals.cfr.target_check import is_too_wide
+from ..runtime.block_variants import ChoosesItsBlock
+from ..runtime.stream_end import WithEndSensor
+from .numpy_reducer import ReducerStream
 
 if TYPE_CHECKING:  # `WithEndSensor` would let any name pass for a method.
-    from .runtime.stock import basic_block as _Outer
+    from ..runtime.stock import basic_block as _Outer
 else:
     _Outer = WithEndSensor
 

@@ -1,0 +1,1 @@
+"""The block for crest factor reduction (CFR)."""

@@ -1,0 +1,1 @@
+"""Ordinary code that several blocks share: messages, commands, radio tags and setters."""
