@@ -1,4 +1,4 @@
-// Reads messages on a cmd port, as read_commands does in python/papr/blocks/common/messages.py.
+// Reads messages on a cmd port, as python/papr/blocks/common/commands.py does.
 #pragma once
 
 #include <pmt/pmt.h>

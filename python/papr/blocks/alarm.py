@@ -10,7 +10,9 @@ from ..inputs import options
 from ..measurements.reports.rows import ADDED_FIELDS, FIELDS, LAST_FIELDS, flatten
 from .common.messages import read_report, to_pmt
 from .runtime.base import Block
+from .runtime.inbox import ReceivesMessages
 from .runtime.locking import locked
+from .runtime.outlet import SendsMessages
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
 _NUMBERS = tuple(name for name in (*FIELDS, *ADDED_FIELDS, *LAST_FIELDS) if name != "unit")
@@ -25,7 +27,7 @@ def _clock(report: dict[str, Any]) -> tuple[str, float]:
     return "wall", monotonic()
 
 
-class alarm(Block):
+class alarm(SendsMessages, ReceivesMessages, Block):
     """Raise an alarm when one field of the reports passes a limit.
 
     Args:
@@ -79,7 +81,8 @@ class alarm(Block):
         label: str = "",
         timeout: float = 0.0,
     ) -> None:
-        super().__init__("alarm", None, None, message_ports=[_ALARM, _STATE, _VALUE])
+        super().__init__("alarm", None, None)
+        self._send_on(_ALARM, _STATE, _VALUE)
         self._accept_messages("report")
         self._field = options.choice("field", field, _NUMBERS)
         self._kind = options.choice("kind", kind, ("upper", "lower"))

@@ -20,6 +20,7 @@ from .common.messages import REPORT_PORT, read_pdu, scalar, to_pmt
 from .common.radio_tags import RadioTags, split_at_radio_tags
 from .common.statistics_block import StatisticsBlock
 from .runtime.base import Buffers, sample_type
+from .runtime.inbox import ReceivesMessages
 from .runtime.locking import locked
 
 _REMEMBERED = 1000
@@ -31,7 +32,7 @@ def _key(name: str, value: object) -> Any:
     return pmt.intern(text)
 
 
-class _BurstMeter(StatisticsBlock):
+class _BurstMeter(ReceivesMessages, StatisticsBlock):
     def __init__(
         self,
         find: str = "power",

@@ -7,11 +7,12 @@ from ..inputs import options
 from ..measurements.reports.log_file import LogFile, RadioGain
 from .common.messages import read_report
 from .runtime.base import Block
+from .runtime.inbox import ReceivesMessages
 
 Gain = float | Literal["auto"] | None
 
 
-class report_sink(Block):
+class report_sink(ReceivesMessages, Block):
     """Write reports to a log file, one line for each report.
 
     Args:

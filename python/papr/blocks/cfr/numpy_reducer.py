@@ -9,16 +9,18 @@ from gnuradio import gr
 
 from ...kernels.constants import Samples
 from ...signals.cfr.peak_reduction import INVALID_BECOME_ZERO, PeakReducer, checked_target
+from ..common.commands import TakesCommands
 from ..common.messages import REPORT_PORT, scalar, to_pmt
 from ..runtime.base import Block, Buffers
 from ..runtime.locking import locked
+from ..runtime.outlet import SendsMessages
 from ..runtime.stream_end import EndSensor
 
 _END_OF_BURST = pmt.intern("tx_eob")
 _VALUE_PORT, _EVM_PERCENT = pmt.intern("value"), pmt.intern("evm_percent")
 
 
-class ReducerStream(Block):
+class ReducerStream(TakesCommands, SendsMessages, Block):
     """Places in the stream are counted here, since GNU Radio's counts start again at `unlock()`."""
 
     _sensor: EndSensor
@@ -30,10 +32,10 @@ class ReducerStream(Block):
             "peak_reducer_cc",
             [np.complex64],
             [np.complex64],
-            message_ports=[REPORT_PORT, _VALUE_PORT],
             buffer_size=buffer_size,
             sensor=EndSensor(gr.sizeof_gr_complex),
         )
+        self._send_on(REPORT_PORT, _VALUE_PORT)
         self._reducer = reducer
         self._interval = interval
         self._length_key = pmt.intern(length_tag) if length_tag else None

@@ -8,7 +8,6 @@ import pmt
 
 from ...kernels.constants import Samples
 
-COMMAND_PORT = pmt.intern("cmd")
 REPORT_PORT = pmt.intern("report")
 
 
@@ -41,39 +40,20 @@ def scalar(value: Any) -> bool | int | float | str | None:
     return None
 
 
-def _is_entry(value: Any) -> bool:
+def is_entry(value: Any) -> bool:
     return bool(pmt.is_pair(value) and pmt.is_symbol(pmt.car(value)))
 
 
-def _entries(dictionary: Any) -> list[tuple[str, Any]]:
+def entries_of(dictionary: Any) -> list[tuple[str, Any]]:
     """Return a dictionary's entries, or none if it is something else.
 
     `pmt.is_dict` is no help: depending on the release it passes any pair, or fails a plain list.
     """
     entries = []
-    while pmt.is_pair(dictionary) and _is_entry(entry := pmt.car(dictionary)):
+    while pmt.is_pair(dictionary) and is_entry(entry := pmt.car(dictionary)):
         entries.append((pmt.symbol_to_string(pmt.car(entry)), pmt.cdr(entry)))
         dictionary = pmt.cdr(dictionary)
     return entries if pmt.is_null(dictionary) else []
-
-
-def read_commands(message: Any) -> list[tuple[str, object]]:
-    if pmt.is_symbol(message):
-        message = pmt.cons(message, pmt.PMT_NIL)
-    entries = _entries(pmt.list1(message) if _is_entry(message) else message)
-    if not entries:
-        raise ValueError("a command must be a symbol, a (key . value) pair or a dictionary")
-    return [(key, _argument(value)) for key, value in entries]
-
-
-def _argument(value: Any) -> object:
-    """A band is a pair, a tuple or a vector of two numbers."""
-    if (plain := scalar(value)) is not None or pmt.is_null(value):
-        return plain
-    try:
-        return pmt.to_python(value)
-    except (ValueError, RuntimeError):
-        return value
 
 
 def read_pdu(message: Any) -> tuple[dict[str, Any], Samples]:
@@ -85,14 +65,14 @@ def read_pdu(message: Any) -> tuple[dict[str, Any], Samples]:
         x = np.array(pmt.f32vector_elements(vector), np.float32)
     else:
         raise ValueError("a PDU must be a pair of metadata and a complex or float vector")
-    return dict(_entries(pmt.car(message))), x
+    return dict(entries_of(pmt.car(message))), x
 
 
 def read_report(message: Any) -> dict[str, Any]:
     """Return a report message as `Report.to_dict` would give it."""
     report: dict[str, Any] = {}
-    for key, value in _entries(message):
-        table = {name: scalar(entry) for name, entry in _entries(value)}
+    for key, value in entries_of(message):
+        table = {name: scalar(entry) for name, entry in entries_of(value)}
         report[key] = table or scalar(value)
     if not report:
         raise ValueError("a report must be a dictionary")

@@ -10,6 +10,8 @@ from ...kernels.backends import backend_name
 from ...measurements.reports.report import Report
 from ..runtime.base import Block
 from ..runtime.locking import locked
+from ..runtime.outlet import SendsMessages
+from .commands import TakesCommands
 from .messages import REPORT_PORT
 from .radio_tags import RadioTags
 
@@ -18,7 +20,7 @@ _BUFFER_SECONDS = 0.005
 _MOST_BUFFER = 1 << 21
 
 
-class StatisticsBlock(Block):
+class StatisticsBlock(TakesCommands, SendsMessages, Block):
     _is_complex: bool
 
     def _set_up(
@@ -27,9 +29,8 @@ class StatisticsBlock(Block):
         self._label = options.text("label", label)
         usual = int(min((checked.sample_rate or 0) * _BUFFER_SECONDS, _MOST_BUFFER))
         size = options.buffer_size(buffer_size, usual)
-        super().__init__(
-            type(self).__name__, in_sig, None, message_ports=[REPORT_PORT], buffer_size=size
-        )
+        super().__init__(type(self).__name__, in_sig, None, buffer_size=size)
+        self._send_on(REPORT_PORT)
         self._options = checked.fitted(self._is_complex)
         self._wanted_band = checked.band
         self._accept_commands("reset", "offset_db", "band")

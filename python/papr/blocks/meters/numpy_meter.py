@@ -9,6 +9,7 @@ from ...inputs import options
 from ...inputs.framing import Framing
 from ...kernels.constants import MAX_WINDOW, REACH
 from ...measurements.meters.arrays import MeterOptions
+from ..common.commands import TakesCommands
 from ..runtime.base import Buffers, Guarded, sample_type
 from ..runtime.locking import locked
 from ..runtime.stream_end import EndSensor
@@ -47,7 +48,7 @@ class MeterBlockOptions:
         return max(self.buffer_size, 2 * wait if framing.hops else 0) // self.vlen
 
 
-class MeterBase(Guarded):
+class MeterBase(TakesCommands, Guarded):
     """The NumPy meters, but for their work."""
 
     def _set_up(self, checked: MeterBlockOptions, sensor: EndSensor | None = None) -> None:

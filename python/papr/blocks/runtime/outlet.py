@@ -11,10 +11,13 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any
-from weakref import WeakSet, WeakValueDictionary
+from weakref import WeakSet
 
 import pmt
 
+from .inbox import late_receivers, queued
+from .life_cycle import LifeCycle
+from .locking import locked
 from .stock import basic_block
 
 _END = pmt.intern("system")
@@ -23,9 +26,6 @@ _GRACE_SECONDS = 0.01
 
 _lock = threading.Lock()
 _open: WeakSet["Outlet"] = WeakSet()
-
-late_receivers: WeakValueDictionary[str, Any] = WeakValueDictionary()
-"""By alias, blocks whose `_catch_up` handles a message even after their own thread has ended."""
 
 
 class Outlet:
@@ -91,7 +91,31 @@ class Outlet:
             yield from ((port, pmt.nth(n, targets)) for n in range(pmt.length(targets)))
 
 
-def queued(block: basic_block, port: Any) -> Iterator[Any]:
-    """Take the messages that wait at an input port."""
-    while not block.empty_p(port):
-        yield block.delete_head_nowait(port)
+class SendsMessages(LifeCycle):
+    def _send_on(self, *ports: Any) -> None:
+        """Open the block's output ports. Call it once, as the block is made."""
+        for port in ports:
+            self.message_port_register_out(port)
+        self._outlet = Outlet(ports)
+
+    @locked
+    def message_port_pub(self, port_id: Any, msg: Any) -> None:
+        self.gateway.message_port_pub(port_id, msg)
+        self._outlet.pass_on()
+
+    def _has_subscribers(self, port: Any) -> bool:
+        return not pmt.is_null(self.message_subscribers(port))
+
+    @locked
+    def _on_rewiring(self) -> None:
+        super()._on_rewiring()
+        if self._is_running:
+            self._outlet.give_back(self)
+
+    def _before_start(self) -> None:
+        super()._before_start()
+        self._outlet.open(self)
+
+    def _after_stop(self) -> None:
+        super()._after_stop()
+        self._outlet.close(self)

@@ -8,20 +8,9 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from .life_cycle import detail_of
 from .lifetime import keep_alive
-
-TAIL_IS_LOST = (
-    "this GNU Radio does not show a Python block the end of its input, so the samples that it "
-    "holds at the end of a stream are lost. The C++ backend loses none"
-)
-
-
-def detail_of(block: Any) -> Any:
-    """Return the scheduler's state of a block, or None after 3.10, where Python cannot see it."""
-    try:
-        return block.detail()
-    except (TypeError, AttributeError):
-        return None
+from .outlet import SendsMessages
 
 
 class EndSensor:
@@ -60,7 +49,7 @@ class WithEndSensor(gr.hier_block2):  # type: ignore[misc]
             self.connect((block, port), (outside, port))
         self.message_port_register_hier_in("cmd")
         self._message_edges = [(outside, "cmd", block, "cmd")]
-        for name in map(str, inner._outlet.ports if inner._outlet else []):
+        for name in map(str, inner._outlet.ports if isinstance(inner, SendsMessages) else []):
             self.message_port_register_hier_out(name)
             self._message_edges.append((block, name, outside, name))
         for edge in self._message_edges:
