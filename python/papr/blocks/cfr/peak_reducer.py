@@ -1,7 +1,6 @@
 """The peak reducer: crest factor reduction of a stream."""
 
-from functools import cache
-from types import ModuleType
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ...inputs import options
@@ -13,6 +12,7 @@ from ...signals.cfr.pulse_design import plan_for
 from ...signals.cfr.target_check import is_too_wide
 from ..runtime.block_variants import ChoosesItsBlock
 from ..runtime.stream_end import WithEndSensor
+from .native_reducer import native_reducer_class
 from .numpy_reducer import ReducerStream
 
 if TYPE_CHECKING:  # `WithEndSensor` would let any name pass for a method.
@@ -34,33 +34,6 @@ def _stream_options(
         "length_tag": options.text("length_tag", length_tag),
         "buffer_size": options.buffer_size(buffer_size, delay + _STOCK_BUFFER),
     }
-
-
-@cache
-def _native_class(extension: ModuleType) -> type:
-    class NativeReducer(extension.ReducerBlock):  # type: ignore[name-defined, misc]
-        """The C++ block, with Python's checks in front of its setters.
-
-        For its arguments and ports, see `help(papr.peak_reducer_cc)`.
-        """
-
-        def backend(self) -> str:
-            """Return "native", since this block runs in C++."""
-            return "native"
-
-        def set_papr_db(self, papr_db: float | None) -> None:
-            """Set the target PAPR in dB. None removes it, if there is a ceiling."""
-            super().set_papr_db(checked_target(papr_db, self.ceiling_db())[0])
-
-        def set_ceiling_db(self, ceiling_db: float | None) -> None:
-            """Set the limit on the true peak in dBFS. None removes it, if there is a target."""
-            super().set_ceiling_db(checked_target(self.papr_db(), ceiling_db)[1])
-
-        def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
-            """Set the target PAPR in dB and the ceiling in dBFS together. One may be None."""
-            super().set_target(*checked_target(papr_db, ceiling_db))
-
-    return NativeReducer
 
 
 class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
@@ -135,6 +108,7 @@ class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
     @classmethod
     def _choose(
         cls,
+        public_class: Callable[[], Any],
         papr_db: object,
         band: object,
         sample_rate: float,
@@ -143,10 +117,10 @@ class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
         **stream: object,
     ) -> Any:
         if backend_name(backend) == "python" or isinstance(built := load_extension("_blocks"), str):
-            return None
+            return public_class()
         bands, rate = checked_bands(band, sample_rate), float(sample_rate)
         plan = plan_for(bands, rate)
-        return _native_class(built)(
+        return native_reducer_class(built)(
             plan,
             true_peak_check.half_way_response().tolist(),
             true_peak_check.HALF_WAY_TAPS,

@@ -1,6 +1,10 @@
-"""The frame meter."""
+"""The frame meter.
 
-from collections.abc import Sequence
+By default, `frame_meter_cf(...)` returns the C++ block. `variants.py` makes the choice, and
+`general_meter.py` has the work of the NumPy block.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...inputs import options
@@ -8,8 +12,9 @@ from ...inputs.framing import Framing, Lengths
 from ...kernels.constants import MAX_WINDOW, OUTPUTS
 from ...measurements.meters.arrays import MeterOptions
 from ..runtime.block_variants import ChoosesItsBlock
-from .general_meter import GeneralMeter, stand_in
-from .numpy_meter import MeterBlockOptions, refuse_stand_ins
+from .block_options import MeterBlockOptions
+from .general_meter import GeneralMeter
+from .variants import check_subclass, choose_variant
 
 
 class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
@@ -67,7 +72,7 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
             oversample,
             buffer_size,
         )
-        refuse_stand_ins(self, backend, checked.holds_samples)
+        check_subclass(self, checked, backend)
         self._set_up(checked)
 
     @classmethod
@@ -103,8 +108,8 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
         )
 
     @classmethod
-    def _choose(cls, backend: str, **arguments: object) -> Any:
-        return stand_in(cls._checked(**arguments), backend)
+    def _choose(cls, public_class: Callable[[], Any], backend: str, **arguments: object) -> Any:
+        return choose_variant(cls._checked(**arguments), backend, public_class)
 
 
 class frame_meter_cf(_FrameMeter):

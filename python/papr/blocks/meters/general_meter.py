@@ -9,12 +9,12 @@ from gnuradio import gr
 
 from ...inputs.samples import INVALID_IN_WINDOWS
 from ..runtime.base import Block, Buffers, sample_type
-from ..runtime.stream_end import EndSensor, WithEndSensor
-from .native_meter import native_meter
-from .numpy_meter import MeterBase, MeterBlockOptions
+from ..runtime.stream_end import EndSensor
+from .block_options import MeterBlockOptions
+from .numpy_meter import NumpyMeter
 
 
-class GeneralMeter(MeterBase, Block):
+class GeneralMeter(NumpyMeter, Block):
     def _set_up(self, checked: MeterBlockOptions, sensor: EndSensor | None = None) -> None:
         super()._set_up(checked, sensor)
         self._sync_key = pmt.intern(checked.sync_tag) if checked.sync_tag else None
@@ -84,14 +84,9 @@ class GeneralMeter(MeterBase, Block):
         self._tags_due.clear()
 
 
-class _HoldingMeter(GeneralMeter):
+class TruePeakMeter(GeneralMeter):
+    """Holds samples back, and sends their results once its sensor sees the end of the stream."""
+
     def __init__(self, checked: MeterBlockOptions) -> None:
         item_size = np.dtype(sample_type(checked.is_complex)).itemsize * checked.vlen
         self._set_up(checked, EndSensor(item_size))
-
-
-def stand_in(checked: MeterBlockOptions, backend: str) -> Any:
-    """Return the block that serves in place of the public class, or None if that can."""
-    if (native := native_meter(checked, backend)) or not checked.holds_samples:
-        return native
-    return WithEndSensor(_HoldingMeter(checked))

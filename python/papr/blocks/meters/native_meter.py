@@ -2,16 +2,14 @@
 
 from functools import cache
 from types import ModuleType
-from typing import Any
 
 from ...inputs import options
-from ...kernels.backends import native_extension
 from ...kernels.true_peak_taps import interpolation_taps
-from .numpy_meter import MeterBlockOptions
+from .block_options import MeterBlockOptions
 
 
 @cache
-def _meter_class(extension: ModuleType) -> type:
+def native_meter_class(extension: ModuleType) -> type:
     class NativeMeter(extension.MeterBlock):  # type: ignore[name-defined, misc]
         """The C++ block, with Python's checks in front of its setters.
 
@@ -48,9 +46,3 @@ def _meter_class(extension: ModuleType) -> type:
             super().set_offset_db(options.offset_db(offset_db))
 
     return NativeMeter
-
-
-def native_meter(checked: MeterBlockOptions, backend: str) -> Any:
-    """Return None where `backend` asks for Python, or there is nothing else."""
-    extension = native_extension("_blocks", backend)
-    return extension and _meter_class(extension)(checked)

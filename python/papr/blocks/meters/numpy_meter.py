@@ -1,56 +1,17 @@
-"""What the two meters share: their checked arguments and their setters."""
-
-from dataclasses import dataclass
+"""What the NumPy variants of both meters share: their kernel, getters and setters."""
 
 import numpy as np
 from gnuradio import gr
 
 from ...inputs import options
-from ...inputs.framing import Framing
-from ...kernels.constants import MAX_WINDOW, REACH
-from ...measurements.meters.arrays import MeterOptions
 from ..common.commands import TakesCommands
 from ..runtime.base import Buffers, Guarded, sample_type
 from ..runtime.locking import locked
 from ..runtime.stream_end import EndSensor
+from .block_options import MeterBlockOptions
 
 
-@dataclass(frozen=True)
-class MeterBlockOptions:
-    """A meter block's checked arguments. `gr-papr/blocks/meter_block.h` takes the same."""
-
-    name: str
-    is_complex: bool
-    meter: MeterOptions
-    framing: Framing
-    buffer_size: int
-    """In samples, for the NumPy blocks."""
-    hop_follows_window: bool = False
-    vlen: int = 1
-    sync_tag: str = ""
-
-    @property
-    def holds_samples(self) -> bool:
-        return self.meter.oversample > 1 and not self.meter.cyclic
-
-    def with_window(self, window: object) -> Framing:
-        if not self.framing.hops:
-            return Framing.sliding(window)
-        if self.vlen > 1:
-            raise ValueError(f"window cannot be set: each vector of {self.vlen} is a frame")
-        old, length = self.framing, options.whole("window", window, 1, MAX_WINDOW)
-        hops = [hop + (length - old.window) * self.hop_follows_window for hop in old.hops]
-        return Framing.frames(length, hops, old.skip, self.meter.cyclic)
-
-    def input_buffer(self, framing: Framing) -> int:
-        """In items. A frame gets a decimator's, since another reader may wait for its result."""
-        wait = min(framing.skip, MAX_WINDOW) + framing.window + REACH * self.holds_samples
-        return max(self.buffer_size, 2 * wait if framing.hops else 0) // self.vlen
-
-
-class MeterBase(TakesCommands, Guarded):
-    """The NumPy meters, but for their work."""
-
+class NumpyMeter(TakesCommands, Guarded):
     def _set_up(self, checked: MeterBlockOptions, sensor: EndSensor | None = None) -> None:
         ports, item = len(checked.meter.outputs), sample_type(checked.is_complex)
         super().__init__(
@@ -138,11 +99,3 @@ class MeterBase(TakesCommands, Guarded):
     def _set_readout(self) -> None:
         meter = self._options.meter
         self._meter.set_readout(meter.outputs[: self._connected], meter.linear, self._offset_db)
-
-
-def refuse_stand_ins(block: object, backend: str, holds_samples: bool) -> None:
-    """A subclass cannot be given what only another block can do."""
-    if options.choice("backend", backend, ("auto", "python", "native")) == "native":
-        raise ValueError(f"backend must not be 'native' for a subclass: {type(block).__name__}")
-    if holds_samples:
-        raise ValueError(f"oversample must be 1 for a subclass: {type(block).__name__}")

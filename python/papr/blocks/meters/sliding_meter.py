@@ -1,6 +1,10 @@
-"""The sliding meter."""
+"""The sliding meter.
 
-from collections.abc import Sequence
+By default, `meter_cf(...)` returns the C++ block, and the `work` below does not run. It is that of
+the NumPy block, and of a user's subclass. `variants.py` makes the choice.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...inputs import options
@@ -10,11 +14,12 @@ from ...kernels.constants import OUTPUTS
 from ...measurements.meters.arrays import MeterOptions
 from ..runtime.base import Buffers, SyncBlock
 from ..runtime.block_variants import ChoosesItsBlock
-from .general_meter import stand_in
-from .numpy_meter import MeterBase, MeterBlockOptions, refuse_stand_ins
+from .block_options import MeterBlockOptions
+from .numpy_meter import NumpyMeter
+from .variants import check_subclass, choose_variant
 
 
-class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
+class _Meter(NumpyMeter, SyncBlock, metaclass=ChoosesItsBlock):
     _is_complex: bool
 
     def __init__(
@@ -44,7 +49,7 @@ class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
                 one is faster, but adds latency. None keeps GNU Radio's default. C++ ignores it.
         """
         checked = self._checked(window, outputs, units, offset_db, oversample, buffer_size)
-        refuse_stand_ins(self, backend, checked.holds_samples)
+        check_subclass(self, checked, backend)
         self._set_up(checked)
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
@@ -70,8 +75,8 @@ class _Meter(MeterBase, SyncBlock, metaclass=ChoosesItsBlock):
         return MeterBlockOptions(name, cls._is_complex, meter, Framing.sliding(window), size)
 
     @classmethod
-    def _choose(cls, backend: str, **arguments: object) -> Any:
-        return stand_in(cls._checked(**arguments), backend)
+    def _choose(cls, public_class: Callable[[], Any], backend: str, **arguments: object) -> Any:
+        return choose_variant(cls._checked(**arguments), backend, public_class)
 
 
 class meter_cf(_Meter):

@@ -1,25 +1,28 @@
 """Lets a public class hand out another block, such as its C++ twin, in place of its own."""
 
 import inspect
+from functools import partial
 from typing import Any
 
 
 class ChoosesItsBlock(type):
-    """The class has `_choose`, which takes its arguments and returns the other block or None.
+    """The class has `_choose`, which returns the block.
 
+    It takes a function that makes an instance of the class itself, and then the arguments by name.
     A user's subclass always gets an instance of itself.
     """
 
     _choose: Any
 
     def __call__(cls, *args: Any, **kwargs: Any) -> Any:
-        if cls.__module__ == cls._choose.__module__:
-            arguments = cls.__signature__.bind(*args, **kwargs)
-            arguments.apply_defaults()
-            if (block := cls._choose(**arguments.arguments)) is not None:
-                block._stands_for = cls
-                return block
-        return super().__call__(*args, **kwargs)
+        public_class = partial(super().__call__, *args, **kwargs)
+        if cls.__module__ != cls._choose.__module__:
+            return public_class()
+        arguments = cls.__signature__.bind(*args, **kwargs)
+        arguments.apply_defaults()
+        if type(block := cls._choose(public_class, **arguments.arguments)) is not cls:
+            block._stands_for = cls
+        return block
 
     def __instancecheck__(cls, instance: Any) -> bool:
         stands_for = getattr(instance, "__dict__", {}).get("_stands_for")
