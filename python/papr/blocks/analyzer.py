@@ -15,11 +15,12 @@ from ..measurements.reports.report import Report
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
+from .common.listeners import Listeners
 from .common.messages import REPORT_PORT, to_pmt
 from .common.radio_tags import RadioTags, split_at_radio_tags
 from .common.statistics_block import StatisticsBlock
 from .runtime.base import Buffers, sample_type
-from .runtime.locking import locked
+from .runtime.locking import locked, outside_main_thread
 
 
 class Analyzer(StatisticsBlock):
@@ -92,7 +93,7 @@ class Analyzer(StatisticsBlock):
         self._is_settling = [bool(self._settle)] * self._inputs
         self._first_arrival: float | None = None
         self._reset_at: float | None = None
-        self._listeners: list[Callable[[Report], object]] = []
+        self._listeners = Listeners()
         self._commands = (*self._commands, "interval", "frequency")
 
     @locked
@@ -108,8 +109,14 @@ class Analyzer(StatisticsBlock):
         return report
 
     def on_report(self, listener: Callable[[Report], object]) -> None:
-        """Call the function `listener`, in the block's thread, with each `Report` that is sent."""
-        self._listeners.append(listener)
+        """Call the function `listener` with each `Report` that is sent.
+
+        It runs in the block's thread, so the stream waits for it. It may use the getters and
+        setters of any block. If it raises an exception, that is logged, and the stream goes on.
+        """
+        if not callable(listener):
+            raise TypeError(f"listener must be a function, not {listener!r}")
+        self._listeners.functions.append(listener)
 
     @locked
     def reset(self, settle: float = 0.0) -> None:
@@ -132,11 +139,27 @@ class Analyzer(StatisticsBlock):
         for stream in self._streams:
             stream.interval = self._interval
 
-    @locked
+    def frequency(self) -> float | None:
+        """Return the center frequency in Hz, as last set or tagged on input 0. None if unknown."""
+        return self._streams[0].statistics.timeline.frequency
+
     def set_frequency(self, frequency: float | None) -> None:
         """Set the center frequency in Hz, as an `rx_freq` tag does. None changes nothing."""
         if frequency is not None:
-            self._apply_tags_to_all(RadioTags(frequency=options.number("frequency", frequency)))
+            self._retune(RadioTags(frequency=options.number("frequency", frequency)))
+
+    def general_work(self, inputs: Buffers, outputs: Buffers) -> int:
+        done = super().general_work(inputs, outputs)
+        self._tell_listeners(waits=True)
+        return done
+
+    def _retune(self, tags: RadioTags) -> None:
+        super()._retune(tags)
+        self._tell_listeners(waits=False)
+
+    def _tell_listeners(self, waits: bool) -> None:
+        if self._listeners.due:
+            outside_main_thread(lambda: self._listeners.deliver(self.alias(), waits))
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         statistics = StreamStatistics(self._options, timeline, start)
@@ -207,14 +230,17 @@ class Analyzer(StatisticsBlock):
         for port in range(self._inputs):
             self._end_stream(port)
 
+    def _stream_has_stopped(self) -> None:
+        self._tell_listeners(waits=True)
+
     def _end_stream(self, port: int) -> None:
         for report in self._streams[port].finish():
             self._publish(port, report)
 
     def _publish(self, port: int, report: Report) -> None:
         self._note_envelope(report)
-        for listener in self._listeners:
-            listener(report)
+        if self._listeners.functions:
+            self._listeners.due.append(report)
         if self._has_subscribers(REPORT_PORT):
             self.message_port_pub(REPORT_PORT, to_pmt(self._message(port, report)))
 

@@ -68,11 +68,18 @@ class StatisticsBlock(TakesCommands, SendsMessages, Block):
             self._options = replace(self._options, band=checked)
             self._start_again()
 
-    @locked
+    def sample_rate(self) -> float | None:
+        """Return the sample rate in Hz, as last set or tagged. None if it is unknown."""
+        return self._options.sample_rate
+
     def set_sample_rate(self, sample_rate: float | None) -> None:
         """Set the sample rate in Hz, as an `rx_rate` tag does. None changes nothing."""
         if sample_rate is not None:
-            self._apply_tags_to_all(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+            self._retune(RadioTags(rate=options.positive("sample_rate", sample_rate)))
+
+    @locked
+    def _retune(self, tags: RadioTags) -> None:
+        self._apply_tags_to_all(tags)
 
     def _entries(self, report: Report) -> dict[str, Any]:
         """Return those of its message."""

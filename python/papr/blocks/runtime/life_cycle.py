@@ -43,6 +43,9 @@ class LifeCycle(Warns):
     def _stream_stops(self) -> None:
         """The stream has ended, or the flowgraph is stopped or locked. Send what there is."""
 
+    def _stream_has_stopped(self) -> None:
+        """Follows `_stream_stops`, for what must not run under the lock."""
+
     # The workarounds take part through the next four. Each calls `super()` too.
 
     def _on_rewiring(self) -> None:
@@ -71,6 +74,7 @@ class LifeCycle(Warns):
                 self._is_running = False
                 self._before_stop()
                 self._stream_stops()
+            self._stream_has_stopped()
             type(self).stop(self)
         except Exception:  # One that left here would abort the process.
             logger.exception("%s failed as it stopped", self.alias())

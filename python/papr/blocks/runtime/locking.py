@@ -24,10 +24,14 @@ def locked(method: Method) -> Method:
             with self._lock:
                 return method(self, *args, **kwargs)
 
-        is_main = threading.get_ident() == threading.main_thread().ident
-        return _in_new_thread(run) if is_main and not sys.is_finalizing() else run()
+        return outside_main_thread(run)
 
     return cast(Method, call)
+
+
+def outside_main_thread(function: Callable[[], Any]) -> Any:
+    is_main = threading.get_ident() == threading.main_thread().ident
+    return _in_new_thread(function) if is_main and not sys.is_finalizing() else function()
 
 
 def _in_new_thread(function: Callable[[], Any]) -> Any:
