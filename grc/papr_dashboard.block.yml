@@ -325,7 +325,7 @@ documentation: >-
   Soapy sources add none.
 
 
-  Initial Settling: the settling time at the start, in seconds. Samples in this time are discarded,
+  Initial Settling: the settling time at each start, in seconds. Samples in this time are discarded,
   because the radio may not be tuned yet. 0.5 s is usually enough.
 
 

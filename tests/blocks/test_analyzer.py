@@ -164,6 +164,63 @@ def test_a_reset_repeats_once_things_have_settled(monkeypatch):
     assert_db(analyzer.report().peak_db, -20)
 
 
+@pytest.mark.parametrize("name", ["analyzer_c", "dashboard_c"])
+@pytest.mark.parametrize("max_items", [None, 37])
+@pytest.mark.parametrize("oversample", [1, 4])
+def test_it_settles_after_each_start(backend, name, max_items, oversample):
+    sink = getattr(papr, name)(1000, 5000, settle=0.2, oversample=oversample, backend=backend)
+    graph, reports = gr.top_block(), []
+    graph.connect(source := graphs.source([0j]), sink)
+    sink.on_report(reports.append)
+    runs = [np.r_[np.full(200, 1 + 1j), 0.1 * signals.noise(800, seed)] for seed in range(3)]
+    for number, x in enumerate(runs):
+        x[700] = 0.6 + 0.1 * number
+        lost_while_settling = [time_tag(0, 50 * number), time_tag(100, 50 * number + 1)]
+        source.set_data(x.tolist(), lost_while_settling)
+        graphs.run(graph, max_items)
+    total, kept = sink.report(), np.concatenate([x[200:] for x in runs])
+    assert (total.samples, total.total_samples, total.clipped, total.lost) == (2400, 2400, 0, 0)
+    assert_db(total.average_db, db(reference.power(kept).mean()))
+    assert total.sample_offset == 200
+    for report, peak in zip([*reports, total], [700, 1700, 2700, 2700], strict=True):
+        assert report.peak_index in (peak, peak - (oversample > 1))
+    if name == "dashboard_c":  # Its reports are not cumulative.
+        assert [report.sample_offset for report in reports] == [200, 1200, 2200]
+        assert [report.time for report in reports] == pytest.approx([1.1, 51.1, 101.1])
+
+
+def test_it_settles_by_the_clock_after_each_start_but_not_after_a_lock(monkeypatch):
+    now = [1.0]
+    monkeypatch.setattr("gnuradio.papr.blocks.analyzer.monotonic", lambda: now[0])
+    graph, feeder, analyzer = gr.top_block(), graphs.Feeder(), papr.analyzer_c(settle=5)
+    graph.connect(feeder, analyzer)
+
+    def feed(x, seconds_later):
+        now[0] += seconds_later
+        wanted = analyzer.nitems_read(0) + len(x)
+        feeder.feed(x)
+        wait_for(lambda: analyzer.nitems_read(0) == wanted)
+
+    for run in (1, 2):
+        with graphs.running(graph):
+            feed([1, 1], 100)
+            feed([1], 4)
+            feed([0.1], 2)
+            graph.lock()
+            graph.unlock()
+            feeder.feed([0.1])
+            wait_for(lambda run=run: analyzer.report().samples >= 2 * run)
+    assert analyzer.report().samples == 4
+    assert_db(analyzer.report().peak_db, -20)
+
+
+def test_the_getters_follow_the_tags():
+    analyzer = papr.analyzer_c()
+    assert (analyzer.sample_rate(), analyzer.frequency()) == (None, None)
+    reports_from(analyzer, signals.noise(10), [tag(2, "rx_rate", 2e6), tag(3, "rx_freq", 1e8)])
+    assert (analyzer.sample_rate(), analyzer.frequency()) == (2e6, 1e8)
+
+
 @pytest.mark.parametrize(
     "bad", [{"sample_rate": 0}, {"interval": -1}, {"interval": 0.5}, {"cumulative": "no"}]
 )

@@ -224,8 +224,7 @@ def test_a_lock_between_samples_changes_nothing(entry):
     np.testing.assert_allclose(sink.data()[:count], expected[:count], atol=1e-3)
 
 
-def getters_and_setters(block):
-    """Return a call of each method of the block's own that needs no argument or has a getter."""
+def own_names(block):
     names = {name for name in dir(block) if name[0] != "_"} - {"widget", "work"}
     names -= {
         *dir(gr.block_gateway),
@@ -233,14 +232,42 @@ def getters_and_setters(block):
         *dir(gr.hier_block2_pb),
         *dir(catalog.Magnitude()),
     }
-    calls = [block.set_tones] if "set_tones" in names else []
-    for name in (name for name in sorted(names) if not name.startswith("set_")):
+    return sorted(names)
+
+
+def getters_and_setters(block):
+    """Return a call of each method of the block's own that needs no argument or has a getter."""
+    names, calls = own_names(block), []
+    for name in (name for name in names if not name.startswith("set_")):
         with contextlib.suppress(TypeError):  # It is no method, or it needs an argument.
             value = getattr(block, name)()
             calls.append(getattr(block, name))
             if f"set_{name}" in names:
-                calls.append(partial(getattr(block, f"set_{name}"), value))
+                args = () if name == "tones" else value if name == "target" else [value]
+                kwargs = value if name == "tones" else {}
+                calls.append(partial(getattr(block, f"set_{name}"), *args, **kwargs))
     return calls
+
+
+NEW_VALUES = {"band": (1e3, 2e3), "target": (6.5, -3.0), "tones": {"tones": 3, "seed": 4}}
+
+
+@each([entry for entry in ALL if entry.is_ours])
+def test_each_setter_has_a_getter_that_gives_what_was_set(entry):
+    block = entry.make(**{"sample_rate": catalog.RATE} if entry in REPORTERS else {})
+    names = [name[4:] for name in own_names(block) if name.startswith("set_")]
+    assert names
+    for name in names:
+        setter, value = (
+            getattr(block, f"set_{name}"),
+            NEW_VALUES.get(name, 96e3 if "rate" in name else 5),
+        )
+        if name == "tones":
+            setter(**value)
+            assert block.tones().items() > value.items()
+        else:
+            setter(*value if name == "target" else [value])
+            assert getattr(block, name)() == value, name
 
 
 @each([entry for entry in ALL if entry.name not in ("stock magnitude", "stock decimator")])

@@ -67,7 +67,7 @@ class Analyzer(StatisticsBlock):
             cumulative: True makes each message cover all samples so far. False makes it cover only
                 its own interval.
             reset_on_retune: True restarts the statistics when the frequency or sample rate changes.
-            settle: the settling time in seconds. Samples in this time after the start are
+            settle: the settling time in seconds. Samples in this time after each start are
                 discarded. It is signal time if the sample rate is known, and otherwise clock time.
             time_tags: False ignores `rx_time` tags. Use it for a radio whose time stamps are wrong.
             offset_db: calibration in dB, such as from dBFS to dBm. It is added to absolute powers.
@@ -90,7 +90,8 @@ class Analyzer(StatisticsBlock):
         self._set_up(checked, in_sig, buffer_size, label)
 
         self._streams = [self._new_stream(port, Timeline(rate), 0) for port in range(self._inputs)]
-        self._is_settling = [bool(self._settle)] * self._inputs
+        self._settling_from: dict[int, int] = {}
+        """For each input that is still settling, its first sample since the start."""
         self._first_arrival: float | None = None
         self._reset_at: float | None = None
         self._listeners = Listeners()
@@ -165,9 +166,9 @@ class Analyzer(StatisticsBlock):
         statistics = StreamStatistics(self._options, timeline, start)
         return IntervalReports(statistics, self._interval, self._cumulative)
 
-    def _restart(self, port: int, skipped: int = 0) -> None:
+    def _restart(self, port: int) -> None:
         old = self._streams[port].statistics
-        self._streams[port] = self._new_stream(port, old.timeline, old.position + skipped)
+        self._streams[port] = self._new_stream(port, old.timeline, old.position)
 
     def _recalibrate(self) -> None:
         for statistics in (stream.statistics for stream in self._streams):
@@ -197,34 +198,45 @@ class Analyzer(StatisticsBlock):
         count = min(map(len, inputs))
         for port, x in enumerate(inputs):
             for tags, start, stop in split_at_radio_tags(self, port, 0, count):
+                timeline = self._streams[port].statistics.timeline
+                lost = timeline.lost
                 self._apply_tags(port, tags)
-                if self._is_settling[port]:
-                    start += self._skip_unsettled(port, stop - start)
+                if port in self._settling_from and (early := self._unsettled(port, stop - start)):
+                    self._skip(port, early)
+                    start, timeline.lost = start + early, lost  # A loss in this time is none.
                 self._push(port, x[start:stop])
             self._note_invalid(self._streams[port].statistics.invalid, INVALID_IN_STATISTICS)
         self.consume_each(count)
         return 0
 
-    def _skip_unsettled(self, port: int, count: int) -> int:
-        """Pass over those of the next samples that come too early, and return how many."""
+    def _unsettled(self, port: int, count: int) -> int:
+        """Return how many of the next samples come within the settling time."""
         statistics = self._streams[port].statistics
         self._first_arrival = self._first_arrival or monotonic()
         if rate := statistics.timeline.sample_rate:
-            early = min(count, max(0, round(self._settle * rate) - statistics.position))
+            passed = statistics.position - self._settling_from[port]
+            early = min(count, max(0, round(self._settle * rate) - passed))
         else:
             early = count if monotonic() - self._first_arrival < self._settle else 0
-        self._is_settling[port] = early == count
-        if early:
-            self._restart(port, early)
+        if early < count:
+            del self._settling_from[port]
         return early
+
+    def _skip(self, port: int, count: int) -> None:
+        self._streams[port].statistics.skip(count)
 
     def _push(self, port: int, x: Samples) -> None:
         for report in self._streams[port].push(x):
             self._publish(port, report)
 
     def _stream_starts(self, is_new_stream: bool) -> None:
-        for stream in self._streams if is_new_stream else []:
+        if not is_new_stream:
+            return
+        self._first_arrival = None
+        for port, stream in enumerate(self._streams):
             stream.statistics.timeline.forget_time()
+            if self._settle:
+                self._settling_from[port] = stream.statistics.position
 
     def _stream_stops(self) -> None:
         for port in range(self._inputs):

@@ -55,6 +55,10 @@ class _MultitoneSource(Block):
         self._changing = threading.RLock()
         super().__init__(type(self).__name__, None, [sample_type(self._is_complex)])
 
+    def tones(self) -> dict[str, Any]:
+        """Return the arguments of `__init__` as they are now, in the form of `set_tones`."""
+        return dict(self._arguments)
+
     def set_tones(self, **changes: Any) -> None:
         """Change any arguments of `__init__`, by keyword. All changes apply at the same sample."""
         if unknown := changes.keys() - self._arguments.keys():

@@ -121,7 +121,7 @@ class Dashboard(Analyzer):
             cyclic_prefix: the number of samples before each symbol, which are left out of that
                 CCDF. A list repeats. The stream must start with a prefix.
             reset_on_retune: True restarts the statistics when the frequency or sample rate changes.
-            settle: the settling time in seconds. Samples in this time after the start are
+            settle: the settling time in seconds. Samples in this time after each start are
                 discarded. It is signal time if the sample rate is known, and otherwise clock time.
             time_tags: False ignores `rx_time` tags. Use it for a radio whose time stamps are wrong.
             offset_db: calibration in dB, such as from dBFS to dBm. It is added to absolute powers.
@@ -219,12 +219,21 @@ class Dashboard(Analyzer):
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         stream, entry = super()._new_stream(port, timeline, start), self._displayed[port]
-        if symbols := entry.symbols:  # They stay in step over the samples that were dropped.
-            kind = sample_type(not self._theory.is_real)
-            symbols.pass_over(np.zeros(start - symbols.position, kind))
-            stream.statistics.followers.append(symbols.follow)
+        self._keep_symbols_in_step(port, start)
+        if entry.symbols:
+            stream.statistics.followers.append(entry.symbols.follow)
         entry.clear()
         return stream
+
+    def _skip(self, port: int, count: int) -> None:
+        super()._skip(port, count)
+        self._keep_symbols_in_step(port, self._streams[port].statistics.position)
+
+    def _keep_symbols_in_step(self, port: int, position: int) -> None:
+        """Pass over the samples up to here, which were dropped."""
+        if symbols := self._displayed[port].symbols:
+            kind = sample_type(not self._theory.is_real)
+            symbols.pass_over(np.zeros(position - symbols.position, kind))
 
     def _stream_starts(self, is_new_stream: bool) -> None:
         super()._stream_starts(is_new_stream)

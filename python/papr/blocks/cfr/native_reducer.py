@@ -26,6 +26,10 @@ def native_reducer_class(extension: ModuleType) -> type:
             """Set the limit on the true peak in dBFS. None removes it, if there is a target."""
             super().set_ceiling_db(checked_target(self.papr_db(), ceiling_db)[1])
 
+        def target(self) -> tuple[float | None, float | None]:
+            """Return the target PAPR in dB and the ceiling in dBFS. One of them may be None."""
+            return self.papr_db(), self.ceiling_db()
+
         def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
             """Set the target PAPR in dB and the ceiling in dBFS together. One may be None."""
             super().set_target(*checked_target(papr_db, ceiling_db))

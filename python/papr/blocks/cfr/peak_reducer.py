@@ -147,6 +147,10 @@ class peak_reducer_cc(_Outer, metaclass=ChoosesItsBlock):
         """Set the limit on the true peak in dBFS. None removes it, if there is a target PAPR."""
         self._block.set_ceiling_db(ceiling_db)
 
+    def target(self) -> tuple[float | None, float | None]:
+        """Return the target PAPR in dB and the ceiling in dBFS. One of them may be None."""
+        return self.papr_db(), self.ceiling_db()
+
     def set_target(self, papr_db: float | None, ceiling_db: float | None) -> None:
         """Set the target PAPR in dB and the ceiling in dBFS together. One of them may be None."""
         self._block.set_target(papr_db, ceiling_db)

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -58,6 +59,7 @@ class StreamStatistics:
         self._latest = PowerCounts(options)
         self._first: StreamInfo | None = None
         self._lost_before = self.timeline.lost
+        self._skipped: list[tuple[int, int]] = []
 
     @property
     def delay(self) -> int:
@@ -115,6 +117,17 @@ class StreamStatistics:
             for x in read(stream):
                 self.push(x)
 
+    def skip(self, count: int) -> None:
+        """Pass over samples, which keep their numbers. Call it before any, or after `finish`."""
+        start = self.position
+        self.position += count
+        if start == self.start:
+            self.start = self.position
+            return
+        if self._skipped and self._skipped[-1][1] == start:
+            start = self._skipped.pop()[0]
+        self._skipped.append((start, self.position))
+
     def finish(self) -> None:
         """Count all that is held back. Any samples after this are another stream."""
         self._count(self._conditioning.finish())
@@ -152,7 +165,13 @@ class StreamStatistics:
 
     def _report_on(self, counts: PowerCounts, info: StreamInfo) -> Report:
         gate_db = self._conditioning.gate_db
-        return make_report(counts, self.options, gate_db, info, self.has_inexact_envelope)
+        report = make_report(counts, self.options, gate_db, info, self.has_inexact_envelope)
+        if not self._skipped or (index := report.peak_index) is None:
+            return report
+        for start, stop in self._skipped:  # The counts know nothing of these.
+            if info.sample_offset < start <= index:
+                index += stop - start
+        return replace(report, peak_index=index)
 
     def _advance(self, samples: int) -> None:
         if samples:
