@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...inputs.samples import CHUNK
-from ...inputs.threads import LEAST_PER_THREAD, checked_threads, divided, in_parallel
 from ...kernels.backends import kernels
 from ...kernels.constants import Floats, Samples
 
@@ -37,24 +36,15 @@ def strongest_of_each(energies: NDArray[np.float64], parts: int) -> list[int]:
     return [at + int(np.argmax(energies[at : at + stride])) for at in starts]
 
 
-def _shares(count: int) -> list[range]:
-    """Return a share of the work for each thread. On two cores, `compare` gains 4 to 11 %."""
-    return divided(count, LEAST_PER_THREAD, checked_threads(None))
-
-
 def filtered(x: Samples, taps: NDArray[Any], first: int, count: int, backend: str) -> Samples:
     """Return so many values of the full convolution, from number `first` on."""
     size = 1 << (min(4 * len(taps), len(taps) + count) - 1).bit_length()
     size, overlap = max(size, 1024), len(taps) - 1
     kernel = kernels(backend).Filter(np.fft.fft(taps, size).astype(np.complex64), len(taps))
     out, step = np.empty(count, x.dtype), (size - overlap) * max(1, 4 * CHUNK // size)
-
-    def run(share: range) -> None:
-        for at in share[::step]:
-            part = out[at : min(share.stop, at + step)]
-            kernel.run(stretch_of(x, first + at - overlap, len(part) + overlap), part)
-
-    in_parallel(run, _shares(count))
+    for at in range(0, count, step):
+        part = out[at : at + step]
+        kernel.run(stretch_of(x, first + at - overlap, len(part) + overlap), part)
     return out
 
 
@@ -104,12 +94,8 @@ class Interpolated:
         first = max(0, int((1 - place) / (2 * step)) + 1)
         last = int((len(self._doubled) - _TAPS - 1 - place) / (2 * step))
         inside, taps = out[first : max(first, last)], _tables()[of_slope]
-
-        def run(share: range) -> None:
-            at, part = place + 2 * step * (first + share.start), inside[share.start : share.stop]
-            kernels(self._backend).resample(self._doubled, at, 2 * step, taps, part)
-
-        in_parallel(run, _shares(len(inside)))
+        at = place + 2 * step * first
+        kernels(self._backend).resample(self._doubled, at, 2 * step, taps, inside)
         return out
 
 
