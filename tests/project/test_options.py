@@ -3,6 +3,7 @@
 import argparse
 import inspect
 from dataclasses import fields
+from functools import partial
 
 import pytest
 from gnuradio import papr
@@ -31,3 +32,19 @@ def test_a_block_takes_each_in_python_and_in_grc(block):
 def test_the_command_line_has_a_flag_for_each():
     add_measurement_flags(parser := argparse.ArgumentParser())
     assert OF_BLOCKS - set(vars(parser.parse_args([]))) == {"sample_rate"}  # It is the input's.
+
+
+TAKERS = {
+    "measure": partial(papr.measure, [1.0]),
+    "Statistics": papr.Statistics,
+    "compare": partial(papr.compare, [1.0], [1.0]),
+    **{name: getattr(papr, name) for name in ("analyzer_c", "burst_meter_c", "dashboard_c")},
+}
+
+
+@pytest.mark.parametrize("taker", TAKERS)
+def test_each_argument_is_passed_on(taker):
+    """Options are passed on by name. One that was forgotten would be ignored in silence."""
+    for name in sorted(NAMES.intersection(inspect.signature(TAKERS[taker]).parameters)):
+        with pytest.raises((TypeError, ValueError), match=f"^{name} must"):
+            TAKERS[taker](**{name: object()})

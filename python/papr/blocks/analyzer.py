@@ -11,7 +11,7 @@ from ..inputs.options import GateLevel
 from ..inputs.samples import INEXACT_ENVELOPE, INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
-from ..measurements.reports.report import Report
+from ..measurements.reports.report import Report, has_inexact_envelope
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
@@ -79,7 +79,18 @@ class Analyzer(StatisticsBlock):
                 latency. None is 5 ms at `sample_rate`. It is never smaller than GNU Radio's
                 default.
         """
-        checked = StatisticsOptions.from_arguments(locals())
+        checked = StatisticsOptions.checked(
+            gate_db=gate_db,
+            remove_dc=remove_dc,
+            oversample=oversample,
+            envelope=envelope,
+            band=band,
+            sample_rate=sample_rate,
+            clip_level=clip_level,
+            offset_db=offset_db,
+            unit=unit,
+            backend=backend,
+        )
         rate = checked.sample_rate
         self._interval = options.whole("interval", interval, 0)
         self._cumulative = options.flag("cumulative", cumulative)
@@ -257,7 +268,7 @@ class Analyzer(StatisticsBlock):
             self.message_port_pub(REPORT_PORT, to_pmt(self._message(port, report)))
 
     def _note_envelope(self, report: Report) -> None:
-        if report._has_inexact_envelope:
+        if has_inexact_envelope(report):
             self._warn_once(INEXACT_ENVELOPE)
 
     def _message(self, port: int, report: Report) -> dict[str, Any]:

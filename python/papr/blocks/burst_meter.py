@@ -12,7 +12,7 @@ from ..inputs.options import GateLevel
 from ..inputs.samples import INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
-from ..measurements.reports.report import Report
+from ..measurements.reports.report import Report, filter_warning
 from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
 from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
@@ -82,7 +82,18 @@ class _BurstMeter(ReceivesMessages, StatisticsBlock):
                 default.
         """
         self._find = options.choice("find", find, ("power", "sob_eob", "length_tag", "pdu"))
-        checked = StatisticsOptions.from_arguments(locals())
+        checked = StatisticsOptions.checked(
+            gate_db=gate_db,
+            remove_dc=remove_dc,
+            oversample=oversample,
+            envelope=envelope,
+            band=band,
+            sample_rate=sample_rate,
+            clip_level=clip_level,
+            offset_db=offset_db,
+            unit=unit,
+            backend=backend,
+        )
         if find != "power":
             checked = replace(checked, gate_db=None)
         elif checked.gate_db is None:
@@ -187,7 +198,7 @@ class _BurstMeter(ReceivesMessages, StatisticsBlock):
         for report in reports:
             self._reports.append(report)
             self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
-            if text := report._filter_warning:
+            if text := filter_warning(report):
                 self._warn_once(f"in a burst, {text}")
             if self._has_subscribers(REPORT_PORT):
                 entries = self._entries(report)

@@ -4,7 +4,7 @@ import argparse
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TypeVar
 
@@ -193,12 +193,13 @@ def add_measurement_flags(
 
 def checked_options(**given: object) -> StatisticsOptions:
     try:
-        return StatisticsOptions.from_arguments(given)
+        return StatisticsOptions.checked(**given)
     except RuntimeError as error:
         raise CommandError(str(error)) from None
 
 
 def statistics_options(arguments: argparse.Namespace) -> StatisticsOptions:
     """They have no band: `bands.band_in` places each, once the signal is known."""
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
-    return checked_options(**given | {"band": None})
+    names = (option.name for option in fields(StatisticsOptions) if option.name != "band")
+    given = {name: vars(arguments).get(name) for name in names}
+    return checked_options(**{name: value for name, value in given.items() if value is not None})

@@ -4,7 +4,7 @@ import math
 
 from ..inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_ENVELOPE
 from ..inputs.statistics_options import StatisticsOptions
-from ..measurements.reports.report import Report
+from ..measurements.reports.report import Report, has_inexact_envelope
 
 _NOTABLE_SHARE = 0.05
 """Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""
@@ -30,7 +30,7 @@ def advice(report: Report, options: StatisticsOptions, idle: float = 0.0) -> lis
         found.append(text if report.band_width else TOO_FEW_FOR_ENVELOPE)
     elif report.total_samples > report.invalid and not report.samples:
         found.append("the gate never opened: lower --gate")
-    if report._has_inexact_envelope:
+    if has_inexact_envelope(report):
         found.append(INEXACT_ENVELOPE)
     has_dc = (
         options.remove_dc is False and abs(report.band_center or 0) <= (report.band_width or 0) / 2

@@ -7,6 +7,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel, QSizePolicy
 
 from ..measurements.reports.notation import PROBABILITIES, factor_text, percent
+from ..measurements.reports.report import gain_to_clip_db, has_full_scale, record_needed
 from ..measurements.reports.table import FEW_INDEPENDENT
 from . import themes
 from .snapshot import Theory, Trace
@@ -104,7 +105,7 @@ class Figures(_Face):
                 now = getattr(trace.latest, field, None)
                 latest[field].setText(f"now {decibel_text(now, unit)}")
             text, colour = "no clipping", themes.CLEAR
-            if not trace.total._has_full_scale:
+            if not has_full_scale(trace.total):
                 text, colour = "no full scale", themes.UNCHECKED
             elif trace.clipped_lately:
                 text, colour = "CLIPPING", themes.CLIPPING
@@ -153,7 +154,7 @@ class LevelTable(_Face):
         for column, trace in zip(self.columns, traces, strict=True):
             self._fill(column, trace)
         for (in_db, factor), trace in zip(self.gains, traces, strict=True):
-            gain = trace.total._gain_to_clip_db()
+            gain = gain_to_clip_db(trace.total)
             in_db.setText(decibel_text(gain, "dB"))
             factor.setText(decibel_text(None) if gain is None else factor_text(gain))
         self._show_note(traces)
@@ -188,4 +189,4 @@ class LevelTable(_Face):
             label.setToolTip(f"{FEW_INDEPENDENT}. It needs {needed}." if needed else "")
 
     def _record_needed(self, trace: Trace, p: float) -> str | None:
-        return None if self._is_of_symbols else trace.total._record_needed(p)
+        return None if self._is_of_symbols else record_needed(trace.total, p)

@@ -19,7 +19,7 @@ from ..inputs.framing import Lengths, checked_lengths
 from ..inputs.options import GateLevel
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import MAX_WINDOW, Samples
-from ..measurements.reports.report import Report
+from ..measurements.reports.report import Report, distribution_of
 from ..measurements.statistics.frames import FrameStatistics
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.timeline import Timeline
@@ -65,7 +65,7 @@ class _Input:
         history = np.array(self.history, np.float64).reshape(-1, 4)
         history[:, 0] = (history[:, 0] - total.sample_offset) / (total.sample_rate or 1)
         history[:, 1:3] += total.offset_db
-        distribution = self.symbols.distribution() if self.symbols else total._distribution
+        distribution = self.symbols.distribution() if self.symbols else distribution_of(total)
         lately = time.monotonic() - self.clipped_at < _CLIP_LIGHT_SECONDS
         return Trace(self.label, total, self.latest, distribution, history, lately)
 
@@ -133,7 +133,18 @@ class Dashboard(Analyzer):
                 latency. None is 5 ms at `sample_rate`. It is never smaller than GNU Radio's
                 default.
         """
-        checked = StatisticsOptions.from_arguments(locals()).fitted(self._is_complex)
+        checked = StatisticsOptions.checked(
+            gate_db=gate_db,
+            remove_dc=remove_dc,
+            oversample=oversample,
+            envelope=envelope,
+            band=band,
+            sample_rate=sample_rate,
+            clip_level=clip_level,
+            offset_db=offset_db,
+            unit=unit,
+            backend=backend,
+        ).fitted(self._is_complex)
         names = (labels,) if isinstance(labels, str) else labels
         if not isinstance(names, Sequence) or not 1 <= len(names) <= _MAX_INPUTS:
             raise ValueError(f"labels must name 1 to {_MAX_INPUTS} inputs, not {labels!r}")

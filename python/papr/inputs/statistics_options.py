@@ -3,7 +3,6 @@
 An option is a field here, and an argument of that name in each public signature.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
@@ -38,14 +37,10 @@ class StatisticsOptions:
 
     @classmethod
     def checked(cls, **given: Any) -> "StatisticsOptions":
-        return cls.from_arguments(vars(cls(**given)))
-
-    @classmethod
-    def from_arguments(cls, arguments: Mapping[str, Any]) -> "StatisticsOptions":
-        """Check the options among a function's `locals()`, or among the command line's flags."""
+        """Those that are not given keep their defaults."""
         values = {}
-        for name, default, check in _OPTIONS:
-            value = arguments.get(name, default)
+        for name, value in given.items():
+            default, check = _OPTIONS[name]
             if type(value) is not type(default) or value != default:
                 values[name] = check(value)
         if "band" in values:
@@ -66,13 +61,13 @@ class StatisticsOptions:
 
     def for_blocks(self) -> dict[str, Any]:
         """Return them as the arguments of a block, which has one thread."""
-        return {name: getattr(self, name) for name, *_ in _OPTIONS if name != "threads"}
+        return {name: getattr(self, name) for name in _OPTIONS if name != "threads"}
 
     def require_same(self, other: "StatisticsOptions") -> None:
-        for name, *_ in _OPTIONS:
+        for name in _OPTIONS:
             ours, theirs = getattr(self, name), getattr(other, name)
             if ours != theirs and name not in ("backend", "threads"):
                 raise ValueError(f"other must have the same {name} ({ours!r}), not {theirs!r}")
 
 
-_OPTIONS = [(f.name, f.default, f.metadata["check"]) for f in fields(StatisticsOptions)]
+_OPTIONS = {f.name: (f.default, f.metadata["check"]) for f in fields(StatisticsOptions)}

@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from ..inputs import options
 from ..inputs.samples import warn
 from ..measurements.reports.notation import percent
-from ..measurements.reports.report import Report
+from ..measurements.reports.report import Report, has_full_scale
 from ..measurements.spectrum import power_spectrum as spectra
 from ..measurements.statistics import arrays
 
@@ -302,7 +302,7 @@ def assert_no_clipping(signal: Report | ArrayLike) -> None:
         >>> papr.testing.assert_no_clipping([0.5, -0.9, 0.9 + 0.9j])
     """
     report = _measured(signal)
-    if not report._has_full_scale:
+    if not has_full_scale(report):
         warn("the report has clip_level=None and counts no clipping, so this assertion cannot fail")
     if report.clipped:
         raise _failure(f"{report.clipped} of {report.total_samples} samples clipped", report)

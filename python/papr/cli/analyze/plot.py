@@ -10,6 +10,7 @@ import numpy as np
 from ... import theory
 from ...measurements.conditioning.band.taps import SKIRT
 from ...measurements.reports.distribution import decibels
+from ...measurements.reports.report import is_real
 from ...recordings.writing.whole_files import save_figure
 from .measuring import Result
 from .spectrum_output import ExtraFigures
@@ -52,10 +53,10 @@ def _draw_ccdf(axes: Any, results: Sequence[Result]) -> None:
     for index, result in enumerate(results):
         line = _draw_curve(axes, levels, result.report.ccdf(levels), color=f"C{index}")
         entries.append((line, f"{result.selection.name}: PAPR {result.report.papr_db:.2f} dB"))
-    for is_real in sorted({report._is_real for report in reports}):
-        line = _draw_curve(axes, levels, theory.gaussian_ccdf(levels, real=is_real), **_THEORY)
-        line.set_linestyle(":" if is_real else "--")
-        entries.append((line, "real Gaussian noise" if is_real else "Gaussian noise"))
+    for real in sorted({is_real(report) for report in reports}):
+        line = _draw_curve(axes, levels, theory.gaussian_ccdf(levels, real=real), **_THEORY)
+        line.set_linestyle(":" if real else "--")
+        entries.append((line, "real Gaussian noise" if real else "Gaussian noise"))
     lowest = min(0.01, 0.5 / max(report.samples for report in reports))
     axes.set(xlim=(0, levels[-1]), ylim=(lowest, 1), title="CCDF")
     axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")

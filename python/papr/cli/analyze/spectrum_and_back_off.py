@@ -12,7 +12,7 @@ from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...kernels.python.power import valid_power
 from ...measurements.conditioning.prescan import prescan
-from ...measurements.reports.report import Report
+from ...measurements.reports.report import Report, is_real
 from ...measurements.spectrum.power_spectrum import (
     RunningSpectrum,
     Spectrum,
@@ -164,7 +164,7 @@ class SpectrumAndBackOff:
 
         with self._noting(self._found.errors):
             self._found.back_off_db = least_back_off_db(read, self._limits)
-        if report._is_real:
+        if is_real(report):
             self._found.warnings.append(
                 "the back-off is for the real samples themselves. If they are the audio of an SSB "
                 "transmitter, its amplifier sees their envelope: give --envelope"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ... import theory
 from ...measurements.comparison.compare import Match
 from ...measurements.comparison.compression import envelope
-from ...measurements.reports.report import Report
+from ...measurements.reports.report import Report, is_real
 from ...measurements.spectrum.power_spectrum import RunningSpectrum
 from ...recordings.writing.whole_files import save_figure
 
@@ -31,7 +31,7 @@ def _draw_ccdfs(axes: Any, found: Match) -> None:
     for name, report in reports.items():
         fractions = np.maximum(np.asarray(report.ccdf(levels)), 1e-20)
         axes.semilogy(levels, fractions, label=f"{name}: PAPR {report.papr_db:.2f} dB")
-    gaussian = theory.gaussian_ccdf(levels, real=found.comparison.reference._is_real)
+    gaussian = theory.gaussian_ccdf(levels, real=is_real(found.comparison.reference))
     axes.semilogy(levels, gaussian, label="Gaussian noise", **_GUIDE)
     axes.set(xlim=(0, levels[-1]), ylim=(min(0.01, 0.5 / len(found.shared[0])), 1), title="CCDF")
     axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TextIO
 
 from ...measurements.reports.log_file import RadioGain
-from ...measurements.reports.report import Report
+from ...measurements.reports.report import Report, has_full_scale
 from ...measurements.reports.rows import json_line
 from ..arguments import tuning
 from ..console import complain, printable
@@ -90,7 +90,7 @@ class LineReadout(FinalReadout):
             f"PAPR {_db(latest.papr_db):>6}",
             f"peak {_db(latest.peak_db):>7}{unit}",
             f"average {_db(latest.average_db):>7}{unit}",
-            f"clipped {latest.clipped:,}" if latest._has_full_scale else "",
+            f"clipped {latest.clipped:,}" if has_full_scale(latest) else "",
             str(self._gain),
         ]
         self._write("  ".join(filter(None, cells)) + "\n")

@@ -9,7 +9,7 @@ from ...inputs.samples import Reader
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...measurements.conditioning.prescan import prescan
-from ...measurements.reports.report import Report
+from ...measurements.reports.report import Report, filter_warning
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ...recordings.spool import Spool
@@ -83,7 +83,7 @@ def _scale(source: OneInput, out: OutputFile, arguments: argparse.Namespace) -> 
         if level.average_db is not None and options.gate_db is None:
             gated = replace(options, gate_db="auto", oversample=1)
             warnings = _idle_warning(before, _measured(read, gated, source))
-        warnings += filter(None, [before._filter_warning])
+        warnings += filter(None, [filter_warning(before)])
         return Summary(before, write_scaled(read(), gain_db, before, write), gain_db, warnings)
 
 

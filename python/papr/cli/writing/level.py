@@ -11,7 +11,7 @@ from ...inputs import options
 from ...kernels.backends import kernels
 from ...kernels.constants import Samples
 from ...kernels.python.power import with_invalid_as
-from ...measurements.reports.report import Report
+from ...measurements.reports.report import Report, filter_warning
 from .. import arguments as flags
 from ..console import CommandError
 
@@ -74,7 +74,7 @@ class Level:
 
     def gain_db(self, report: Report, name: str) -> float:
         if report.peak_db is None or report.average_db is None:
-            raise CommandError(f"{name}: {report._filter_warning or _NEVER_OPENED}")
+            raise CommandError(f"{name}: {filter_warning(report) or _NEVER_OPENED}")
         if report.average_db - report.offset_db < _SILENCE_DB:
             raise CommandError(f"{name}: it is silent, so no gain brings it to {self}")
         if self.peak_db is not None:

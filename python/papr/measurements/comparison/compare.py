@@ -15,7 +15,7 @@ from ...inputs.samples import INVALID_IN_STATISTICS, as_stream, warn
 from ...inputs.statistics_options import StatisticsOptions
 from ..reports.distribution import decibels
 from ..reports.notation import percent
-from ..reports.report import Report
+from ..reports.report import Report, filter_warning, record_needed
 from ..statistics.arrays import measure_stream
 from .alignment import Alignment, MismatchError, align, gain_and_errors, strange_samples
 from .compression import Point, compression_point
@@ -74,7 +74,7 @@ class Comparison:
             return f"{'-' if value is None else f'{round(value, digits) + 0:.{digits}f}':>11}"
 
         def level(p: float) -> tuple[str, str, str]:
-            needs = [report._record_needed(p) for report in reports]
+            needs = [record_needed(report, p) for report in reports]
             cells = (
                 f"{'*' * bool(needed) + figure(report.level_db(p)).strip():>11}"
                 for report, needed in zip(reports, needs, strict=True)
@@ -341,7 +341,15 @@ def compare(
         >>> round(result.delay, 2), round(result.gain_db, 2), round(result.evm, 3)
         (100.0, 6.02, 0.0)
     """
-    options = output_options = StatisticsOptions.from_arguments(locals())
+    options = output_options = StatisticsOptions.checked(
+        gate_db=gate_db,
+        remove_dc=remove_dc,
+        oversample=oversample,
+        envelope=envelope,
+        band=band,
+        sample_rate=sample_rate,
+        backend=backend,
+    )
     if output_rate is not None:
         if not options.sample_rate:
             raise ValueError("output_rate needs the reference's sample_rate too")
@@ -351,6 +359,6 @@ def compare(
     sides = Side(as_stream(reference), options), Side(as_stream(output), output_options)
     found = match(*sides, checks.flag("equalize", equalize))
     reports = found.comparison.reference, found.comparison.output
-    for text in [*found.warnings, *{report._filter_warning or "" for report in reports} - {""}]:
+    for text in [*found.warnings, *{filter_warning(report) or "" for report in reports} - {""}]:
         warn(text)
     return found.comparison

@@ -1,8 +1,8 @@
 """The result of a measurement."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, overload
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_BAND, TOO_FEW_FOR_EN
 from ...kernels.constants import SILENCE
 from .distribution import Distribution, decibels
 from .notation import PROBABILITIES, seconds_text
-from .table import report_text
+from .table import LevelRow, report_text
 
 FORMAT_VERSION = 1
 """Marks reports that are stored. It rises only if a key changes its meaning or goes."""
@@ -127,28 +127,6 @@ class Report:
             width += min(width, 2 * abs(self.band_center or 0))
         return share * min(1.0, width / self.sample_rate)
 
-    @property
-    def _is_real(self) -> bool:
-        """Of the signal whose powers were counted."""
-        return not (self.is_complex or self.envelope)
-
-    @property
-    def _filter_warning(self) -> str | None:
-        if self.total_samples > self.invalid and self.duty_cycle is None:
-            return TOO_FEW_FOR_BAND if self.band_width else TOO_FEW_FOR_ENVELOPE
-        return INEXACT_ENVELOPE if self._has_inexact_envelope else None
-
-    def _record_needed(self, p: float) -> str | None:
-        """Say how long a record the level at p needs, if it is given and rests on a shorter one."""
-        needed = round(10 / p / self._independent_share)
-        if self.samples >= needed or self.level_db(p) is None:
-            return None
-        if not self.sample_rate:
-            return f"{needed:,} samples"
-        return (
-            f"{seconds_text(needed / self.sample_rate)}{' of bursts' * (self.gate_db is not None)}"
-        )
-
     @overload
     def level_db(self, p: float) -> float | None: ...
 
@@ -182,17 +160,6 @@ class Report:
             return None
         return headroom - average - level
 
-    def _gain_to_clip_db(self, p: float | None = None) -> float | None:
-        """Of a fraction p of the samples, or of the peak."""
-        # A converter clips the samples, and not their band or their envelope.
-        if self._full_scale is None or self.band_width is not None or self.envelope:
-            return None
-        if p is not None:
-            return self.gain_db(p, self._full_scale)
-        if not self.samples or self._distribution.reference < SILENCE:
-            return None
-        return 20 * math.log10(self._full_scale) - decibels(self._distribution.peak)
-
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as a dictionary of plain values, which can be stored as JSON.
 
@@ -204,7 +171,13 @@ class Report:
         return plain
 
     def __str__(self) -> str:
-        return report_text(self)
+        levels = [
+            LevelRow(p, self.level_db(p), gain_to_clip_db(self, p), record_needed(self, p))
+            for p in PROBABILITIES.values()
+        ]
+        return report_text(
+            self.to_dict(), levels, gain_to_clip_db(self), is_real(self), self._has_full_scale
+        )
 
 
 @dataclass(frozen=True)
@@ -216,3 +189,74 @@ class StreamInfo:
     time: float | None = None
     frequency: float | None = None
     lost: int = 0
+
+
+# The rest of the package reaches the private fields through these, which are not public either.
+
+
+def new_report(
+    fields: Mapping[str, Any],
+    distribution: Distribution,
+    *,
+    has_inexact_envelope: bool,
+    has_full_scale: bool,
+    full_scale: float | None,
+) -> Report:
+    return Report(
+        **fields,
+        _distribution=distribution,
+        _has_inexact_envelope=has_inexact_envelope,
+        _has_full_scale=has_full_scale,
+        _full_scale=full_scale,
+    )
+
+
+def distribution_of(report: Report) -> Distribution:
+    return report._distribution
+
+
+def with_distribution(report: Report, distribution: Distribution) -> Report:
+    return replace(report, _distribution=distribution)
+
+
+def has_full_scale(report: Report) -> bool:
+    return report._has_full_scale
+
+
+def has_inexact_envelope(report: Report) -> bool:
+    return report._has_inexact_envelope
+
+
+def is_real(report: Report) -> bool:
+    """Of the signal whose powers were counted."""
+    return not (report.is_complex or report.envelope)
+
+
+def filter_warning(report: Report) -> str | None:
+    if report.total_samples > report.invalid and report.duty_cycle is None:
+        return TOO_FEW_FOR_BAND if report.band_width else TOO_FEW_FOR_ENVELOPE
+    return INEXACT_ENVELOPE if has_inexact_envelope(report) else None
+
+
+def record_needed(report: Report, p: float) -> str | None:
+    """Say how long a record the level at p needs, if it is given and rests on a shorter one."""
+    needed = round(10 / p / report._independent_share)
+    if report.samples >= needed or report.level_db(p) is None:
+        return None
+    if not report.sample_rate:
+        return f"{needed:,} samples"
+    return (
+        f"{seconds_text(needed / report.sample_rate)}{' of bursts' * (report.gate_db is not None)}"
+    )
+
+
+def gain_to_clip_db(report: Report, p: float | None = None) -> float | None:
+    """Of a fraction p of the samples, or of the peak."""
+    # A converter clips the samples, and not their band or their envelope.
+    if report._full_scale is None or report.band_width is not None or report.envelope:
+        return None
+    if p is not None:
+        return report.gain_db(p, report._full_scale)
+    if not report.samples or report._distribution.reference < SILENCE:
+        return None
+    return 20 * math.log10(report._full_scale) - decibels(report._distribution.peak)

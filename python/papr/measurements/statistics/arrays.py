@@ -20,7 +20,7 @@ from ...inputs.samples import (
 from ...inputs.shapes import edges_warning, length_warning, pairs_warning
 from ...inputs.statistics_options import StatisticsOptions
 from ..conditioning.prescan import prescan
-from ..reports.report import Report
+from ..reports.report import Report, filter_warning, has_inexact_envelope
 from .stream import StreamStatistics, chunk_length
 
 
@@ -73,7 +73,19 @@ class Statistics:
         backend: str = "auto",
         threads: int | None = None,
     ) -> None:
-        self._options = StatisticsOptions.from_arguments(locals())
+        self._options = StatisticsOptions.checked(
+            gate_db=gate_db,
+            remove_dc=remove_dc,
+            oversample=oversample,
+            envelope=envelope,
+            band=band,
+            sample_rate=sample_rate,
+            clip_level=clip_level,
+            offset_db=offset_db,
+            unit=unit,
+            backend=backend,
+            threads=threads,
+        )
         self._stream = StreamStatistics(self._options)
         self._warned = False
         self._masked = 0
@@ -111,7 +123,7 @@ class Statistics:
         report = self._stream.report()
         if self._first_sight_of(report.invalid):
             warn(INVALID_IN_STATISTICS)
-        if report._has_inexact_envelope:
+        if has_inexact_envelope(report):
             warn(INEXACT_ENVELOPE)
         return report
 
@@ -238,7 +250,19 @@ def measure(
         >>> round(papr.measure(x).papr_db, 2)
         3.01
     """
-    options = StatisticsOptions.from_arguments(locals())
+    options = StatisticsOptions.checked(
+        gate_db=gate_db,
+        remove_dc=remove_dc,
+        oversample=oversample,
+        envelope=envelope,
+        band=band,
+        sample_rate=sample_rate,
+        clip_level=clip_level,
+        offset_db=offset_db,
+        unit=unit,
+        backend=backend,
+        threads=threads,
+    )
     array = as_array(x)
     reports: list[Report] = []
     streams = array.reshape(-1) if axis is None else channels(array, axis)
@@ -252,6 +276,6 @@ def measure(
     if (invalid := sum([report.invalid for report in reports])) and invalid > masked_count(x):
         warn(INVALID_IN_STATISTICS)
     if options.has_filter:
-        for text in dict.fromkeys(filter(None, (report._filter_warning for report in reports))):
+        for text in dict.fromkeys(filter(None, (filter_warning(report) for report in reports))):
             warn(text)
     return result

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...inputs.statistics_options import StatisticsOptions
 from ..reports.distribution import decibels
-from ..reports.report import Report, StreamInfo
+from ..reports.report import Report, StreamInfo, new_report
 from .power_counts import PowerCounts
 
 _CARRIER_DB = decibels(2)
@@ -39,10 +39,6 @@ def make_report(
         "is_complex": counts.is_complex,
         "unit": options.unit_name,
         "envelope": options.envelope,
-        "_has_inexact_envelope": has_inexact_envelope,
-        "_has_full_scale": options.clip_level is not None,
-        "_full_scale": _full_scale(options),
-        "_distribution": distribution,
         **vars(info),
     }
     if valid := counts.length - counts.invalid:
@@ -65,4 +61,10 @@ def make_report(
             figures["passband_papr_db"] = papr_db + _CARRIER_DB
         figures["peak_index"] = info.sample_offset + powers.peak_index
         figures["raw_cubic_metric_db"] = cubic_db
-    return Report(**figures)
+    return new_report(
+        figures,
+        distribution,
+        has_inexact_envelope=has_inexact_envelope,
+        has_full_scale=options.clip_level is not None,
+        full_scale=_full_scale(options),
+    )

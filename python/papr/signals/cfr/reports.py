@@ -10,7 +10,7 @@ from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import SILENCE, Samples
 from ...kernels.python.power import with_invalid_as
 from ...measurements.reports.distribution import decibels
-from ...measurements.reports.report import Report
+from ...measurements.reports.report import Report, distribution_of, with_distribution
 from ...measurements.statistics.stream import StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from .envelope_stream import EnvelopeStream
@@ -37,7 +37,7 @@ class SignalFigures:
         """End the stream, and return the report on all that is not idle."""
         self._true_peak.end_burst()
         whole, peak = self._statistics.report(), self._true_peak.end_stretch()
-        energy = whole._distribution.reference * whole.samples
+        energy = distribution_of(whole).reference * whole.samples
         if whole.average_db is None or energy < SILENCE * whole.samples:
             return whole
         samples = round(cost.signal_samples)
@@ -51,7 +51,7 @@ class SignalFigures:
         papr_db, rise_db = max(0.0, decibels(peak / average)), average_db - whole.average_db
         cubic_db = (whole.raw_cubic_metric_db or 0) - decibels(duty_cycle) - 3 * rise_db
         return replace(
-            whole,
+            with_distribution(whole, distribution_of(whole).strongest(samples, average)),
             samples=samples,
             duty_cycle=duty_cycle,
             average_db=average_db,
@@ -60,7 +60,6 @@ class SignalFigures:
             crest_factor=10 ** (papr_db / 20),
             passband_papr_db=papr_db + decibels(2) if whole.is_complex else None,
             raw_cubic_metric_db=max(0.0, cubic_db),
-            _distribution=whole._distribution.strongest(samples, average),
         )
 
 
