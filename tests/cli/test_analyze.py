@@ -143,7 +143,8 @@ def test_new_csv_columns_come_after_the_first_releases(analyze):
     done = analyze("a.npz", "--csv", "--frames", 64, "--band", "100k:200k", "--unit", "dBm")
     (row,) = csv.DictReader(io.StringIO(done.stdout))
     added = ["band_center", "band_width", "raw_cubic_metric_db", "unit", "signal"]
-    assert list(row)[-8:] == ["warnings", *added, "envelope", "independent_samples"]
+    from_warnings = list(row)[list(row).index("warnings") :]
+    assert from_warnings[:8] == ["warnings", *added, "envelope", "independent_samples"]
     assert (float(row["band_center"]), float(row["band_width"])) == (1e5, 2e5)
     assert (row["unit"], row["signal"]) == ("dBm", "tx")
     assert_db(float(row["raw_cubic_metric_db"]), db(6), 0.3)  # That of Gaussian noise.

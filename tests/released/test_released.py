@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import gr, papr
 
-from support import commands, examples, graphs, surface
+from support import commands, examples, graphs, headers, surface
 from support.reference import assert_db, db
 
 HERE = Path(__file__).parent
@@ -47,6 +47,17 @@ def broken(old, new, where=""):
 @each_surface
 def test_the_public_surface_is_kept(stored):
     assert list(broken(stored, surface.surface())) == []
+
+
+def test_no_column_has_moved():
+    now, paths = headers.headers(), sorted(HERE.glob("*/headers.json"))
+    assert [path.parent for path in paths] == [
+        p.parent for p in sorted(HERE.glob("*/surface.json"))
+    ]
+    for path in paths:
+        for output, header in json.loads(path.read_text()).items():
+            old = header.split(",")
+            assert now[output].split(",")[: len(old)] == old, f"{output} of {path.parent.name}"
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from typing import Any
 import pmt
 
 from ..inputs import options
-from ..measurements.reports.rows import ADDED_FIELDS, FIELDS, LAST_FIELDS, flatten
+from ..measurements.reports.rows import FIELDS, flatten
 from .common.messages import read_report, to_pmt
 from .runtime.base import Block
 from .runtime.inbox import ReceivesMessages
@@ -15,7 +15,7 @@ from .runtime.locking import locked
 from .runtime.outlet import SendsMessages
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
-_NUMBERS = tuple(name for name in (*FIELDS, *ADDED_FIELDS, *LAST_FIELDS) if name != "unit")
+_NUMBERS = tuple(name for name in FIELDS if name != "unit")
 _MAX_TIMEOUT = 1e9
 
 

@@ -5,13 +5,11 @@ from typing import Any
 
 from ... import theory
 from ...inputs.band import Band
+from ...measurements.reports.columns import analyze_columns
 from ...measurements.reports.distribution import decibels
 from ...measurements.reports.notation import PROBABILITIES, percent
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import (
-    ADDED_FIELDS,
-    FIELDS,
-    LAST_FIELDS,
     csv_line,
     flatten,
     json_line,
@@ -24,11 +22,10 @@ from .selection import Selection
 from .spectrum_output import ExtraFigures, RequestedFigures
 
 
-def _frame_figures(frames: FrameStatistics | None) -> dict[str, Any]:
-    """None stands for no frames yet, and gives the keys."""
-    found = frames.distribution() if frames and frames.frames else None
+def _frame_figures(frames: FrameStatistics) -> dict[str, Any]:
+    found = frames.distribution() if frames.frames else None
     return {
-        "frames": frames.frames if frames else 0,
+        "frames": frames.frames,
         "frame_max_papr_db": decibels(found.peak) if found else None,
         "frame_level_db": {
             k: found.level_db(p) if found else None for k, p in PROBABILITIES.items()
@@ -43,9 +40,7 @@ class JsonPrinter:
     def result(self, result: Result, found: ExtraFigures) -> None:
         frames = _frame_figures(result.frames) if result.frames else {}
         entry = self._entry(result.selection, None, result.report)
-        self._write(
-            entry | frames | found.fields() | found.last_fields() | {"warnings": result.warnings}
-        )
+        self._write(entry | frames | found.fields() | {"warnings": result.warnings})
         for warning in result.warnings:
             complain(f"{result.selection.name}: warning: {warning}")
 
@@ -66,11 +61,13 @@ class JsonPrinter:
 
 class CsvPrinter(JsonPrinter):
     def __init__(self, with_frames: bool, requested: RequestedFigures) -> None:
-        frames = flatten(_frame_figures(None)) if with_frames else {}
-        first = ("file", "format", "channel", "annotation", "burst", *FIELDS, *frames, "warnings")
-        extra = ExtraFigures(requested)
-        added = (*ADDED_FIELDS, "signal", *extra.fields())
-        self._columns = (*first, *added, *LAST_FIELDS, *extra.last_fields())
+        asked = {
+            "frames": with_frames,
+            "aclr": requested.spacing,
+            "back_off": requested.back_off,
+            "imd": requested.imd,
+        }
+        self._columns = analyze_columns([name for name, is_asked in asked.items() if is_asked])
         self._header = csv_line(self._columns)
 
     def _write(self, entry: dict[str, Any]) -> None:

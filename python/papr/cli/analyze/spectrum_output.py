@@ -18,18 +18,7 @@ if TYPE_CHECKING:
     from ...measurements.spectrum.two_tone import TwoTone
 
 _SMOOTHNESS = 2.0
-_SPECTRAL_FIELDS = (
-    "band_power_db",
-    "occupied_center",
-    "occupied_width",
-    "aclr_spacing",
-    "aclr_lower_db",
-    "aclr_upper_db",
-)
-_IMD_FIELDS = (
-    *("tone_lower_frequency", "tone_upper_frequency", "tone_lower_db", "tone_upper_db"),
-    *("imd3_lower_db", "imd3_upper_db", "imd5_lower_db", "imd5_upper_db", "oip3_db"),
-)
+_UNKNOWN = None, None
 
 
 def _evm(text: str) -> float:
@@ -141,20 +130,32 @@ class ExtraFigures:
         """Return those that were asked for, as JSON and CSV name them."""
         found: dict[str, Any] = {}
         if spacing := self.requested.spacing:
-            occupied, aclr = self.occupied or (None, None), self.aclr_db or (None, None)
-            values = (self.band_power_db, *occupied, spacing, *aclr)
-            found |= zip(_SPECTRAL_FIELDS, values, strict=True)
-        return found | ({"back_off_db": self.back_off_db} if self.requested.back_off else {})
+            found["band_power_db"] = self.band_power_db
+            found["occupied_center"], found["occupied_width"] = self.occupied or _UNKNOWN
+            found["aclr_spacing"] = spacing
+            found["aclr_lower_db"], found["aclr_upper_db"] = self.aclr_db or _UNKNOWN
+            found["whole_papr_db"] = self.whole_papr_db
+        if self.requested.back_off:
+            found["back_off_db"] = self.back_off_db
+        return found | (self._imd_fields() if self.requested.imd else {})
 
-    def last_fields(self) -> dict[str, Any]:
-        """Return those that came with 1.2, and so follow all older columns."""
-        found = {"whole_papr_db": self.whole_papr_db} if self.requested.spacing else {}
-        if tones := self.two_tone:
-            powers = (*tones.powers_db, tones.oip3_db)
-            *powers_db, oip3_db = (None if db is None else db + self.offset_db for db in powers)
-            values = (*tones.frequencies, *powers_db, *tones.imd3_db, *tones.imd5_db, oip3_db)
-            return found | dict(zip(_IMD_FIELDS, values, strict=True))
-        return found | dict.fromkeys(_IMD_FIELDS if self.requested.imd else ())
+    def _imd_fields(self) -> dict[str, float | None]:
+        def calibrated(db: float | None) -> float | None:
+            return None if db is None else db + self.offset_db
+
+        tones = self.two_tone
+        pairs = {
+            "tone_{}_frequency": tones.frequencies if tones else _UNKNOWN,
+            "tone_{}_db": tuple(map(calibrated, tones.powers_db)) if tones else _UNKNOWN,
+            "imd3_{}_db": tones.imd3_db if tones else _UNKNOWN,
+            "imd5_{}_db": tones.imd5_db if tones else _UNKNOWN,
+        }
+        found = {
+            name.format(side): value
+            for name, pair in pairs.items()
+            for side, value in zip(("lower", "upper"), pair, strict=True)
+        }
+        return found | {"oip3_db": calibrated(tones.oip3_db if tones else None)}
 
     def lines(self, report: Report) -> list[str]:
         """Return them in the form of the report's own lines."""

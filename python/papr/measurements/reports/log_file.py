@@ -10,9 +10,10 @@ from datetime import datetime, timezone
 from typing import Any, Literal
 
 from ...inputs import options
+from .columns import log_columns
 from .file_lock import exclusive_access
 from .report import FORMAT_VERSION
-from .rows import ADDED_FIELDS, FIELDS, LAST_FIELDS, csv_line, flatten, json_line
+from .rows import csv_line, flatten, json_line
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,6 @@ class RadioGain:
         return f"gain {self.mode}" if self.mode else ""
 
 
-_COLUMNS = (
-    *("logged_at", "label", *FIELDS, "format_version"),
-    *(*ADDED_FIELDS, *RadioGain().to_dict(), *LAST_FIELDS),
-)
 _CONTEXT = {"radio_gain_mode": "the gain", "band_width": "the band", "envelope": "the envelope"}
 """Columns that older logs lack, and without which a level would mislead."""
 _MAX_HEADER = 1 << 16
@@ -74,7 +71,7 @@ class LogFile:
             size = _size(descriptor)
             if self._is_csv:
                 row = flatten(entry) | {"format_version": FORMAT_VERSION}
-                text = "" if size else csv_line(_COLUMNS)
+                text = "" if size else csv_line(log_columns())
                 text += csv_line(row.get(column) for column in self._columns(descriptor))
             else:
                 text = json_line(entry)
@@ -95,7 +92,7 @@ class LogFile:
     def _columns(self, descriptor: int) -> list[str]:
         """Return the log's own columns, having checked that it is a log of this format."""
         if not _size(descriptor):
-            return list(_COLUMNS)
+            return log_columns()
         first = _read(descriptor, 0, _MAX_HEADER).decode("utf-8-sig", "replace").splitlines()
         header = first[0].replace("\0", "") if first else ""
         columns = next(csv.reader([header]), [])

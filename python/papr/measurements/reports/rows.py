@@ -10,15 +10,12 @@ from typing import Any
 from .notation import PROBABILITIES
 from .report import FORMAT_VERSION, Report
 
-_NAMES = [f.name for f in fields(Report) if f.name[0] != "_"]
-_FIRST_ADDED = _NAMES.index("band_center")
-
-FIELDS = (*_NAMES[:_FIRST_ADDED], *(f"level_db({key})" for key in PROBABILITIES))
-"""The columns that a report has had from the first release on."""
-
-ADDED_FIELDS = tuple(_NAMES[_FIRST_ADDED : _NAMES.index("envelope")])
-LAST_FIELDS = ("envelope", "independent_samples")
-"""Those of 1.1 and of 1.2. They follow a table's older columns, which so keep their places."""
+FIELDS = (
+    *(f.name for f in fields(Report) if f.name[0] != "_"),
+    "independent_samples",
+    *(f"level_db({key})" for key in PROBABILITIES),
+)
+"""The keys of a report's row. `columns.py` has their order in each output."""
 
 
 def flatten(report: Mapping[str, Any]) -> dict[str, Any]:
