@@ -18,6 +18,9 @@ Functions and classes for arrays, which do not need GNU Radio:
     load           reads the samples, sample rate and center frequency of a recording
     theory         has formulas for the PAPR and CCDF of tones, noise, QAM and OFDM
 
+The types that these return:
+    Report, Readings, Spectrum, TwoTone, Comparison, Signal, Band
+
 Blocks, which load GNU Radio when they are first used. Names that end in `_c`, `_cf` or `_cc` are
 for complex samples. Names that end in `_f` or `_ff` are for real samples:
     meter_cf, meter_ff                       give peak, average and PAPR at each sample
@@ -57,9 +60,12 @@ _LAZY = {
     "measurements.meters.readings": ["Readings"],
     "measurements.reports.report": ["Report"],
     "measurements.statistics.arrays": ["Statistics", "measure"],
-    "measurements.comparison.compare": ["compare"],
-    "measurements.spectrum.power_spectrum": ["spectrum"],
-    "signals.amplifier": ["back_off_db"],
+    "measurements.comparison.compare": ["Comparison", "compare"],
+    "measurements.spectrum.arrays": ["spectrum"],
+    "measurements.spectrum.power_spectrum": ["Spectrum"],
+    "measurements.spectrum.two_tone": ["TwoTone"],
+    "inputs.band": ["Band"],
+    "signals.back_off": ["back_off_db"],
     "signals.cfr.peak_reduction": ["reduce_peaks"],
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
@@ -70,7 +76,7 @@ _LAZY = {
     "blocks.cfr.peak_reducer": ["peak_reducer_cc"],
     "blocks.report_sink": ["report_sink"],
     "dashboard.sink": ["dashboard_c", "dashboard_f"],
-    "recordings.loading": ["load"],
+    "recordings.loading": ["Signal", "load"],
 }
 _NEEDS = {"blocks": ["pmt"], "dashboard": ["pmt", "PyQt5", "pyqtgraph"]}
 
@@ -85,14 +91,17 @@ if _typing.TYPE_CHECKING:
     from .blocks.multitone_source import multitone_source_c, multitone_source_f
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
-    from .measurements.comparison.compare import compare
+    from .inputs.band import Band
+    from .measurements.comparison.compare import Comparison, compare
     from .measurements.meters.arrays import frames, sliding
     from .measurements.meters.readings import Readings
     from .measurements.reports.report import Report
-    from .measurements.spectrum.power_spectrum import spectrum
+    from .measurements.spectrum.arrays import spectrum
+    from .measurements.spectrum.power_spectrum import Spectrum
+    from .measurements.spectrum.two_tone import TwoTone
     from .measurements.statistics.arrays import Statistics, measure
-    from .recordings.loading import load
-    from .signals.amplifier import back_off_db
+    from .recordings.loading import Signal, load
+    from .signals.back_off import back_off_db
     from .signals.cfr.peak_reduction import reduce_peaks
 
     # Only here, or `import *` would load them.
@@ -100,7 +109,7 @@ if _typing.TYPE_CHECKING:
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]
-    __all__ += ["load"]
+    __all__ += ["Band", "Comparison", "Signal", "Spectrum", "TwoTone", "load"]
 else:  # A type checker that saw this would take any name for one of ours.
 
     def __getattr__(name: str) -> _typing.Any:

@@ -10,7 +10,9 @@ from support import commands, signals
 from support.gating import keyed
 
 COUNT = 1_500_000
-SHORTER_LIMITS = "import gnuradio.papr.cli.analyze.idle_time as i; i._LONG = 1; i._EXCERPT = 9000"
+SHORTER_LIMITS = (
+    "import gnuradio.papr.measurements.statistics.idle_time as i; i.LONG = 1; i._EXCERPT = 9000"
+)
 
 
 def with_gains(gains_db):

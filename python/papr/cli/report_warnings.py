@@ -1,17 +1,15 @@
 """Warnings of what makes a PAPR reading wrong."""
 
-import math
-
 from ..inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_ENVELOPE
 from ..inputs.statistics_options import StatisticsOptions
 from ..measurements.reports.report import Report, has_inexact_envelope
+from ..measurements.statistics.idle_time import IdleTime
 
 _NOTABLE_SHARE = 0.05
-"""Of the power for DC, and of the time for idling: from here on the average is 0.2 dB out."""
+"""Of the power for DC: from here on the average is 0.2 dB out."""
 
 
-def advice(report: Report, options: StatisticsOptions, idle: float = 0.0) -> list[str]:
-    """`idle` is the share of the time that a gate would leave out."""
+def advice(report: Report, options: StatisticsOptions) -> list[str]:
     found = []
     if report.clipped:
         found.append(
@@ -39,10 +37,14 @@ def advice(report: Report, options: StatisticsOptions, idle: float = 0.0) -> lis
         share = 10 ** ((report.dc_db - report.average_db) / 10)
         if share > _NOTABLE_SHARE and report.average_db - report.offset_db > -299:
             found.append(f"DC is {min(share, 1):.0%} of the power: --remove-dc takes it out")
-    if _NOTABLE_SHARE < idle < 1:
-        found.append(
-            f"the signal is idle {idle:.0%} of the time, which adds up to "
-            f"{-10 * math.log10(1 - idle):.1f} dB to the PAPR: --gate auto leaves that out, "
-            "but would cut the empty symbols of a continuous carrier, such as LTE's, too"
-        )
     return found
+
+
+def idle_advice(idle: IdleTime | None, figure: str = "the PAPR") -> list[str]:
+    if not idle:
+        return []
+    return [
+        f"the signal is idle {idle.share:.0%} of the time, which adds up to "
+        f"{idle.most_rise_db:.1f} dB to {figure}: --gate auto leaves that out, "
+        "but would cut the empty symbols of a continuous carrier, such as LTE's, too"
+    ]

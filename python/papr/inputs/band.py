@@ -13,7 +13,24 @@ MIN_WIDTH = 1e-4
 
 
 class Band(NamedTuple):
-    """In Hz, with the center counted from 0 Hz of the samples."""
+    """A band of frequencies, as `Spectrum.occupied_band` and the blocks' `band` return it.
+
+    It is a tuple (center, width), so it can be passed wherever a band is asked for.
+
+    Attributes:
+        center: the center in Hz, counted from 0 Hz of the samples.
+        width: the width in Hz.
+        low: the lower edge in Hz.
+        high: the upper edge in Hz.
+        positive_part: the `Band` at positive frequencies. For real samples it is the same band,
+            because each of their bands includes its mirror image.
+
+    Example:
+        >>> from gnuradio import papr
+        >>> band = papr.Band(center=100e3, width=20e3)
+        >>> band.low, band.high
+        (90000.0, 110000.0)
+    """
 
     center: float
     width: float

@@ -30,6 +30,17 @@ class Signal:
         unit: the unit of `10 log10(|x|^2)`: "dBFS", "dBV", "dBmV", or "dB" for plain numbers.
         name: the name of this signal in the file. None if it has no name.
         names: the names of all the named signals in the file.
+
+    Example:
+        >>> import tempfile
+        >>> import numpy as np
+        >>> from gnuradio import papr
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     np.save(f"{folder}/capture.npy", np.full(100, 0.5j))
+        ...     signal = papr.load(f"{folder}/capture.npy")
+        ...
+        >>> isinstance(signal, papr.Signal), len(signal.samples), signal.sample_rate
+        (True, 100, None)
     """
 
     samples: Samples
@@ -108,7 +119,7 @@ def load(
 
     Returns:
         A `Signal` with `samples` (complex64 or float32), `sample_rate` and `frequency` (Hz, or
-        None), `unit`, `name` and `names`. `help` on the result explains each field.
+        None), `unit`, `name` and `names`. `help(papr.Signal)` explains each field.
 
     Example:
         >>> import tempfile

@@ -1,34 +1,22 @@
-"""Rapp's model of an amplifier, and the back-off at which a signal passes it well enough."""
+"""Rapp's model of an amplifier, and by how much a signal that passes it meets its limits."""
 
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..inputs import options
 from ..inputs.band import Band, checked_band
 from ..inputs.samples import (
-    INEXACT_ENVELOPE,
-    INVALID_IN_STATISTICS,
     Reader,
-    as_stream,
-    chunks,
-    warn,
 )
 from ..kernels.constants import SILENCE, Samples
 from ..kernels.python.power import valid_power, with_invalid_as
-from ..measurements.conditioning.band.band_filter import WholeEnvelope
-from ..measurements.spectrum.power_spectrum import RunningSpectrum, adjacent_bands, resolution_for
-
-_TOLERANCE_DB = 0.005
-_FIRST_DRIVE_DB = -8.0
-_MOST_DRIVE_DB = 60.0
-_LEAST_DRIVE_DB = -250.0
-"""Drives are the input's average power over the saturated power."""
+from ..measurements.spectrum.power_spectrum import adjacent_bands
+from ..measurements.spectrum.running import RunningSpectrum, resolution_for
 
 _MAX_OVERSAMPLE = 16
 
@@ -125,15 +113,15 @@ def _oversampled(pieces: Iterable[Samples], aclr: _AclrLimit) -> Iterator[Sample
 
 
 @dataclass(frozen=True)
-class _Outcome:
+class Outcome:
     drive_db: float
     back_off_db: float
     margin_db: float
     """By which the limits are met."""
 
 
-class _Bench:
-    """Runs a record through the amplifier."""
+class Bench:
+    """Runs a record through the amplifier. A NaN can stand for a stretch that is not to count."""
 
     def __init__(self, read: Reader, limits: Limits) -> None:
         self._read = read
@@ -157,7 +145,12 @@ class _Bench:
                 f"the signal's own is {limits.aclr.least_db + margin:.2f} dB"
             )
 
-    def at(self, drive_db: float) -> _Outcome:
+    @property
+    def average_power(self) -> float:
+        """Of the record."""
+        return self._energy / self._count
+
+    def at(self, drive_db: float) -> Outcome:
         limits = self._limits
         running = limits.aclr and limits.aclr.new_spectrum()
         to_unit = self._count / self._energy
@@ -177,106 +170,8 @@ class _Bench:
         if limits.max_evm is not None:
             evm = math.sqrt(max(square - change**2, SILENCE)) / (1 + change)
             margin = min(margin, 20 * math.log10(limits.max_evm / evm))
-        return _Outcome(drive_db, -drive_db - 10 * math.log10(1 + 2 * change + square), margin)
+        return Outcome(drive_db, -drive_db - 10 * math.log10(1 + 2 * change + square), margin)
 
     def _pieces(self) -> Iterator[Samples]:
         pieces, aclr = (with_invalid_as(x, np.nan) for x in self._read()), self._limits.aclr
         return _oversampled(pieces, aclr) if aclr and aclr.oversample > 1 else pieces
-
-
-def least_back_off_db(read: Reader, limits: Limits) -> float:
-    """`back_off_db` for a record of any length, which it reads about ten times.
-
-    Invalid samples are left out, so a NaN can stand for a stretch that is not to count.
-    """
-    bench = _Bench(read, limits)
-    good = bad = bench.at(_FIRST_DRIVE_DB)
-    step = 3.0
-    while bad.margin_db >= 0:
-        if bad.drive_db >= _MOST_DRIVE_DB:
-            return max(0.0, bad.back_off_db)
-        good, bad = bad, bench.at(min(bad.drive_db + step, _MOST_DRIVE_DB))
-        step *= 2
-    while good.margin_db < 0:
-        if good.drive_db <= _LEAST_DRIVE_DB:
-            raise ValueError("no back-off meets the limits")
-        bad, good = good, bench.at(max(good.drive_db - step, _LEAST_DRIVE_DB))
-        step *= 2
-
-    # False position, where an end that stays put weighs less and less.
-    good_weight = bad_weight = 1.0
-    while (span := bad.drive_db - good.drive_db) > _TOLERANCE_DB:
-        over, under = min(good.margin_db, 30) * good_weight, -bad.margin_db * bad_weight
-        least = _TOLERANCE_DB * 0.4
-        tried = bench.at(
-            good.drive_db + min(max(span * over / (over + under), least), span - least)
-        )
-        if tried.margin_db >= 0:
-            good, good_weight, bad_weight = tried, 1.0, bad_weight / (2 if good_weight == 1 else 1)
-        else:
-            bad, bad_weight, good_weight = tried, 1.0, good_weight / (2 if bad_weight == 1 else 1)
-    return max(0.0, good.back_off_db)
-
-
-def back_off_db(
-    x: ArrayLike,
-    *,
-    max_evm: float | None = None,
-    min_aclr_db: float | None = None,
-    band: tuple[float, float] | None = None,
-    spacing: float | None = None,
-    sample_rate: float | None = None,
-    smoothness: float = 2.0,
-    envelope: bool = False,
-) -> float:
-    """Find the output back-off (OBO) that a power amplifier (PA) needs for a signal.
-
-    The PA is the Rapp model, `x / (1 + |x|^(2 s))^(1 / (2 s))`. Give `max_evm`, `min_aclr_db` or
-    both. If no back-off can meet the limits, the function raises `ValueError`.
-
-    Args:
-        x: real or complex samples, at any level. All of them count towards the average power,
-            including any idle time.
-        max_evm: the highest allowed error vector magnitude (EVM) over all frequencies, as a
-            fraction: 0.01 is 1 %.
-        min_aclr_db: the lowest allowed adjacent channel leakage ratio (ACLR, also called ACPR) in
-            dB, on both sides. It needs `band`, `spacing` and `sample_rate`.
-        band: the (center, width) of the main channel in Hz, for the ACLR.
-        spacing: the distance in Hz from its center to the center of each adjacent channel.
-        sample_rate: the sample rate in Hz. If it is too low for the adjacent channels and the
-            distortion, the samples are interpolated.
-        smoothness: the s of the model, a plain number. Transistor amplifiers have 2 to 3, and 100
-            is close to a hard limiter.
-        envelope: True treats real samples as the audio of a single-sideband (SSB) transmitter, so
-            that their envelope drives the PA. False drives it with the samples themselves.
-
-    Returns:
-        The smallest OBO in dB that meets the limits. The OBO is the saturated output power of the
-        PA over its average output power.
-
-    Example:
-        A hard limiter does not distort if the OBO equals the peak-to-average power ratio (PAPR) of
-        the signal. For two equal tones, that is 3 dB.
-
-        >>> import numpy as np
-        >>> from gnuradio import papr
-        >>> t = np.arange(1000) / 1000
-        >>> x = np.exp(2j * np.pi * 10 * t) + np.exp(2j * np.pi * 20 * t)
-        >>> round(papr.back_off_db(x, max_evm=1e-4, smoothness=1000), 1)
-        3.0
-    """
-    stream = as_stream(x)
-    is_audio = options.flag("envelope", envelope) and stream.dtype.kind != "c"
-    limits = Limits.checked(max_evm, min_aclr_db, band, spacing, sample_rate, smoothness, is_audio)
-    read = partial(chunks, stream)
-    if is_audio:
-        main = None if band is None else checked_band(band, sample_rate)
-        whole = WholeEnvelope(main, options.sample_rate(sample_rate) or 1.0, "auto")
-        result = least_back_off_db(lambda: whole.of(read()), limits)
-        if whole.is_inexact:
-            warn(INEXACT_ENVELOPE)
-    else:
-        result = least_back_off_db(read, limits)
-    if any(valid_power(chunk)[1] is not None for chunk in read()):
-        warn(INVALID_IN_STATISTICS)
-    return result

@@ -4,11 +4,17 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..blocks.runtime.base import Block, Buffers, failure_of, sample_type
+
+# isort: split
+# The import above explains a missing GNU Radio.
 from gnuradio import blocks, gr
 
-from ..blocks.runtime.base import Block, Buffers, failure_of, sample_type
 from ..blocks.runtime.locking import locked
-from ..measurements.spectrum.power_spectrum import RunningSpectrum, Spectrum
+from ..inputs.statistics_options import StatisticsOptions
+from ..measurements.conditioning.chain import Conditioning
+from ..measurements.spectrum.power_spectrum import Spectrum
+from ..measurements.spectrum.running import ConditionedSpectrum
 
 BUFFER_SIZE = 1 << 18
 """Samples before the sink. Latency is no matter here, and speed is."""
@@ -18,16 +24,23 @@ _stuck: list["Capture"] = []
 
 
 class SpectrumSink(Block):
-    def __init__(self, running: RunningSpectrum, is_complex: bool) -> None:
+    def __init__(
+        self, running: ConditionedSpectrum, checked: StatisticsOptions, is_complex: bool
+    ) -> None:
         super().__init__("spectrum_sink", [sample_type(is_complex)], None, buffer_size=BUFFER_SIZE)
         self._running = running
+        self._conditioning = Conditioning(checked)
 
     @locked
     def spectrum(self) -> Spectrum | None:
+        """End the stream, and return its spectrum."""
+        for piece in self._conditioning.finish():
+            self._running.follow(piece)
         return self._running.spectrum()
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
-        self._running.push(inputs[0])
+        for piece in self._conditioning.push(inputs[0]):
+            self._running.follow(piece)
         self.consume_each(len(inputs[0]))
         return 0
 

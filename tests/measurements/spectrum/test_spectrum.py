@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import papr
 from gnuradio.papr.kernels.backends import kernels
-from gnuradio.papr.measurements.spectrum.power_spectrum import RunningSpectrum
+from gnuradio.papr.measurements.spectrum.running import RunningSpectrum
 
 from support import transmitters as tx
 from support.public_recordings import recording

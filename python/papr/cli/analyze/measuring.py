@@ -1,22 +1,24 @@
 """The pass of `gr_papr analyze` that makes the reports on a selection, one for each band."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...inputs.samples import CHUNK
 from ...inputs.statistics_options import StatisticsOptions
+from ...kernels.constants import Samples
 from ...measurements.conditioning.chain import PrescanResult
 from ...measurements.conditioning.prescan import prescan_bands
 from ...measurements.reports.report import Report
+from ...measurements.statistics import idle_time
 from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
+from ...measurements.statistics.idle_time import IdleTime, TrialGate
 from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import Follower, StreamStatistics
 from ...measurements.statistics.timeline import Timeline
 from ...recordings.converter_codes import check_rails_at
 from ..console import Interrupt
-from ..report_warnings import advice
-from .idle_time import IdleTime
+from ..report_warnings import advice, idle_advice
 from .reading import SelectionReader
 from .selection import Selection
 
@@ -77,18 +79,35 @@ class _Measurement:
         timeline = Timeline(recording.sample_rate, recording.frequency)
         self.statistics = StreamStatistics(options, timeline, selection.start, found)
         self._bursts = GatedBursts(self.statistics, request.on_burst) if request.on_burst else None
-        self._idle = self._reach = None
+        self._gate = self._reach = None
+        self._seeks_idle_time = (
+            request.wants_advice and not options.band and options.gate_db is None
+        )
+        self._is_long = (selection.count or 0) > idle_time.LONG
         if request.wants_advice and options.band:
             from ...measurements.spectrum.filter_reach import FilterReach
 
             self._reach = FilterReach(options, recording.is_complex)
-        elif request.wants_advice and options.gate_db is None:
-            self._idle = IdleTime(selection, options)
-        parts = request.frames, request.over_time, self._reach
+        is_read_once = recording.length is None or (self._is_long and not recording.seeks_freely)
+        if self._seeks_idle_time and is_read_once:
+            self._gate = TrialGate(options)
+        parts = request.frames, request.over_time, self._reach, self._gate
         self.statistics.followers += [each.follow for each in parts if each]
-        self.statistics.followers += request.followers + (
-            self._idle.followers if self._idle else []
-        )
+        self.statistics.followers += request.followers
+
+    def _idle_time(self, report: Report, interrupt: Interrupt) -> IdleTime | None:
+        selection, options = self._request.selection, self._request.options
+        if self._gate:
+            return self._gate.idle_time(report)
+
+        def read_part(start: int, count: int) -> Iterator[Samples]:
+            return interrupt.until(selection.recording.read(selection.channel, start, count))
+
+        if self._is_long:
+            found = idle_time.idle_time_from_excerpts(read_part, options, report)
+        else:
+            found = idle_time.idle_time(lambda: interrupt.until(selection.read()), options, report)
+        return None if interrupt.happened else found
 
     def finish(self, interrupt: Interrupt) -> Result:
         request, selection, options = self._request, self._request.selection, self._request.options
@@ -96,9 +115,9 @@ class _Measurement:
         if request.frames:
             request.frames.finish()
         report, recording = self.statistics.report(), selection.recording
-        idle_share = self._idle.share(report, interrupt) if self._idle else 0.0
+        idle = self._idle_time(report, interrupt) if self._seeks_idle_time else None
         check_rails_at(recording, selection.channel, report.peak_index)
-        warnings = recording.warnings + advice(report, options, idle_share)
+        warnings = recording.warnings + advice(report, options) + idle_advice(idle)
         warnings += self._reach.warnings() if self._reach else []
         gaps = recording.gaps_in(selection.start, report.total_samples)
         report = replace(report, lost=sum(size for _, size in gaps))

@@ -7,30 +7,26 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from ...inputs.band import Band
-from ...inputs.samples import Reader
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
-from ...kernels.python.power import valid_power
 from ...measurements.conditioning.prescan import prescan
 from ...measurements.reports.report import Report, is_real
-from ...measurements.spectrum.power_spectrum import (
-    RunningSpectrum,
-    Spectrum,
-    adjacent_bands,
-    resolution_for,
+from ...measurements.spectrum.power_spectrum import Spectrum, adjacent_bands
+from ...measurements.spectrum.running import (
+    ConditionedSpectrum,
+    resolution_for_all_figures,
 )
+from ...measurements.statistics.idle_time import idle_time
 from ...recordings.spool import Spool
-from ...signals.amplifier import Limits, least_back_off_db
+from ...signals.amplifier import Limits
+from ...signals.back_off import find_back_off
 from ..console import CommandError, Interrupt
 from ..progress import with_progress
-from .counted import CountedSpectrum, counted
+from ..report_warnings import idle_advice
 from .measuring import Result
 from .selection import Selection
 from .spectrum_output import ExtraFigures, RequestedFigures
 
-_FEWEST_BINS = 1 << 15
-"""Enough for the occupied band of a signal that is much narrower than the band."""
-_BINS_FOR_TONES = 1 << 20
 _CURVE_POINTS = 800
 _CURVE_AVERAGES = 16
 _CURVE_BANDS = 12
@@ -72,12 +68,10 @@ class SpectrumAndBackOff:
                 raise CommandError(f"--min-aclr: {error}") from None
         self._spectrum = self._spool = None
         if requested.spectrum:
-            step = self._rate / (_BINS_FOR_TONES if requested.imd else _FEWEST_BINS)
-            if self._band:
-                guard = requested.spacing - self._band.width if requested.spacing else math.inf
-                step = min(resolution_for(self._band.width, self._rate, guard), step)
-            running = RunningSpectrum(self._rate, step, options.backend)
-            self._spectrum = CountedSpectrum(running, options)
+            step = resolution_for_all_figures(
+                self._rate, self._band, requested.spacing, requested.imd
+            )
+            self._spectrum = ConditionedSpectrum(self._rate, step, options)
         if self._limits and recording.length is None:
             self._spool = Spool(recording.is_complex)
         self.followers = [each.follow for each in (self._spectrum, self._spool) if each]
@@ -158,24 +152,22 @@ class SpectrumAndBackOff:
             self._found.errors.append("nothing was measured, so there is no back-off")
             return
         found = result.prescan or prescan(options, partial(self._reread, "DC and gate", interrupt))
-
-        def read() -> Iterator[Samples]:
-            return counted(self._reread("back-off", interrupt), options, found)
-
+        read, back_off = partial(self._reread, "back-off", interrupt), None
         with self._noting(self._found.errors):
-            self._found.back_off_db = least_back_off_db(read, self._limits)
+            back_off = find_back_off(read, options, found, self._limits, report)
+            self._found.back_off_db = back_off.db
         if is_real(report):
             self._found.warnings.append(
                 "the back-off is for the real samples themselves. If they are the audio of an SSB "
                 "transmitter, its amplifier sees their envelope: give --envelope"
             )
-        if self._band and self._found.back_off_db is not None and report.average_db is not None:
-            inside = 10 ** ((report.average_db - report.offset_db) / 10)
-            if (outside := 1 - inside / _average_power(read)) > _NOTABLE_SHARE:
-                self._found.warnings.append(
-                    "the back-off is for all of the signal, and "
-                    f"{math.floor(100 * outside)}% of its power lies outside --band"
-                )
+        if back_off and back_off.share_outside_band > _NOTABLE_SHARE:
+            self._found.warnings.append(
+                "the back-off is for all of the signal, and "
+                f"{math.floor(100 * back_off.share_outside_band)}% of its power lies outside --band"
+            )
+        if back_off and self._band and options.gate_db is None:  # Without a band, the report warns.
+            self._found.warnings += idle_advice(idle_time(read, options, report), "the back-off")
 
     @contextmanager
     def _noting(self, failures: list[str]) -> Iterator[None]:
@@ -188,11 +180,3 @@ class SpectrumAndBackOff:
                 failures.append(str(error))
         texts = [*self._found.warnings, *(str(warning.message) for warning in caught)]
         self._found.warnings[:] = dict.fromkeys(texts)
-
-
-def _average_power(read: Reader) -> float:
-    energy, count = 0.0, 0
-    for power, invalid in map(valid_power, read()):
-        energy += float(power.sum(dtype=float))
-        count += len(power) - (0 if invalid is None else int(invalid.sum()))
-    return energy / count

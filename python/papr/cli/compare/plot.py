@@ -9,7 +9,7 @@ from ... import theory
 from ...measurements.comparison.compare import Match
 from ...measurements.comparison.compression import envelope
 from ...measurements.reports.report import Report, is_real
-from ...measurements.spectrum.power_spectrum import RunningSpectrum
+from ...measurements.spectrum.running import RunningSpectrum
 from ...recordings.writing.whole_files import save_figure
 
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}

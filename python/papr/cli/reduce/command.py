@@ -17,8 +17,10 @@ from ..bands import band_in
 from ..console import INTERRUPTED, CommandError, Interrupt, Status, complain
 from ..input_files import add_input_flags, options_for
 from ..one_input import OneInput
-from ..writing.level import Level, add_level_flags, require_valid_samples, write_scaled
-from ..writing.output_file import OutputFile, add_file_arguments, add_output_flags
+from ...recordings.writing.output_file import OutputFile
+from ...signals.scaling import Level, write_scaled
+from ..writing.level_flags import add_level_flags, gain_to_level_db, level_of, require_valid_samples
+from ..writing.output_flags import add_file_arguments, add_output_flags, open_output
 from ..writing.passes import all_of, all_of_input
 from ..writing.summary import Summary
 
@@ -133,8 +135,8 @@ def run(arguments: argparse.Namespace) -> int:
             "there must be a target: give --papr, --ceiling or both. "
             "To change only the level, use gr_papr scale"
         )
-    source, level, gain_db = OneInput(arguments.input, arguments), Level.of(arguments), None
-    out = OutputFile(source, arguments, level.clipping_advice)
+    source, level, gain_db = OneInput(arguments.input, arguments), level_of(arguments), None
+    out = open_output(source, arguments)
     try:
         with Interrupt() as interrupt, out.writing(_description(arguments, level)) as write:
             if not level:
@@ -144,7 +146,7 @@ def run(arguments: argparse.Namespace) -> int:
                     before, after, cost, warnings = _reduce(
                         source, arguments, interrupt, spool.write
                     )
-                    gain_db = level.gain_db(after, source.name)
+                    gain_db = gain_to_level_db(level, after, source.name)
                     reduced = all_of(spool.read(), spool.length, interrupt)
                     after = write_scaled(reduced, gain_db, after, write)
     except KeyboardInterrupt:

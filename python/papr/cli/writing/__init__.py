@@ -1,1 +1,1 @@
-"""What `reduce` and `scale` share: the output file, its level, and the summary."""
+"""What `reduce` and `scale` share: the flags for the output and its level, and the summary."""

@@ -12,7 +12,7 @@ from ...signals.cfr.envelope_stream import GAIN_DB
 from ...signals.cfr.peak_reduction import INVALID_BECOME_ZERO
 from ..console import complain, printable
 from ..one_input import OneInput
-from .output_file import OutputFile
+from ...recordings.writing.output_file import OutputFile
 
 _PAST_FULL_SCALE_DB = 0.005
 

@@ -52,6 +52,14 @@ class Comparison:
         is_inverted: True if the output has I and Q swapped, which inverts its spectrum.
         p1db_db: the output power at 1 dB of gain compression (P1dB), in `output.unit`. None if the
             signal does not reach it, or has no weak samples that show the small-signal gain.
+
+    Example:
+        >>> import numpy as np
+        >>> from gnuradio import papr
+        >>> x = np.random.default_rng(1).standard_normal(10_000)
+        >>> result = papr.compare(x, 10 * x)
+        >>> isinstance(result, papr.Comparison), round(result.gain_db, 2)
+        (True, 20.0)
     """
 
     delay: float
@@ -329,7 +337,7 @@ def compare(
     Returns:
         A `Comparison` with `delay` (samples), `gain_db` (dB), `phase` (radians), `evm` (a
         fraction), `frequency_offset` (Hz), `clock_offset_ppm`, `is_inverted`, `p1db_db` (dBFS), and
-        the reports `reference` and `output`. `help` on the result explains each field.
+        the reports `reference` and `output`. `help(papr.Comparison)` explains each field.
 
     Example:
         The output is 100 samples late and has twice the amplitude, without distortion.

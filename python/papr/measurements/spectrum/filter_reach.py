@@ -16,7 +16,7 @@ from ..conditioning.piece import Piece
 from ..conditioning.spans import listed
 from ..reports.distribution import decibels
 from ..reports.notation import with_prefix
-from .power_spectrum import RunningSpectrum
+from .running import RunningSpectrum
 
 Values = NDArray[np.float64]
 

@@ -10,21 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...inputs import options
 from ...inputs.band import Band, checked_band
-from ...inputs.samples import INVALID_IN_STATISTICS, as_stream, chunks, warn
-from ...kernels.backends import kernels
 from ...kernels.constants import SILENCE
-from .periodograms import Periodogram, Record
+from .periodograms import Record
 from .spectral_lines import LineSpectrum
 from .two_tone import TwoTone, TwoToneSearch
 
 Values = NDArray[np.float64]
 
-_DEFAULT_SIZE = 1 << 18
-_MIN_SIZE = 1 << 6
-_MAX_SIZE = 1 << 22
-
-_BINS_IN_A_BAND = 256
-"""Makes the blur of a band's edges cost under 0.01 dB."""
+MAX_SIZE = 1 << 22
 
 _FEWEST_BINS_IN_A_BAND = 16
 
@@ -33,12 +26,11 @@ _FADE_CYCLES = 48
 
 _FADE_REACH = 4
 """What leaks from a fade of N samples reaches this many cycles over N."""
-_TAPER_REACH = 8
+TAPER_REACH = 8
 _SEAM_REACH = 256
 """The same for the longest taper, and for it where invalid samples or a gate left seams."""
 _SUSPECT = 10 ** (0.1 / 10)
 _LEAKY = 10 ** (0.3 / 10)
-_TOUCHING_SIZE = 1 << 20
 
 _MAX_STEADY_FADE = 1 << 13
 _AVERAGED = 32
@@ -78,12 +70,6 @@ def adjacent_bands(
     return lower, upper
 
 
-def resolution_for(width: float, sample_rate: float, guard: float = math.inf) -> float:
-    """Return the coarsest resolution for a band of this width, with this gap to the next."""
-    for_guard = max(guard / (2 * _TAPER_REACH), sample_rate / _TOUCHING_SIZE)
-    return max(min(width / _BINS_IN_A_BAND, for_guard), sample_rate / _MAX_SIZE)
-
-
 def _ordered(energies: Values) -> Values:
     """The bin at half the rate stands at both ends, and half of it lies inside at each."""
     half = len(energies) // 2
@@ -101,16 +87,22 @@ class Spectrum:
         power_db: the power in each bin in dBFS, as an array.
         sample_rate: the sample rate in Hz.
         is_complex: True if the samples were complex.
-        samples: the number of valid samples.
+        samples: the number of valid samples. With a gate, only those in bursts.
         invalid: the number of samples that were left out, because they were NaN, infinite, masked,
             or over 1e30 in power.
+
+    Example:
+        >>> from gnuradio import papr
+        >>> result = papr.spectrum([0.1j] * 1000, sample_rate=1e6)
+        >>> isinstance(result, papr.Spectrum), round(result.band_power_db((0, 500e3)), 2)
+        (True, -20.0)
     """
 
-    def __init__(self, record: Record, sample_rate: float) -> None:
+    def __init__(self, record: Record, sample_rate: float, invalid: int) -> None:
         self.sample_rate = sample_rate
         self.is_complex = record.tail.dtype.kind == "c"
         self.samples = record.valid
-        self.invalid = record.length - record.valid
+        self.invalid = invalid
         self._record = record
         self._fade = min(record.length // 32, _MAX_STEADY_FADE, record.size // 4)
         self._last: tuple[int, Values] | None = None
@@ -175,7 +167,7 @@ class Spectrum:
         if length == self._record.length:
             needed = 2 * length * (leakage - 1) / (_LEAKY - 1)
             cure = f"about {float(f'{needed:.1g}'):,.0f} samples"
-        guard = float(f"{2 * _TAPER_REACH * self.sample_rate / length:.2g}")
+        guard = float(f"{2 * TAPER_REACH * self.sample_rate / length:.2g}")
         return (
             "the ACLR is a lower bound: the record is too short to keep the band's own power out "
             f"of its neighbours. It needs {cure}, or a guard band of {guard:.10g} Hz"
@@ -196,7 +188,7 @@ class Spectrum:
 
         Returns:
             A `TwoTone` with `frequencies` (Hz), `powers_db` (dBFS), `imd3_db` and `imd5_db` (dB),
-            and `oip3_db` (dBFS). `help` on the result explains each field.
+            and `oip3_db` (dBFS). `help(papr.TwoTone)` explains each field.
         """
         found = self._two_tone(band)
         if found._warning:
@@ -227,7 +219,7 @@ class Spectrum:
         if not low < options.number("high", high, low, edge):
             raise ValueError(f"high must be above low, not {high!r}")
         edges = np.linspace(
-            low, high, options.whole("points", points, 1, _MAX_SIZE) + 1, dtype=np.float64
+            low, high, options.whole("points", points, 1, MAX_SIZE) + 1, dtype=np.float64
         )
         powers = self._powers_between(edges, self._fade_for(high - low))
         return (edges[:-1] + edges[1:]) / 2, _decibels(powers / (edges[1] - edges[0]))
@@ -276,7 +268,9 @@ class Spectrum:
                 found / (self._power_in(main, powers) or 1), SILENCE
             ), 1 - cut / main.width
 
-        reach = (_SEAM_REACH if self.invalid else _TAPER_REACH) / record.tapered_length
+        reach = (
+            _SEAM_REACH if record.valid < record.length else TAPER_REACH
+        ) / record.tapered_length
         most = ratios(even, 0)[0]
         least, share = ratios(even, max(reach, _FADE_REACH / max(1, record.fade_length(fade))))
         if not (is_suspect := most > _SUSPECT * least / share).any():
@@ -313,80 +307,3 @@ class Spectrum:
         places = np.clip(edges / self.sample_rate, -0.5 if self.is_complex else 0, 0.5)
         sums = _between(powers, (places + 0.5) * (len(powers) - 1) + 0.5)
         return sums if self.is_complex else 2 * sums
-
-
-class RunningSpectrum:
-    """The spectrum of a stream that arrives in pieces, in fixed memory.
-
-    Memory and the cost of `spectrum` go with the inverse of `resolution`. Where samples were
-    skipped, push one NaN, so that the seam does not splatter.
-    """
-
-    def __init__(
-        self, sample_rate: float, resolution: float | None = None, backend: str = "auto"
-    ) -> None:
-        self._sample_rate = rate = options.positive("sample_rate", sample_rate)
-        size = _DEFAULT_SIZE
-        if resolution is not None:
-            step = options.number("resolution", resolution, rate / _MAX_SIZE)
-            size = max(_MIN_SIZE, 1 << (math.ceil(rate / step) - 1).bit_length())
-        kernels(backend)
-        self._periodogram = Periodogram(min(size, _MAX_SIZE), backend)
-
-    @property
-    def invalid(self) -> int:
-        """How many samples were left out."""
-        return self._periodogram.invalid
-
-    def push(self, samples: ArrayLike) -> None:
-        for chunk in chunks(as_stream(samples)):
-            self._periodogram.push(chunk)
-
-    def spectrum(self) -> Spectrum | None:
-        """Return the spectrum so far, or None if no sample was valid. More may follow."""
-        record = self._periodogram.record()
-        return Spectrum(record, self._sample_rate) if record else None
-
-
-def spectrum(
-    x: ArrayLike, sample_rate: float, *, resolution: float | None = None, backend: str = "auto"
-) -> Spectrum:
-    """Compute the power spectrum of an array, for measurements of channel power and distortion.
-
-    All samples have the same weight, so a short burst counts wherever it lies.
-
-    Args:
-        x: real or complex samples. Integers of 8 to 32 bits are scaled to a full scale of 1.
-        sample_rate: the sample rate in Hz.
-        resolution: the largest width in Hz of the FFT bins used to measure bands. None is
-            `sample_rate / 262144`. A short signal gets wider bins, above all in `power_db`.
-        backend: "python" (NumPy), "native" (C++), or "auto" for C++ where it is installed.
-
-    Returns:
-        A `Spectrum` with the arrays `frequencies` (Hz) and `power_db` (dBFS). `help` on the result
-        explains all its fields, and these methods:
-
-        band_power_db: the channel power in dBFS.
-        occupied_band: the center and the occupied bandwidth (OBW) in Hz.
-        aclr_db: the adjacent channel leakage ratio (ACLR, also called ACPR) in dB.
-        two_tone: the intermodulation distortion (IMD) of a two-tone test in dB.
-        density_db: the power spectral density in dBFS/Hz.
-
-    Example:
-        The tone in the upper adjacent channel has 1/1000 of the amplitude, which is 60 dB less.
-
-        >>> import numpy as np
-        >>> from gnuradio import papr
-        >>> t = np.arange(50_000) / 1e6
-        >>> x = np.exp(2j * np.pi * 10e3 * t) + 0.001 * np.exp(2j * np.pi * 110e3 * t)
-        >>> lower, upper = papr.spectrum(x, 1e6).aclr_db(band=(0, 80e3), spacing=100e3)
-        >>> round(upper, 1)
-        60.0
-    """
-    running = RunningSpectrum(sample_rate, resolution, backend)
-    running.push(x)
-    if (result := running.spectrum()) is None:
-        raise ValueError("x has no valid samples")
-    if running.invalid:
-        warn(INVALID_IN_STATISTICS)
-    return result

@@ -63,6 +63,18 @@ class TwoTone:
         imd5_db: the fifth-order IMD in dB, for the products at 3 f1 - 2 f2 and 3 f2 - 2 f1.
         oip3_db: the output third-order intercept point (OIP3) of the worse side, in dBFS for one
             tone. None if both values of `imd3_db` are None.
+
+    Example:
+        The cubic term gives products with an amplitude of 0.001, which is 60 dB below the tones.
+
+        >>> import numpy as np
+        >>> from gnuradio import papr
+        >>> n = np.arange(10_000)
+        >>> x = np.exp(0.3j * n) + np.exp(0.4j * n)
+        >>> y = x - 0.001 * x * abs(x) ** 2 - 1e-6 * x * abs(x) ** 4
+        >>> result = papr.spectrum(y, 1.0).two_tone()
+        >>> isinstance(result, papr.TwoTone), round(min(result.imd3_db))
+        (True, 60)
     """
 
     frequencies: tuple[float, float]

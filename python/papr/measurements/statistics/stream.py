@@ -8,13 +8,14 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ...inputs.samples import CHUNK, are_codes, as_samples, chunks, is_ready
+from ...inputs.samples import CHUNK, Reader, are_codes, as_samples, chunks, is_ready
 from ...inputs.statistics_options import StatisticsOptions
 from ...inputs.threads import LEAST_PER_THREAD, divided, in_parallel
 from ...kernels.backends import backend_name
 from ...kernels.constants import Codes, Samples
 from ..conditioning.chain import Conditioning, PrescanResult
 from ..conditioning.piece import Piece
+from ..conditioning.prescan import prescan
 from ..reports.report import Report, StreamInfo
 from .power_counts import PowerCounts
 from .report_fields import make_report
@@ -202,3 +203,16 @@ class StreamStatistics:
             self._latest.add(piece)
             for follower in self.followers:
                 follower(piece)
+
+
+def measure_record(
+    read: Reader,
+    options: StatisticsOptions,
+    timeline: Timeline | None = None,
+    found: PrescanResult | None = None,
+) -> Report:
+    """Report on samples that can be read more than once."""
+    statistics = StreamStatistics(options, timeline, prescan=found or prescan(options, read))
+    for x in read():
+        statistics.push(x)
+    return statistics.report()
