@@ -16,6 +16,7 @@ Functions and classes for arrays, which do not need GNU Radio:
     back_off_db    finds the output back-off (OBO) at which a PA meets a limit on EVM or ACLR
     reduce_peaks   lowers the PAPR by crest factor reduction (CFR)
     load           reads the samples, sample rate and center frequency of a recording
+    plot_ccdf      plots the CCDF of reports or of Readings, with Matplotlib
     theory         has formulas for the PAPR and CCDF of tones, noise, QAM and OFDM
 
 The types that these return:
@@ -67,6 +68,7 @@ _LAZY = {
     "inputs.band": ["Band"],
     "signals.back_off": ["back_off_db"],
     "signals.cfr.peak_reduction": ["reduce_peaks"],
+    "plots.ccdf": ["plot_ccdf"],
     "blocks.alarm": ["alarm"],
     "blocks.analyzer": ["analyzer_c", "analyzer_f"],
     "blocks.burst_meter": ["burst_meter_c", "burst_meter_f"],
@@ -100,6 +102,7 @@ if _typing.TYPE_CHECKING:
     from .measurements.spectrum.power_spectrum import Spectrum
     from .measurements.spectrum.two_tone import TwoTone
     from .measurements.statistics.arrays import Statistics, measure
+    from .plots.ccdf import plot_ccdf
     from .recordings.loading import Signal, load
     from .signals.back_off import back_off_db
     from .signals.cfr.peak_reduction import reduce_peaks
@@ -109,7 +112,7 @@ if _typing.TYPE_CHECKING:
     __all__ += ["alarm", "analyzer_c", "analyzer_f", "burst_meter_c", "burst_meter_f"]
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]
-    __all__ += ["Band", "Comparison", "Signal", "Spectrum", "TwoTone", "load"]
+    __all__ += ["Band", "Comparison", "Signal", "Spectrum", "TwoTone", "load", "plot_ccdf"]
 else:  # A type checker that saw this would take any name for one of ours.
 
     def __getattr__(name: str) -> _typing.Any:

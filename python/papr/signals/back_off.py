@@ -153,8 +153,8 @@ def back_off_db(
         warn(INVALID_IN_STATISTICS)
     if checked.gate_db is None and (idle := idle_time(read, checked, report)):
         warn(
-            f"the signal is idle {idle.share:.0%} of the time, which adds about {idle.rise_db:.1f} dB "
-            'to the back-off: gate_db="auto" leaves that out, but would cut the empty symbols of a '
-            "continuous carrier, such as LTE's, too"
+            f"the signal is idle {idle.share:.0%} of the time, which adds about {idle.rise_db:.1f} "
+            'dB to the back-off: gate_db="auto" leaves that out, but would cut the empty symbols '
+            "of a continuous carrier, such as LTE's, too"
         )
     return found.db

@@ -8,6 +8,7 @@ from ..measurements.reports.notation import percent
 from ..measurements.reports.report import Report, has_full_scale
 from ..measurements.spectrum.power_spectrum import Spectrum
 from ..measurements.spectrum.running import RunningSpectrum
+from ..measurements.spectrum.two_tone import products_of
 from ..measurements.statistics import arrays
 
 __unittest = True  # With __tracebackhide__ below: a failure points at the user's line.
@@ -221,7 +222,7 @@ def assert_imd3_above(
         found = spectrum._two_tone(None)
     except ValueError as error:
         raise AssertionError(str(error)) from None
-    for product in found._products[:2]:
+    for product in products_of(found)[:2]:
         if product.imd_db is not None and product.imd_db < limit:
             claim = f"is {product.imd_db:.2f} dB, and must be at least {limit:g} dB"
         elif product.imd_db is None and (product.least_db or -1) < limit:

@@ -313,6 +313,28 @@ def _frame_statistics(arguments: argparse.Namespace) -> FrameStatistics | None:
         raise CommandError(str(error)) from None
 
 
+def _save_plot(results: list[tuple[Result, ExtraFigures]], path: str) -> None:
+    from ...plots.analysis import save_analysis
+    from ...plots.measured import Measured
+
+    signals = [
+        Measured(
+            name=result.selection.name,
+            report=result.report,
+            over_time=result.over_time,
+            left_out=result.left_out,
+            frames=result.frames,
+            density=found.curve,
+            spacing=found.requested.spacing,
+            aclr_db=found.aclr_db,
+            two_tone=found.two_tone,
+        )
+        for result, found in results
+        if result.over_time
+    ]
+    save_analysis(signals, path)
+
+
 def run(arguments: argparse.Namespace) -> int:
     if arguments.annotations and (arguments.start or arguments.length):
         raise CommandError("--annotations cannot go with --start or --length")
@@ -332,10 +354,8 @@ def run(arguments: argparse.Namespace) -> int:
         for file in interrupt.until(arguments.files):
             job.analyze(file)
     if job.to_plot:
-        from .plot import save_plot
-
         refuse_to_overwrite(arguments.plot, job.inputs)
-        save_plot(job.to_plot, arguments.plot)
+        _save_plot(job.to_plot, arguments.plot)
     elif arguments.plot:
         job.fail(f"{arguments.plot}: nothing was measured, so there is nothing to plot")
     return Status.ERROR if Status.ERROR in job.statuses else max(job.statuses)

@@ -181,7 +181,10 @@ class ExtraFigures:
             rows.append(("back-off", text))
         lines = [f"{name:<14}{text}" for name, text in rows]
         if self.two_tone:
-            lines += self.two_tone._lines(report.unit, self.offset_db, bool(report.sample_rate))
+            from ...measurements.spectrum.two_tone import two_tone_lines
+
+            has_rate = bool(report.sample_rate)
+            lines += two_tone_lines(self.two_tone, report.unit, self.offset_db, has_rate)
         return lines
 
 

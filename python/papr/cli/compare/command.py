@@ -11,6 +11,7 @@ from ...inputs.band import checked_band
 from ...kernels.constants import Samples
 from ...measurements.comparison.compare import MAX_LENGTH, Match, Side, match, rate_ratio
 from ...measurements.reports.rows import json_line
+from ...plots.comparison import save_comparison
 from ...recordings.converter_codes import recheck_rails
 from ...recordings.read_options import PACKINGS
 from .. import arguments as flags
@@ -19,7 +20,6 @@ from ..console import CommandError, Status, complain, printable, refuse_to_overw
 from ..input_files import add_input_flags, options_for
 from ..one_input import PICKING_FLAGS, OneInput
 from ..report_warnings import advice
-from .plot import save_plot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -172,7 +172,7 @@ def _compare(arguments: argparse.Namespace) -> None:
         warnings += [f"{source.name}: {text}" for text in advice(report, side.options)]
     _print(found, sources, warnings + found.warnings, arguments.json)
     if arguments.plot:
-        save_plot(found, arguments.plot)
+        save_comparison(found, arguments.plot)
 
 
 def run(arguments: argparse.Namespace) -> int:

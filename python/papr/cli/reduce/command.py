@@ -12,13 +12,12 @@ from ...recordings.spool import Spool
 from ...signals.cfr.peak_reduction import PeakReducer
 from ...signals.cfr.reports import EnvelopeFigures, SignalFigures
 from ...signals.cfr.target_check import Cost
+from ...signals.scaling import Level, write_scaled
 from .. import arguments as flags
 from ..bands import band_in
 from ..console import INTERRUPTED, CommandError, Interrupt, Status, complain
 from ..input_files import add_input_flags, options_for
 from ..one_input import OneInput
-from ...recordings.writing.output_file import OutputFile
-from ...signals.scaling import Level, write_scaled
 from ..writing.level_flags import add_level_flags, gain_to_level_db, level_of, require_valid_samples
 from ..writing.output_flags import add_file_arguments, add_output_flags, open_output
 from ..writing.passes import all_of, all_of_input

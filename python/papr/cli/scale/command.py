@@ -10,12 +10,12 @@ from ...measurements.statistics.idle_time import IdleTime, idle_time
 from ...measurements.statistics.stream import measure_record
 from ...measurements.statistics.timeline import Timeline
 from ...recordings.spool import Spool
+from ...recordings.writing.output_file import OutputFile
+from ...signals.scaling import write_scaled
 from .. import arguments as flags
 from ..console import INTERRUPTED, Interrupt, Status, complain
 from ..input_files import add_input_flags, options_for
 from ..one_input import OneInput
-from ...recordings.writing.output_file import OutputFile
-from ...signals.scaling import Level, write_scaled
 from ..writing.level_flags import add_level_flags, gain_to_level_db, level_of, require_valid_samples
 from ..writing.output_flags import add_file_arguments, add_output_flags, open_output
 from ..writing.passes import all_of, all_of_input

@@ -8,11 +8,11 @@ from typing import Any
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
 from ...recordings.messages import Setting
+from ...recordings.writing.output_file import OutputFile
 from ...signals.cfr.envelope_stream import GAIN_DB
 from ...signals.cfr.peak_reduction import INVALID_BECOME_ZERO
 from ..console import complain, printable
 from ..one_input import OneInput
-from ...recordings.writing.output_file import OutputFile
 
 _PAST_FULL_SCALE_DB = 0.005
 

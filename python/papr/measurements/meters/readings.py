@@ -53,7 +53,7 @@ class Readings:
         With one frame for each OFDM symbol, this is the complementary cumulative distribution
         function (CCDF) of the symbols' PAPR. The result is None if there are no readings.
         """
-        return self._distribution().ccdf(levels_db)
+        return papr_distribution(self).ccdf(levels_db)
 
     @overload
     def level_db(self, p: float) -> float | None: ...
@@ -66,7 +66,7 @@ class Readings:
 
         The result is None if there are fewer than 10/p readings. A list of fractions gives a list.
         """
-        return self._distribution().levels_db(p)
+        return papr_distribution(self).levels_db(p)
 
     def __repr__(self) -> str:
         return f"Readings({', '.join(f'{k}={v!r}' for k, v in self._arrays.items())})"
@@ -76,6 +76,8 @@ class Readings:
             raise AttributeError(f"{name} was not measured: add {name!r} to outputs")
         return self._arrays[name]
 
-    def _distribution(self) -> Distribution:
-        ratios = self.papr if self._linear else 10 ** (self.papr.astype(np.float64) / 10)
-        return Distribution.of_ratios(ratios.astype(np.float32).ravel())
+
+def papr_distribution(readings: Readings) -> Distribution:
+    values = readings.papr
+    ratios = values if readings._linear else 10 ** (values.astype(np.float64) / 10)
+    return Distribution.of_ratios(ratios.astype(np.float32).ravel())

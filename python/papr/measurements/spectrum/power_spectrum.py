@@ -13,7 +13,7 @@ from ...inputs.band import Band, checked_band
 from ...kernels.constants import SILENCE
 from .periodograms import Record
 from .spectral_lines import LineSpectrum
-from .two_tone import TwoTone, TwoToneSearch
+from .two_tone import TwoTone, TwoToneSearch, products_of
 
 Values = NDArray[np.float64]
 
@@ -191,8 +191,8 @@ class Spectrum:
             and `oip3_db` (dBFS). `help(papr.TwoTone)` explains each field.
         """
         found = self._two_tone(band)
-        if found._warning:
-            warnings.warn(found._warning, RuntimeWarning, stacklevel=2)
+        if remarks := [f"{p.name}: {p.remark}" for p in products_of(found) if p.remark]:
+            warnings.warn("; ".join(remarks), RuntimeWarning, stacklevel=2)
         return found
 
     def _two_tone(self, band: object) -> TwoTone:

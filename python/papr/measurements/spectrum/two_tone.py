@@ -85,23 +85,25 @@ class TwoTone:
     _products: tuple[Product, ...] = field(repr=False, compare=False)
 
     def __str__(self) -> str:
-        return "\n".join(self._lines("dBFS", 0.0, has_rate=True))
+        return "\n".join(two_tone_lines(self, "dBFS", 0.0, has_rate=True))
 
-    @property
-    def _warning(self) -> str:
-        return "; ".join(f"{each.name}: {each.remark}" for each in self._products if each.remark)
 
-    def _lines(self, unit: str, offset_db: float, has_rate: bool) -> list[str]:
-        lines = []
-        digits = 3 - math.floor(math.log10(self.frequencies[1] - self.frequencies[0]))
-        for side, hz, db in zip(("lower", "upper"), self.frequencies, self.powers_db, strict=True):
-            hz = round(hz, digits) + 0
-            where = with_prefix(hz, "Hz") if has_rate else f"{hz:g} cycles a sample"
-            lines.append(f"{side + ' tone':<14}{db + offset_db:7.2f} {unit}  (at {where})")
-        lines += map(str, self._products)
-        if self.oip3_db is not None:
-            lines.append(f"{'OIP3':<14}{self.oip3_db + offset_db:7.2f} {unit}")
-        return lines
+def products_of(found: TwoTone) -> tuple[Product, ...]:
+    """Return IMD3 and then IMD5, each with the lower side first."""
+    return found._products
+
+
+def two_tone_lines(found: TwoTone, unit: str, offset_db: float, has_rate: bool) -> list[str]:
+    lines = []
+    digits = 3 - math.floor(math.log10(found.frequencies[1] - found.frequencies[0]))
+    for side, hz, db in zip(("lower", "upper"), found.frequencies, found.powers_db, strict=True):
+        hz = round(hz, digits) + 0
+        where = with_prefix(hz, "Hz") if has_rate else f"{hz:g} cycles a sample"
+        lines.append(f"{side + ' tone':<14}{db + offset_db:7.2f} {unit}  (at {where})")
+    lines += map(str, products_of(found))
+    if found.oip3_db is not None:
+        lines.append(f"{'OIP3':<14}{found.oip3_db + offset_db:7.2f} {unit}")
+    return lines
 
 
 def _not_two_tones(cause: str) -> ValueError:

@@ -1,16 +1,15 @@
-"""The figure of `gr_papr compare --plot`."""
+"""The figure of a comparison, which `gr_papr compare --plot` saves."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import theory
-from ...measurements.comparison.compare import Match
-from ...measurements.comparison.compression import envelope
-from ...measurements.reports.report import Report, is_real
-from ...measurements.spectrum.running import RunningSpectrum
-from ...recordings.writing.whole_files import save_figure
+from ..measurements.comparison.compare import Match
+from ..measurements.comparison.compression import envelope
+from ..measurements.spectrum.running import RunningSpectrum
+from .ccdf import plot_ccdf
+from .figure import as_text, saved_figure
 
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
@@ -21,21 +20,12 @@ _SPECTRUM_POINTS = 400
 _SPECTRUM_RANGE_DB = 110
 
 
-def _reports(found: Match) -> dict[str, Report]:
-    return {"reference": found.comparison.reference, "output": found.comparison.output}
-
-
 def _draw_ccdfs(axes: Any, found: Match) -> None:
-    reports = {name: report for name, report in _reports(found).items() if report.samples}
-    levels = np.linspace(0, max([12, *((r.papr_db or 0) + 1 for r in reports.values())]), 600)
-    for name, report in reports.items():
-        fractions = np.maximum(np.asarray(report.ccdf(levels)), 1e-20)
-        axes.semilogy(levels, fractions, label=f"{name}: PAPR {report.papr_db:.2f} dB")
-    gaussian = theory.gaussian_ccdf(levels, real=is_real(found.comparison.reference))
-    axes.semilogy(levels, gaussian, label="Gaussian noise", **_GUIDE)
-    axes.set(xlim=(0, levels[-1]), ylim=(min(0.01, 0.5 / len(found.shared[0])), 1), title="CCDF")
-    axes.set(xlabel="dB above the average power", ylabel="fraction of samples above")
-    axes.legend(loc="lower left", fontsize=8)
+    both = {"reference": found.comparison.reference, "output": found.comparison.output}
+    reports = {name: report for name, report in both.items() if report.samples}
+    labels = [f"{name}: PAPR {report.papr_db:.2f} dB" for name, report in reports.items()]
+    if reports:
+        plot_ccdf(*reports.values(), labels=labels, ax=axes)
 
 
 def _draw_spectra(axes: Any, found: Match) -> None:
@@ -109,9 +99,7 @@ def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
     if point := found.compression:
         label = f"P1dB: {found.comparison.p1db_db:.2f} {found.comparison.output.unit}"
         place = point.input**0.5 / rms, point.output**0.5 / abs(found.gain) / rms
-        am.plot(
-            *place, "o", color="k", fillstyle="none", markersize=9, label=label.replace("$", r"\$")
-        )
+        am.plot(*place, "o", color="k", fillstyle="none", markersize=9, label=as_text(label))
     am.set(ylim=(0, None), title="AM/AM", ylabel="output amplitude, less the gain")
     am.legend(loc="upper left", fontsize=8)
 
@@ -123,18 +111,11 @@ def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
     pm.legend(loc="best", fontsize=8)
 
 
-def save_plot(found: Match, path: str) -> None:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
+def save_comparison(found: Match, path: str) -> None:
     result = found.comparison
-    with rc_context({"svg.fonttype": "none", "text.usetex": False}):
-        figure = Figure(figsize=(11, 8), dpi=120, constrained_layout=True)
+    with saved_figure(path, (11, 8)) as figure:
         (ccdf, spectrum), (am, pm) = figure.subplots(2, 2)
         _draw_ccdfs(ccdf, found)
         _draw_spectra(spectrum, found)
         _draw_conversions(am, pm, found)
-        for axes in figure.axes:
-            axes.grid(alpha=0.3)
         figure.suptitle(f"Gain {result.gain_db:.2f} dB, EVM {100 * result.evm:.2f} %")
-        save_figure(figure, path)
