@@ -1,6 +1,7 @@
 """gr_papr analyze: --band, the spectrum's figures and the back-off."""
 
 import csv
+import importlib.util
 import io
 import math
 import os
@@ -323,5 +324,7 @@ def test_a_plain_run_loads_none_of_it(tmp_path):
     before = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
     loaded = commands.gr_papr("analyze", path, before=before).stdout.splitlines()[-1]
     assert "analyze.command" in loaded
-    for name in ("survey", "measurements.spectra", "amplifier", "matplotlib"):
-        assert name not in loaded
+    for name in ("measurements.spectrum", "signals.amplifier", "plots"):
+        assert importlib.util.find_spec(f"gnuradio.papr.{name}")
+        assert f"gnuradio.papr.{name}" not in loaded
+    assert "matplotlib" not in loaded

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from gnuradio import papr
 
 from support import commands, signals
 from support.gating import keyed
@@ -55,3 +56,21 @@ def test_the_advice_comes_true(tmp_path, name, way):
     promised = int(advice[1]) / 100 if advice else 0
     left_out = 1 - report_on(path, "--gate", "auto", **options)["duty_cycle"]
     assert [promised, left_out] == pytest.approx([idle, idle], abs=0.03 if "long" in way else 0.01)
+
+
+@pytest.mark.parametrize(
+    ("length", "every", "over_db", "is_idle"),
+    [
+        pytest.param(4, 20_000, 25, False, id="spikes on a steady signal"),
+        pytest.param(2000, 500_000, 20, True, id="a rare weak burst"),
+        pytest.param(40, 4000, 40, True, id="the strong pulses of a radar"),
+    ],
+)
+def test_analyze_and_scale_agree_on_what_is_idle(tmp_path, length, every, over_db, is_idle):
+    is_on = (np.arange(COUNT) + every // 2) % every < length
+    x = with_gains(np.full(COUNT, -60)) + np.complex64(10 ** (over_db / 20 - 3)) * is_on
+    assert papr.measure(x, gate_db="auto").duty_cycle < 0.1
+    x.tofile(path := tmp_path / "a.cf32")
+    scaled = commands.gr_papr("scale", path, tmp_path / "b.cf32", "--average", -60, "--json")
+    for said in report_on(path), commands.json_lines(scaled.stdout)[0]:
+        assert any("idle" in text for text in said["warnings"]) == is_idle

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from gnuradio import papr
-from gnuradio.papr.signals.amplifier import Limits, least_back_off_db
+from gnuradio.papr.signals.amplifier import Bench, Limits
+from gnuradio.papr.signals.back_off import _least_back_off_db
 
+from support import commands
 from support import transmitters as tx
 from support.reference import assert_db, db
 
@@ -81,10 +83,58 @@ def test_a_record_in_pieces():
     limits = Limits.checked(min_aclr_db=40, **channel)
     pieces = np.split(x, [1, 8, 8, 5000])
     expected = papr.back_off_db(x, min_aclr_db=40, **channel)
-    assert_db(least_back_off_db(lambda: pieces, limits), expected)
+    assert_db(_least_back_off_db(Bench(lambda: pieces, limits)), expected)
     once = iter(pieces)
     with pytest.raises(ValueError, match="changed between two readings"):
-        least_back_off_db(lambda: once, limits)
+        _least_back_off_db(Bench(lambda: once, limits))
+
+
+def bursts():
+    """Return a signal that is on a fifth of the time, 30 dB over the noise, and where it is on."""
+    count = 200_000
+    is_on = np.arange(count) % 20_000 >= 16_000
+    noise = 10**-1.5 * tx.noise_in(count, 0, 1, seed=1)
+    return (0.1 * (tx.noise_in(count, 0, 0.2) * is_on + noise)).astype(np.complex64), is_on
+
+
+@pytest.mark.parametrize("gate_db", ["auto", -40])
+def test_a_gate_gives_the_back_off_of_the_bursts(gate_db):
+    x, is_on = bursts()
+    expected = by_bisection(x[is_on], lambda y: tx.evm(x[is_on], y) <= 0.035)
+    assert_db(papr.back_off_db(x, max_evm=0.035, gate_db=gate_db), expected, 0.02)
+
+
+@pytest.mark.parametrize("band", [{}, {"band": (0, 0.2), "sample_rate": 1}], ids=["whole", "band"])
+def test_bursts_without_a_gate_warn_once(band):
+    x, _ = bursts()
+    with pytest.warns(RuntimeWarning, match=r'idle 80% .* about 7\.0 dB .* gate_db="auto"') as said:
+        found = papr.back_off_db(x, max_evm=0.035, **band)
+    assert [warning.filename for warning in said] == [__file__]
+    assert_db(found, by_bisection(x, lambda y: tx.evm(x, y) <= 0.035), 0.01)
+
+
+@pytest.mark.parametrize("remove_dc", [True, 0.5 - 0.5j])
+def test_a_dc_offset_is_removed(remove_dc):
+    x = NOISE - NOISE.mean()
+    expected = by_bisection(x, lambda y: tx.evm(x, y) <= 0.035)
+    found = papr.back_off_db(x + (0.5 - 0.5j), max_evm=0.035, remove_dc=remove_dc)
+    assert_db(found, expected, 0.01)
+
+
+def test_the_command_gives_the_same_and_warns_with_a_band_too(tmp_path):
+    x = bursts()[0] + np.complex64(0.002)
+    x.tofile(path := tmp_path / "a.cf32")
+
+    def analyzed(*flags):
+        done = commands.gr_papr("analyze", path, "--json", "--max-evm", 3.5, *flags)
+        return commands.json_lines(done.stdout)[0]
+
+    gated = analyzed("--gate", "auto", "--remove-dc")
+    assert gated["warnings"] == []
+    expected = papr.back_off_db(x, max_evm=0.035, gate_db="auto", remove_dc=True)
+    assert_db(gated["back_off_db"], expected)
+    (warning,) = analyzed("--band", "0:200", "--rate", "1k")["warnings"]
+    assert "idle 80%" in warning and "--gate auto" in warning
 
 
 def test_invalid_samples_are_left_out():
@@ -106,6 +156,8 @@ def test_invalid_samples_are_left_out():
         (NOISE, {"min_aclr_db": 45, **CHANNEL, "band": (0, 0.02), "spacing": 0.02}, "own is -?0"),
         (np.zeros(100), {"max_evm": 0.1}, "silent"),
         ([], {"max_evm": 0.1}, "too few"),
+        (NOISE, {"max_evm": 0.1, "gate_db": 40}, "the gate never opened"),
+        (NOISE, {"max_evm": 0.1, "gate_db": "on"}, "gate_db must be"),
     ],
 )
 def test_refusals(x, arguments, text):
