@@ -83,7 +83,7 @@ def test_labels_stay_text(ax):
     papr.plot_ccdf([papr.measure(NOISE)] * 3, labels=labels, ax=ax)
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         ax.figure.savefig(svg := io.StringIO(), format="svg")
-    texts = [text.strip() for text in ElementTree.fromstring(svg.getvalue()).itertext()]
+    texts = ElementTree.fromstring(svg.getvalue()).itertext()
     assert set(map(str, labels)) <= set(texts)
 
 

@@ -17,7 +17,7 @@ def as_text(text: str) -> str:
 
 
 def as_label(text: str) -> str:
-    """Matplotlib would leave "_name" out of a legend."""
+    """Matplotlib would leave "_name" out of a legend, so it gets a space until it is in one."""
     if len(text) > _LONGEST_LABEL:
         text = "..." + text[3 - _LONGEST_LABEL :]
     return " " * text.startswith("_") + as_text(text)
@@ -29,7 +29,8 @@ def add_legend(axes: Any, place: str, named: Sequence[Any] | None = None) -> Non
     if len(named) > _MOST_NAMED:
         del named[_MOST_NAMED - 1 : -1]
     if named:
-        axes.legend(handles=named, loc=place, fontsize=8)
+        for text in axes.legend(handles=named, loc=place, fontsize=8).get_texts():
+            text.set_text(text.get_text().removeprefix(" "))
 
 
 @contextmanager

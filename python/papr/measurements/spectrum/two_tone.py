@@ -71,7 +71,7 @@ class TwoTone:
         >>> from gnuradio import papr
         >>> n = np.arange(10_000)
         >>> x = np.exp(0.3j * n) + np.exp(0.4j * n)
-        >>> y = x - 0.001 * x * abs(x) ** 2 - 1e-6 * x * abs(x) ** 4
+        >>> y = x - 0.001 * x * abs(x) ** 2 - 1e-5 * x * abs(x) ** 4
         >>> result = papr.spectrum(y, 1.0).two_tone()
         >>> isinstance(result, papr.TwoTone), round(min(result.imd3_db))
         (True, 60)
