@@ -100,6 +100,19 @@ def test_the_tail_of_a_filter_is_left_out(floor_db):
     assert_finds(*signals.stretches(plan))
 
 
+@pytest.mark.parametrize("floor_db", [None, -120])
+@pytest.mark.parametrize(("under_db", "is_kept"), [(44, True), (49, False)])
+def test_the_gate_lies_45_db_under_the_weakest_burst(floor_db, under_db, is_kept):
+    """It closes 3 dB under its level. The tones have the same power at each sample."""
+    x, _ = signals.stretches([(9 * 6000, floor_db, False)])
+    levels_db = np.tile(np.repeat([-np.inf, -20, -20 - under_db], [3000, 2000, 1000]), 9)
+    x = x + (10 ** (levels_db / 20) * signals.tone(len(x), 0.01)).astype(np.complex64)
+    for way in WAYS:
+        found, total = found_in(x, way)
+        assert total.gate_db == -20 - 45, way
+        assert np.diff(found).ravel() == pytest.approx([2000 + 1000 * is_kept] * 9, abs=EDGE), way
+
+
 def test_the_meter_reports_promptly_after_zeros():
     x, spans = signals.stretches([(3000, None, False), *keyed(12, 5000, 2000, -40, -10)])
     options = StatisticsOptions.checked(gate_db="auto")
