@@ -1,4 +1,5 @@
 import os
+import random
 import subprocess
 
 import pytest
@@ -19,6 +20,27 @@ settings.load_profile("seeded")
 
 _kernels = load_extension("_kernels")
 _TARGETS = ["native"] if isinstance(_kernels, str) else _kernels.targets()
+_QUICK_STEP = 10
+
+
+def pytest_addoption(parser):
+    text = f"run one test in {_QUICK_STEP} of each folder, and none that installs the project"
+    parser.addoption("--quick", action="store_true", help=text)
+
+
+def pytest_collection_modifyitems(config, items):
+    """Cases alternate between the backends, so a fixed stride would miss one of them."""
+    if not config.getoption("quick"):
+        return
+    by_folder = {}
+    for item in items:
+        if not item.get_closest_marker("install"):
+            by_folder.setdefault(item.path.parent, []).append(item)
+    chosen = set()
+    for tests in by_folder.values():
+        chosen.update(random.Random(0).sample(tests, -(-len(tests) // _QUICK_STEP)))
+    config.hook.pytest_deselected(items=[item for item in items if item not in chosen])
+    items[:] = [item for item in items if item in chosen]
 
 
 def _require_native(names=("_kernels", "_blocks")):
