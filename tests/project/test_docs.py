@@ -9,7 +9,7 @@ from gnuradio.papr.cli.main import main, parse
 
 from support import ROOT, commands
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = ["analyze", "compare", "reduce", "scale", "monitor", "doctor", "grc"]
 SEARCH_TERMS = [
     "power amplifier",
@@ -86,6 +86,16 @@ def test_links(page):
         assert target.exists(), file
         if anchor:
             assert anchor in map(anchor_of, headings(target))
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_contributors_are_sent_to_exist(page):
+    folders = "python", "gr-papr", "grc", "tests", "scripts", "docs", "debian"
+    paths = [path.as_posix() for top in folders for path in (ROOT / top).rglob("*")]
+    named = re.findall(r"`([\w/-]+(?:\.py|\.md|\.json|\.tsv|/))`", (ROOT / page).read_text())
+    paths += [f"/{top}" for top in folders]
+    assert len(named) > 20
+    assert [n for n in named if not any(p.endswith("/" + n.rstrip("/")) for p in paths)] == []
 
 
 @pytest.mark.parametrize("term", SEARCH_TERMS)
