@@ -5,6 +5,7 @@ from ..inputs.statistics_options import StatisticsOptions
 from ..measurements.reports.report import Report, has_inexact_envelope
 from ..measurements.statistics.idle_time import IdleTime
 
+NEVER_OPENED = "the gate never opened: lower --gate"
 _NOTABLE_SHARE = 0.05
 """Of the power for DC: from here on the average is 0.2 dB out."""
 
@@ -27,7 +28,7 @@ def advice(report: Report, options: StatisticsOptions) -> list[str]:
         text = "there are too few samples to fill the band's filter: widen --band"
         found.append(text if report.band_width else TOO_FEW_FOR_ENVELOPE)
     elif report.total_samples > report.invalid and not report.samples:
-        found.append("the gate never opened: lower --gate")
+        found.append(NEVER_OPENED)
     if has_inexact_envelope(report):
         found.append(INEXACT_ENVELOPE)
     has_dc = (

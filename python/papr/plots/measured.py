@@ -23,14 +23,14 @@ class Measured:
     name: str
     report: Report
     over_time: PowerOverTime
-    left_out: int = 0
+    left_out: int
     """The samples at each end for which the filter was not full."""
-    frames: FrameStatistics | None = None
-    density: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    frames: FrameStatistics | None
+    density: tuple[NDArray[np.float64], NDArray[np.float64]] | None
     """Frequencies from 0 Hz of the samples, and the calibrated power per Hz."""
-    spacing: float | None = None
-    aclr_db: tuple[float, float] | None = None
-    two_tone: "TwoTone | None" = None
+    spacing: float | None
+    aclr_db: tuple[float, float] | None
+    two_tone: "TwoTone | None"
 
 
 def units(signals: Sequence[Measured], ending: str = "") -> str:

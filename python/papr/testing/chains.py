@@ -129,9 +129,10 @@ def spectrum(
     if fault := run.fault(running.total_samples):
         raise AssertionError(fault)
     if not found:
-        has_valid = running.total_samples > running.invalid
         raise AssertionError(
-            GATE_NEVER_OPENED if has_valid else "there were no valid samples to judge"
+            GATE_NEVER_OPENED
+            if running.has_valid_samples
+            else "there were no valid samples to judge"
         )
     return found
 

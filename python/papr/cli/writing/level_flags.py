@@ -7,9 +7,9 @@ from ...measurements.reports.report import Report, filter_warning
 from ...signals.scaling import Level
 from .. import arguments as flags
 from ..console import CommandError
+from ..report_warnings import NEVER_OPENED
 
 _LOWEST_DB, _HIGHEST_DB = -200, 100
-_NEVER_OPENED = "the gate never opened: lower --gate"
 
 
 def add_level_flags(group: argparse._ActionsContainer, required: bool) -> None:
@@ -51,7 +51,7 @@ def require_valid_samples(report: Report, name: str) -> None:
 
 def gain_to_level_db(level: Level, report: Report, name: str) -> float:
     if not report.samples:
-        raise CommandError(f"{name}: {filter_warning(report) or _NEVER_OPENED}")
+        raise CommandError(f"{name}: {filter_warning(report) or NEVER_OPENED}")
     try:
         return level.gain_db(report)
     except ValueError as error:

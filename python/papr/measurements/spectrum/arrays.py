@@ -65,8 +65,9 @@ def spectrum(
     for piece in Conditioning(options, prescan(options, read)).all_of(read()):
         running.follow(piece)
     if (result := running.spectrum()) is None:
-        has_valid = running.total_samples > running.invalid
-        raise ValueError(GATE_NEVER_OPENED if has_valid else "x has no valid samples")
+        raise ValueError(
+            GATE_NEVER_OPENED if running.has_valid_samples else "x has no valid samples"
+        )
     if result.invalid:
         warn(INVALID_IN_STATISTICS)
     return result

@@ -98,6 +98,11 @@ class ConditionedSpectrum:
         """Of all the samples that came in, as in a report."""
         return self._running.value.invalid if self._options.gate_db is None else self._invalid
 
+    @property
+    def has_valid_samples(self) -> bool:
+        """If there is no spectrum all the same, the gate never opened."""
+        return self.total_samples > self.invalid
+
     def follow(self, piece: Piece) -> None:
         self.total_samples += len(piece.samples)
         if self._options.gate_db is not None and len(piece.samples):
