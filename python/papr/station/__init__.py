@@ -1,0 +1,1 @@
+"""What keeps a live run going: reconnecting, clock times, alarms, metrics."""
