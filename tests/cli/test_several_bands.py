@@ -194,3 +194,45 @@ def test_and_so_it_is_in_a_comparison():
     text = str(papr.compare(x, x, (0, 100e3), RATE))
     assert re.search(r"level at 0.01 % +\*\S+ +\*\S+ dB +\* uncertain: needs 1 s", text)
     assert re.search(r"level at 1 %[^*]*\n", text)
+
+
+@pytest.mark.parametrize(
+    ("bands", "labels"),
+    [
+        ([], [None]),
+        (["25k:12.5k"], [None]),
+        (["pager=25k:12.5k"], ["pager"]),
+        (["25k:12.5k", "a=b: Ü=25e3:12500"], ["a=b: Ü"]),
+        (["25k:12.5k", "low=-75k:12.5k", "low=-75k:12.5k"], ["12.5 kHz at 25 kHz", "low"]),
+    ],
+)
+def test_a_name_is_the_label_of_a_band(command, channels, bands, labels):
+    words = ["analyze", channels, "--rate", RATE, *(f"--band={band}" for band in bands)]
+    assert [report["label"] for report in json_lines(command(*words, "--json").stdout)] == labels
+    rows = csv.DictReader(command(*words, "--csv").stdout.splitlines())
+    assert [row["label"] or None for row in rows] == labels
+    text = command(*words).stdout
+    assert all(f"a.cf32, {label} (" in text for label in filter(None, labels))
+
+
+@pytest.mark.parametrize(
+    ("bands", "text"),
+    [
+        (["a=25k:12.5k", "a=50k:12.5k"], "two bands have the name 'a'"),
+        (["25k:12.5k", "12.5 kHz at 25 kHz=50k:12.5k"], "two bands have the name"),
+        (["a=25k:12.5k", "b=25k:12.5k"], "has two names, 'a' and 'b'"),
+        (["=25k:12.5k"], "needs a name"),
+        ([" =25k:12.5k"], "needs a name"),
+        (["a\tb=25k:12.5k"], "printable"),
+        (["a=25k"], "is not CENTER:WIDTH"),
+    ],
+)
+def test_a_wrong_name_is_refused(command, channels, bands, text):
+    done = command("analyze", channels, "--rate", RATE, *(f"--band={band}" for band in bands))
+    assert done.returncode and text in done.stderr and not done.stdout
+
+
+@pytest.mark.parametrize("name", ["reduce", "compare"])
+def test_a_command_without_labels_refuses_a_name(command, channels, name):
+    done = command(name, channels, channels.with_name("b.cf32"), "--band", "a=25k:12.5k")
+    assert done.returncode == 2 and "with no name" in done.stderr

@@ -81,9 +81,31 @@ def tuning(sample_rate: float | None, frequency: float | None) -> list[str]:
 
 def typed_band(text: str) -> Band:
     """The argument type of CENTER:WIDTH."""
+    if "=" in text:
+        raise argparse.ArgumentTypeError(f"this command takes CENTER:WIDTH with no name: {text!r}")
     center, colon, width = text.partition(":")
     if not colon or not (band := Band(quantity(center), quantity(width))).width > 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not CENTER:WIDTH, such as -300k:200k")
+    return band
+
+
+class NamedBand(Band):
+    """It equals the same band with another name, or with none."""
+
+    name: str
+
+
+def _band_with_any_name(text: str) -> Band:
+    """The argument type of [NAME=]CENTER:WIDTH."""
+    name, equals, rest = text.rpartition("=")
+    if not equals:
+        return typed_band(rest)
+    if not (name.strip() and name.isprintable()):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} needs a name of printable characters before the =, such as pager=-300k:200k"
+        )
+    band = NamedBand(*typed_band(rest))
+    band.name = name.strip()
     return band
 
 
@@ -144,14 +166,15 @@ def add_measurement_flags(
     """Each flag's `dest` is a field of `StatisticsOptions`."""
     group = parser.add_argument_group("measurement")
     add = group.add_argument
+    several = ". Repeat the flag to measure several bands. NAME is the label of the band's reports"
     add(
         "--band",
-        type=typed_band,
+        type=_band_with_any_name if several_bands else typed_band,
         action="append",
-        metavar="CENTER:WIDTH",
+        metavar="[NAME=]" * several_bands + "CENTER:WIDTH",
         help="measure only this band, in Hz, such as -300k:200k (default: the whole signal). "
         "CENTER is an offset from the center frequency; above half the sample rate, it is "
-        "an absolute frequency" + ". Repeat the flag to measure several bands" * several_bands,
+        "an absolute frequency" + several * several_bands,
     )
     add_envelope_flag(group)
     add_gate_flag(group)

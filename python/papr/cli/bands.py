@@ -3,6 +3,8 @@
 import argparse
 
 from ..inputs.band import Band, checked_band
+from ..measurements.reports.notation import band_text
+from .arguments import NamedBand
 from .console import CommandError
 
 _MOST = 256
@@ -13,6 +15,22 @@ def typed_bands(arguments: argparse.Namespace) -> list[Band]:
     if len(bands := list(dict.fromkeys(arguments.band or ()))) > _MOST:
         raise CommandError(f"--band may be given {_MOST} times at most, not {len(bands):,}")
     return bands
+
+
+def band_labels(arguments: argparse.Namespace) -> list[str]:
+    """Return the label of each of `typed_bands`, or one empty label if there is no band."""
+    names: dict[Band, str] = {}
+    for band in arguments.band or ():
+        if isinstance(band, NamedBand) and names.setdefault(band, band.name) != band.name:
+            raise CommandError(
+                f"--band: {band_text(*band)} has two names, {names[band]!r} and {band.name!r}"
+            )
+    bands = typed_bands(arguments)
+    labels = [names.get(band, band_text(*band) if len(bands) > 1 else "") for band in bands]
+    for name in names.values():
+        if labels.count(name) > 1:
+            raise CommandError(f"--band: two bands have the name {name!r}")
+    return labels or [""]
 
 
 def one_band(arguments: argparse.Namespace, taker: str) -> Band | None:

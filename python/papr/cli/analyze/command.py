@@ -20,7 +20,7 @@ from ...recordings.messages import WriteError, cause
 from ...recordings.opening import one_channel
 from ...recordings.recording import Annotation, Recording, RecordingError
 from .. import arguments as flags
-from ..bands import band_in, typed_bands
+from ..bands import band_in, band_labels, typed_bands
 from ..console import (
     INTERRUPTED,
     CommandError,
@@ -165,7 +165,8 @@ class _Run:
         self._arguments = arguments
         self._options = options
         self._interrupt = interrupt
-        self._bands = typed_bands(arguments)
+        self._bands: list[Band | None] = [*typed_bands(arguments)] or [None]
+        self._labels = band_labels(arguments)
         self._requested = RequestedFigures.of(arguments)
         self._printer: JsonPrinter | TablePrinter = (
             JsonPrinter() if arguments.json else TablePrinter()
@@ -228,6 +229,9 @@ class _Run:
         complain(text)
         self.statuses.add(status)
 
+    def _of_band(self, selection: Selection, typed: Band | None, label: str) -> Selection:
+        return replace(selection, band=typed if len(self._bands) > 1 else None, label=label or None)
+
     def _request(
         self, selection: Selection, options: StatisticsOptions, typed: Band | None
     ) -> Request:
@@ -235,8 +239,6 @@ class _Run:
         if typed:
             band = band_in(typed, recording.sample_rate, recording.frequency)
             options = replace(options, band=band, sample_rate=recording.sample_rate)
-        if len(self._bands) > 1:
-            selection = replace(selection, band=typed)
 
         def on_burst(report: Report) -> None:
             self._printer.burst(selection, next(numbers), report)
@@ -252,8 +254,10 @@ class _Run:
 
     def _measure(self, selection: Selection) -> list[tuple[Result, ExtraFigures]]:
         options = options_for(selection.recording, self._options, self._arguments)
-        requests = [self._request(selection, options, band) for band in self._bands]
-        requests = requests or [self._request(selection, options, None)]
+        requests = [
+            self._request(self._of_band(selection, band, label), options, band)
+            for band, label in zip(self._bands, self._labels, strict=True)
+        ]
         if not (self._requested.spectrum or self._requested.back_off):
             results = measure_selection(selection, requests, self._interrupt)
             return [(result, ExtraFigures(self._requested)) for result in results]

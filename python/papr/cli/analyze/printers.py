@@ -51,6 +51,7 @@ class JsonPrinter:
             "signal": selection.recording.name,
             "channel": selection.channel,
             "annotation": selection.annotation,
+            "label": selection.label,
             "burst": burst,
             **report.to_dict(),
         }

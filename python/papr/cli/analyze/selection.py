@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from ...inputs.band import Band
 from ...kernels.constants import Samples
-from ...measurements.reports.notation import band_text
 from ...recordings.recording import Recording
 from ..console import printable
 
@@ -22,6 +21,8 @@ class Selection:
     annotation: str | None = None
     band: Band | None = None
     """As it was typed, if it is one of several."""
+    label: str | None = None
+    """Of the band."""
 
     def read(self) -> Iterator[Samples]:
         return self.recording.read(self.channel, self.start, self.count)
@@ -35,6 +36,6 @@ class Selection:
             parts.append(f"channel {self.channel}")
         if self.annotation is not None:
             parts.append(self.annotation)
-        if self.band:
-            parts.append(band_text(*self.band))
+        if self.label is not None:
+            parts.append(self.label)
         return printable(", ".join(parts))

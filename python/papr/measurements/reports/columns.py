@@ -26,7 +26,7 @@ _ANALYZE = """
     aclr:band_power_db aclr:occupied_center aclr:occupied_width aclr:aclr_spacing aclr:aclr_lower_db
     aclr:aclr_upper_db back_off:back_off_db envelope independent_samples aclr:whole_papr_db
     imd:tone_lower_frequency imd:tone_upper_frequency imd:tone_lower_db imd:tone_upper_db
-    imd:imd3_lower_db imd:imd3_upper_db imd:imd5_lower_db imd:imd5_upper_db imd:oip3_db
+    imd:imd3_lower_db imd:imd3_upper_db imd:imd5_lower_db imd:imd5_upper_db imd:oip3_db label
 """
 """A column such as `imd:oip3_db` is there only if the measurement before the colon is asked for."""
 
