@@ -28,9 +28,9 @@ wanted_packages() {
         echo gnuradio gnuradio-dev
     fi
     echo cmake make g++ pybind11-dev libhwy-dev libfftw3-dev python3-dev python3-venv gir1.2-gtk-3.0 \
-        python3-{h5py,matplotlib,pyqtgraph,scipy,soundfile,tqdm,zstandard}
+        python3-{h5py,matplotlib,prometheus-client,pyqtgraph,scipy,soundfile,tqdm,zstandard}
     [ "$1" = run ] || echo git debhelper dh-python lintian xvfb xauth libxtst6 gr-osmosdr rtl-sdr \
-        python3-{bottleneck,pyqt6} qt6-qpa-plugins \
+        python3-{bottleneck,pyqt6} qt6-qpa-plugins libpopt0 \
         soapysdr-module-{rtlsdr,airspy,hackrf} lib{rtlsdr,airspy,hackrf,soapysdr}-dev
 }
 
@@ -76,13 +76,31 @@ install_packages() {
     rm -f "$build/built"
 }
 
+# These packages would start services, so they are only unpacked, for tests/support/services.py.
+# logrotate needs libpopt0. Since Debian 13, promtool has a package of its own.
+unpack_tools() {
+    local tools package
+    tools=$build/tools-$(uname -m)
+    [ ! -e "$tools/unpacked" ] || return 0
+    say "unpacking Prometheus and logrotate into $tools"
+    rm -rf "$tools" && mkdir -p "$tools"
+    for package in logrotate prometheus $(! apt_knows promtool || echo promtool); do
+        if ! (cd "$tools" && quietly apt-get -qq download "$package" && dpkg -x "$package"_*.deb .); then
+            say "could not get $package: its tests will be skipped"
+            return 0
+        fi
+    done
+    rm "$tools"/*.deb
+    touch "$tools/unpacked"
+}
+
 list_requirements() {
     say "this is not Debian or Ubuntu, so install these with the system's own tools:"
     say "  GNU Radio 3.10, CMake, and Python's venv module;"
     say "  for the C++ backend: a C++17 compiler, and the headers of GNU Radio, Python, pybind11,"
     say "  Highway and FFTW;"
-    say "  for the tests: git, Xvfb, gr-osmosdr, rtl_tcp, and the SoapySDR modules and the"
-    say "  libraries' headers for RTL-SDR, Airspy and HackRF."
+    say "  for the tests: git, Xvfb, gr-osmosdr, rtl_tcp, Prometheus, logrotate, and the SoapySDR"
+    say "  modules and the libraries' headers for RTL-SDR, Airspy and HackRF."
 }
 
 make_venv() {
@@ -169,6 +187,7 @@ prepare() {
     fi
     # shellcheck disable=SC2046
     if is_debian; then install_packages $(wanted_packages "$1"); fi
+    if is_debian && [ "$1" = dev ]; then unpack_tools; fi
     make_venv
     install_python_packages run
     [ "$1" = run ] || install_python_packages dev
