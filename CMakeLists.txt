@@ -18,10 +18,12 @@ if(SKBUILD)
   set(STAGED_PACKAGE "${PROJECT_BINARY_DIR}/package")
   set(PACKAGE_DESTINATION gnuradio/papr)
   set(DATA_DESTINATION "${SKBUILD_DATA_DIR}/share")
+  set(UNIT_DESTINATION "${SKBUILD_DATA_DIR}/lib/systemd/system")
 else()
   include(cmake/Stage.cmake)
   set(PACKAGE_DESTINATION "${PYTHON_DESTINATION}/gnuradio/papr")
   set(DATA_DESTINATION share)
+  set(UNIT_DESTINATION lib/systemd/system)
   enable_testing()
   add_test(NAME python COMMAND "${Python_EXECUTABLE}" -m pytest -m "not install"
            WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
@@ -46,5 +48,6 @@ install(DIRECTORY examples/ DESTINATION "${DATA_DESTINATION}/gnuradio/examples/p
         FILES_MATCHING PATTERN "*.grc" PATTERN "*.cf32" PATTERN "test_*.py" PATTERN two_radios.py PATTERN __pycache__ EXCLUDE)
 install(FILES MANIFEST.yml DESTINATION "${DATA_DESTINATION}/gnuradio/manifests/papr"
         RENAME "MANIFEST-${PROJECT_VERSION}.yml")
+install(FILES systemd/gr-papr.service DESTINATION "${UNIT_DESTINATION}")
 
 add_subdirectory(gr-papr)
