@@ -19,6 +19,8 @@ parameters:
       - lost
       - dc_db
       - duty_cycle
+      - noise_db
+      - snr_db
       - samples
       - level_db(0.1)
       - level_db(0.01)

@@ -1,5 +1,6 @@
 """The three forms of `gr_papr analyze`'s standard output."""
 
+import math
 import sys
 from typing import Any
 
@@ -31,6 +32,11 @@ def _frame_figures(frames: FrameStatistics) -> dict[str, Any]:
             k: found.level_db(p) if found else None for k, p in PROBABILITIES.items()
         },
     }
+
+
+def _time_digits(sample_rate: float) -> int:
+    """After the point of a time in seconds: enough for ten samples, as exact as a burst's edge."""
+    return max(0, math.ceil(math.log10(sample_rate)) - 1)
 
 
 class JsonPrinter:
@@ -85,12 +91,16 @@ class TablePrinter:
         """The bursts of each of several bands, which come mixed."""
 
     def burst(self, selection: Selection, number: int, report: Report) -> None:
-        figures = (report.papr_db, report.peak_db, report.average_db)
-        papr, peak, average = ("-" if value is None else f"{value:.2f}" for value in figures)
+        figures = report.papr_db, report.peak_db, report.average_db, report.noise_db, report.snr_db
+        papr, peak, average, noise, snr = ("-" if v is None else f"{v:.2f}" for v in figures)
         row = (
             f"{number:>7}{report.sample_offset:>14,}{report.total_samples:>12,}"
-            f"{papr:>10}{peak:>9}{average:>9}{report.clipped:>9,}"
+            f"{papr:>10}{peak:>9}{average:>9}{report.clipped:>9,}{noise:>9}{snr:>8}"
         )
+        if rate := selection.recording.sample_rate:
+            digits = _time_digits(rate)
+            row += f" {report.sample_offset / rate:>12.{digits}f}"
+            row += f" {report.total_samples / rate:>11.{digits}f}"
         if not selection.band:
             self._print_burst(selection, row)
         elif number == 1:
@@ -117,7 +127,9 @@ class TablePrinter:
         if not self._has_bursts:
             print(
                 f"{'burst':>7}{'start':>14}{'samples':>12}"
-                f"{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}"
+                f"{'PAPR dB':>10}{'peak':>9}{'average':>9}{'clipped':>9}{'noise':>9}{'SNR dB':>8}"
+                + f"{'start s':>13}{'length s':>12}"
+                * bool(selection.recording.sample_rate)
             )
         self._has_bursts = True
         print(row)

@@ -5,9 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...kernels.constants import Samples, Spans
+from ...kernels.constants import Floats, Samples, Spans
 from ...kernels.dc_offset import less_dc
 from .spans import within
+
+
+@dataclass(frozen=True, eq=False)
+class IdleCells:
+    """Consecutive cells of the gate, and which of them hold only noise."""
+
+    powers: Floats
+    runs: Spans
+    """The idle ones, counted in cells. The last cell is never among them."""
+    start: int
+    """The first sample of the first cell, counted from that of the piece. It is 0 or less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +42,10 @@ class Piece:
     """If the gate may yet find that these were idle time, a number for that stretch of it."""
     retracts: int | None = None
     """The number of an earlier such stretch, which has proved to be idle time."""
+    cell_powers: Floats | None = None
+    """The mean power of each of the gate's cells that ends in the piece, as the gate gave it."""
+    idle: IdleCells | None = None
+    """What this piece has shown to be noise. The statistics add it for their followers."""
 
     @property
     def signal_and_dc(self) -> tuple[Samples, complex]:

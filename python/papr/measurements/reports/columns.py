@@ -27,6 +27,7 @@ _ANALYZE = """
     aclr:aclr_upper_db back_off:back_off_db envelope independent_samples aclr:whole_papr_db
     imd:tone_lower_frequency imd:tone_upper_frequency imd:tone_lower_db imd:tone_upper_db
     imd:imd3_lower_db imd:imd3_upper_db imd:imd5_lower_db imd:imd5_upper_db imd:oip3_db label
+    noise_db snr_db
 """
 """A column such as `imd:oip3_db` is there only if the measurement before the colon is asked for."""
 

@@ -50,7 +50,7 @@ class Report:
             without a gate. None if no sample was valid, or if the filter was never full.
         gate_db: the latest threshold of the gate in dBFS, without `offset_db`. None if there is no
             gate, or if "auto" found no idle time.
-        offset_db: the calibration in dB that is included in `average_db`, `peak_db` and `dc_db`.
+        offset_db: the calibration in dB that is included in each absolute power but `gate_db`.
         oversample: the oversampling factor for the peak and the CCDF: 1, 2, 4 or 8.
         is_complex: True if the samples were complex.
         sample_offset: the index of the first sample that the report covers, counted from the start
@@ -65,9 +65,14 @@ class Report:
         band_width: the width of the measured band in Hz. None if the whole signal was measured.
         raw_cubic_metric_db: the raw cubic metric in dB, 10 log10(mean(p^3) / mean(p)^3) of the
             sample powers p. None if `samples` is 0.
-        unit: the name of the unit of `average_db`, `peak_db` and `dc_db`, such as "dBFS" or "dBm".
+        unit: the name of the unit of the absolute powers, such as "dBFS" or "dBm".
         envelope: True if the envelope of real samples was measured. `peak_db` is then the peak
             envelope power (PEP).
+        noise_db: the average power of the idle samples that the gate left out, in `unit`. For one
+            burst, it is that of the idle samples next to it. None without a gate, and with too
+            little idle time (256 independent samples that are not close to a burst).
+        snr_db: the signal-to-noise ratio (SNR) in dB, (average - noise) / noise. None if either
+            power is None, if the noise is silence, or if the average is not above the noise.
 
     Example:
         One sample in four has an amplitude of 0.1, and the others are 0.
@@ -106,6 +111,8 @@ class Report:
     raw_cubic_metric_db: float | None = None
     unit: str = "dBFS"
     envelope: bool = False
+    noise_db: float | None = None
+    snr_db: float | None = None
     _has_inexact_envelope: bool = field(default=False, repr=False, compare=False)
     _has_full_scale: bool = field(default=True, repr=False, compare=False)
     _full_scale: float | None = field(default=1.0, repr=False, compare=False)

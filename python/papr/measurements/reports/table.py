@@ -70,6 +70,10 @@ def _conditions(report: SimpleNamespace, has_full_scale: bool) -> list[tuple[str
     if report.gate_db is not None:
         duty = f"  (duty cycle {100 * report.duty_cycle:.3g} %)" if report.duty_cycle else ""
         rows.append(("gate", _figure(report.gate_db, "dBFS" if has_full_scale else "dB") + duty))
+    if report.noise_db is not None:
+        rows.append(("noise", _figure(report.noise_db, report.unit)))
+    if report.snr_db is not None:
+        rows.append(("SNR", _figure(report.snr_db, "dB")))
     left_out = f" of {report.total_samples:,}" if report.samples != report.total_samples else ""
     rows.append(("samples", f"{report.samples:>7,}{left_out}"))
     if has_full_scale:

@@ -1,14 +1,16 @@
 """A report on each burst of a stream."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
 from ...inputs.statistics_options import StatisticsOptions
-from ...kernels.constants import Samples
+from ...kernels.constants import Floats, Samples
 from ..conditioning.piece import Piece
 from ..conditioning.spans import listed, whole_span
 from ..reports.report import Report, StreamInfo
+from .burst_noise import BurstNoise
 from .power_counts import PowerCounts
 from .report_fields import make_report
 from .stream import StreamStatistics
@@ -35,6 +37,10 @@ class GatedBursts:
         """The open burst, where it lies, and the samples lost before it."""
         self._gate_db: float | None = None
         self._ended: list[Report] = []
+        assert statistics.idle_finder
+        self._cell = statistics.idle_finder.cell
+        self._idle_lag = (statistics.idle_finder.guard + 1) * self._cell
+        self._noise = BurstNoise(self._cell)
 
     def push(self, x: Samples) -> list[Report]:
         """Take the next samples, and return a report on each burst that has ended."""
@@ -47,6 +53,8 @@ class GatedBursts:
         """End the stream, and return the reports that are left."""
         self.statistics.finish()
         self._end_burst()
+        self._hand_on(math.inf)
+        self._noise.forget()
         return self._take_ended()
 
     def _take_ended(self) -> list[Report]:
@@ -61,10 +69,15 @@ class GatedBursts:
     def _follow(self, piece: Piece) -> None:
         if self._burst and self._burst[0].retract(piece):
             self._burst = None
+        if piece.retracts is not None:  # The noise has stepped up.
+            self._noise.forget()
+        idle = self._idle_runs(piece)
         length = len(piece.samples)
         if length and not (len(piece.spans) and piece.spans[0, 0] == 0):
             self._end_burst()
         for start, stop in listed(piece.spans):
+            while idle and idle[0][0] < self._decided + start:
+                self._noise.add_idle(*idle.popleft())
             if not self._burst:
                 timeline = self._timeline_at(self._decided + start)
                 info = timeline.info_at(self._decided + start)
@@ -73,8 +86,24 @@ class GatedBursts:
             self._gate_db = piece.gate_db
             if stop < length or not piece.runs_on:
                 self._end_burst()
+                # Now, since a piece may have thousands of bursts.
+                self._hand_on(self._decided + stop - self._idle_lag)
+        for run in idle:
+            self._noise.add_idle(*run)
         self._decided += length
         self._timeline_at(self._decided - 1)
+        self._hand_on(self._decided - self._idle_lag)
+
+    def _idle_runs(self, piece: Piece) -> deque[tuple[int, Floats]]:
+        """Return the first sample of each, and the powers of its cells."""
+        if not (idle := piece.idle):
+            return deque()
+        start = self._decided + idle.start
+        return deque((start + a * self._cell, idle.powers[a:b]) for a, b in listed(idle.runs))
+
+    def _hand_on(self, known_up_to: float) -> None:
+        for report in self._noise.reports(known_up_to):
+            (self._on_burst or self._ended.append)(report)
 
     def _end_burst(self) -> None:
         if self._burst:
@@ -84,7 +113,7 @@ class GatedBursts:
             report = make_report(
                 counts, options, self._gate_db, info, self.statistics.has_inexact_envelope
             )
-            (self._on_burst or self._ended.append)(report)
+            self._noise.add_burst(report)
 
 
 class MarkedBursts:

@@ -15,6 +15,7 @@ from ...kernels.true_peak_taps import interpolation_taps
 from ..conditioning.gate.provisional import Retractable
 from ..conditioning.piece import Piece
 from ..conditioning.spans import NO_SPANS, within
+from .noise import Noise
 from .powers import Powers
 
 
@@ -44,6 +45,7 @@ def _gap(length: int) -> _Stretch:
 
 
 _NOTHING = _gap(0)
+_NO_NOISE = Noise()
 
 
 class PowerCounts:
@@ -65,6 +67,7 @@ class PowerCounts:
         self.unfiltered = 0
         """Valid samples for which the band's filter was not full of valid ones."""
         self.sample_sum = 0j
+        self.noise = _NO_NOISE
         self._head = self._tail = _NOTHING
         self._powers = Retractable(Powers(), Powers.copy)
 
@@ -119,6 +122,7 @@ class PowerCounts:
             return
         start = self.length
         self.unfiltered += other.unfiltered
+        self.noise += other.noise
         self._add_inspection(other.is_complex, other.invalid, other.clipped, other.sample_sum)
         if self._oversample > 1:
             self._extend(other._head)

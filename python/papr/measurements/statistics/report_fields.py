@@ -61,6 +61,8 @@ def make_report(
             figures["passband_papr_db"] = papr_db + _CARRIER_DB
         figures["peak_index"] = info.sample_offset + powers.peak_index
         figures["raw_cubic_metric_db"] = cubic_db
+    if counts.noise.cells:
+        figures |= counts.noise.figures(figures.get("average_db"), offset_db)
     return new_report(
         figures,
         distribution,

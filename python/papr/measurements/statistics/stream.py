@@ -13,10 +13,12 @@ from ...inputs.statistics_options import StatisticsOptions
 from ...inputs.threads import LEAST_PER_THREAD, divided, in_parallel
 from ...kernels.backends import backend_name
 from ...kernels.constants import Codes, Samples
-from ..conditioning.chain import Conditioning, PrescanResult
+from ..conditioning.chain import Conditioning, PrescanResult, cell_length
+from ..conditioning.gate.idle_cells import IdleFinder
 from ..conditioning.piece import Piece
 from ..conditioning.prescan import prescan
 from ..reports.report import Report, StreamInfo
+from .noise import Noise
 from .power_counts import PowerCounts
 from .report_fields import make_report
 from .timeline import Timeline
@@ -56,6 +58,9 @@ class StreamStatistics:
         self.followers: list[Follower] = []
         """Each is given each piece once it is counted: the bursts and the frames are found so."""
         self._conditioning = Conditioning(options, prescan, low_latency)
+        self.idle_finder = None
+        if options.gate_db is not None:
+            self.idle_finder = IdleFinder(cell_length(options), self.delay)
         self._earlier = PowerCounts(options)
         self._latest = PowerCounts(options)
         self._first: StreamInfo | None = None
@@ -132,6 +137,8 @@ class StreamStatistics:
     def finish(self) -> None:
         """Count all that is held back. Any samples after this are another stream."""
         self._count(self._conditioning.finish())
+        if self.idle_finder:
+            self.idle_finder.start_stream()
 
     def report(self) -> Report:
         """Report on all samples so far. More may follow."""
@@ -193,6 +200,7 @@ class StreamStatistics:
         clone = copy.copy(self)
         clone.followers = []
         clone._conditioning = self._conditioning.copy()
+        clone.idle_finder = copy.copy(self.idle_finder)
         clone._earlier, clone._latest = self._earlier.copy(), self._latest.copy()
         clone.finish()
         return clone
@@ -200,9 +208,20 @@ class StreamStatistics:
     def _count(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             self._earlier.retract(piece)
-            self._latest.add(piece)
+            followed = self._add(piece)
             for follower in self.followers:
-                follower(piece)
+                follower(followed)
+
+    def _add(self, piece: Piece) -> Piece:
+        """Count it, and return it with its idle cells."""
+        counts = self._latest
+        unusable = counts.invalid + counts.unfiltered
+        counts.add(piece)
+        if not self.idle_finder or piece.cell_powers is None:
+            return piece
+        idle = self.idle_finder.push(piece, counts.invalid + counts.unfiltered > unusable)
+        counts.noise += Noise.of(idle)
+        return replace(piece, idle=idle) if self.followers else piece
 
 
 def measure_record(

@@ -129,6 +129,8 @@ class Gate:
         self._smoother = Smoother(self._cell, self._backend)
         self._unjudged = np.empty(0, np.float32)
         self._held = []
+        self._cell_powers: Floats = np.empty(0, np.float32)
+        """Of the held samples."""
         self._held_from = self._judged * self._cell
         """The place of the first held sample, with cell 0 starting at 0."""
         self._handed_on = 0
@@ -141,6 +143,7 @@ class Gate:
         self._unjudged = (
             np.concatenate((self._unjudged, smoothed)) if len(self._unjudged) else smoothed
         )
+        self._cell_powers = np.concatenate((self._cell_powers, self._smoother.cell_powers))
         self._held.append(piece)
         return smoothed
 
@@ -215,12 +218,14 @@ class Gate:
             gate_db=self.level_db,
             provisional=self._provisional_start,
             retracts=retracts,
+            cell_powers=self._cell_powers[skipped // self._cell : decided // self._cell],
         )
 
         rest = held.cut(decided, len(held.samples))
         self._held[0] = (
             rest.kept() if self._must_copy and len(rest.samples) < decided // 8 else rest
         )
+        self._cell_powers = self._cell_powers[decided // self._cell :]
         self._held_from += decided
         self._handed_on -= skipped
         self._edges = np.append([0] * runs_on, edges[passed:] - decided).astype(np.int64)

@@ -21,6 +21,8 @@ class Smoother:
         self._filled = 0
         self._rounding = 0.0
         """A band's rounding errors come and go, so they are hidden under an even floor."""
+        self.cell_powers: Floats = np.empty(0, np.float32)
+        """The mean power of each cell that the last push completed, without that floor."""
 
     def push(self, piece: Piece) -> Floats:
         (x, dc), cell = piece.signal_and_dc, self._cell
@@ -34,8 +36,9 @@ class Smoother:
         cell_powers(x, dc, cell, cells[first:])
         cells[:GATE_CELLS] += self._recent
         self._rounding = max(self._rounding, piece.rounding)
+        self.cell_powers = ended = cells[GATE_CELLS - 1 : -1]
         if self._rounding:
-            ended = cells[GATE_CELLS - 1 : -1]
+            self.cell_powers = ended.copy()
             np.maximum(ended, np.float32(self._rounding), out=ended)
         self._recent, self._filled = cells[whole:].copy(), filled
         return self._smoothed(cells[:-1])
