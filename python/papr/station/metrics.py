@@ -28,6 +28,8 @@ _HELP = {
     "papr_ratio_db": "Highest PAPR of the reports of the last minute, in dB.",
     "papr_average_db": "Average power of the latest report, in the unit of the reports.",
     "papr_duty_cycle": "Fraction of the samples of the latest report that the gate kept.",
+    "papr_noise_db": "Average power of the idle samples of the latest report.",
+    "papr_snr_db": "Signal-to-noise ratio of the latest report, in dB.",
     "papr_alarm": "1 while the alarm is on, and 0 otherwise.",
     "papr_energy_total": "Sum of the linear power of the measured samples.",
     "papr_samples_total": "Samples that were measured.",
@@ -35,7 +37,7 @@ _HELP = {
     "papr_lost_samples_total": "Samples that never arrived.",
     "papr_dropped_total": "Items that were dropped because an output was too slow.",
 }
-_LATEST_FIELDS = ("average_db", "duty_cycle")
+_LATEST_FIELDS = ("average_db", "duty_cycle", "noise_db", "snr_db")
 
 _Series = tuple[str, dict[str, str], float | None]
 """Name, labels and value. A series without a value is absent."""
