@@ -5,11 +5,17 @@ from typing import Any, Literal
 
 from ..inputs import options
 from ..measurements.reports.log_file import LogFile, RadioGain
+from ..measurements.reports.write_queue import TooSlowError, WriteQueue
+from ..recordings.messages import cause
 from .common.messages import read_report
 from .runtime.base import Block
 from .runtime.inbox import ReceivesMessages
+from .runtime.locking import locked
 
 Gain = float | Literal["auto"] | None
+
+_PATIENCE_SECONDS = 3.0
+"""How long a locked log may hold up the end of the flowgraph."""
 
 
 class report_sink(ReceivesMessages, Block):
@@ -55,8 +61,8 @@ class report_sink(ReceivesMessages, Block):
         super().__init__("report_sink", None, None)
         self._accept_messages("report")
         self._file = log
-        self._dropped = 0
-        self._failing = False
+        self._queue = WriteQueue(log.write_from)
+        self._told = 0
 
     def gain(self) -> Gain:
         """Return the gain of the radio that is logged: a number in dB, "auto" or None."""
@@ -74,9 +80,9 @@ class report_sink(ReceivesMessages, Block):
             self._gain = RadioGain("manual", options.number("gain", gain))
 
     def dropped(self) -> int:
-        """Return the number of reports that could not be written, for example to a full disk."""
+        """Return the number of reports that could not be written, as to a full or locked log."""
         self._catch_up()
-        return self._dropped
+        return self._queue.dropped
 
     def _handle(self, message: Any) -> None:
         report = read_report(message)
@@ -86,12 +92,23 @@ class report_sink(ReceivesMessages, Block):
             report |= self._gain.to_dict()
         if omission := self._file.omission(report):
             self._warn(omission)
-        try:
-            self._file.write(report)
-        except OSError as error:
-            self._dropped += 1
-            if not self._failing:
-                self._warn(f"cannot write {self._file.path}: {error.strerror}; reports are dropped")
-            self._failing = True
-        else:
-            self._failing = False
+        self._queue.put(self._file.entry(report))
+        self._warn_of_trouble()
+
+    def _catch_up(self) -> None:
+        super()._catch_up()
+        if not self._is_running:
+            self._finish()
+
+    @locked
+    def _finish(self) -> None:
+        self._queue.finish(_PATIENCE_SECONDS)
+        self._warn_of_trouble()
+        if self._queue.dropped > self._told:
+            self._told = self._queue.dropped
+            self._warn(f"reports dropped in all: {self._told:,}")
+
+    def _warn_of_trouble(self) -> None:
+        if trouble := self._queue.new_trouble():
+            why = LogFile.TOO_SLOW if isinstance(trouble, TooSlowError) else cause(trouble)
+            self._warn(f"cannot write {self._file.path}: {why}; reports are dropped")

@@ -4,16 +4,17 @@ import contextlib
 import csv
 import os
 import stat
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timezone
 from typing import Any, Literal
 
 from ...inputs import options
 from .columns import log_columns
 from .file_lock import exclusive_access
 from .report import FORMAT_VERSION
-from .rows import csv_line, flatten, json_line
+from .rows import clock_time, csv_line, flatten, json_line
+from .write_queue import Take
 
 
 @dataclass(frozen=True)
@@ -32,16 +33,28 @@ class RadioGain:
         return f"gain {self.mode}" if self.mode else ""
 
 
-_CONTEXT = {"radio_gain_mode": "the gain", "band_width": "the band", "envelope": "the envelope"}
-"""Columns that older logs lack, and without which a level would mislead."""
+_CONTEXT = {
+    "radio_gain_mode": "the gain",
+    "band_width": "the band",
+    "envelope": "the envelope",
+    "alarms": "alarms",
+}
+"""Columns that older logs lack, and without which a row would mislead."""
 _MAX_HEADER = 1 << 16
+_MOST_AT_ONCE = 256
 _FLAGS = os.O_RDWR | os.O_APPEND | os.O_CREAT
 _FLAGS |= getattr(os, "O_NONBLOCK", 0)  # On Unix, a full pipe must not stall the flowgraph.
 _FLAGS |= getattr(os, "O_BINARY", 0)  # On Windows, the line ends must stay as they are.
 
 
+Entry = str | dict[str, Any]
+"""A line of JSON, or the cells of a row by name: only the file knows its columns."""
+
+
 class LogFile:
     """Appends to a CSV or JSON Lines file, each line in one unbuffered write."""
+
+    TOO_SLOW = "another program holds a lock on it, or its disk is too slow"
 
     def __init__(self, path: str | os.PathLike[str], format: str = "auto") -> None:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
@@ -63,18 +76,26 @@ class LogFile:
         lost = " or ".join(_CONTEXT[name] for name in names)
         return f"{self.path} has no column for {lost}: a new log would" if names else None
 
+    def entry(self, report: Mapping[str, Any]) -> Entry:
+        """Prepare a report for `write_from`, with the time of now."""
+        entry = {"logged_at": clock_time(time.time()), **report}
+        if self._is_csv:
+            return flatten(entry) | {"format_version": FORMAT_VERSION}
+        return json_line(entry)
+
     def write(self, report: Mapping[str, Any]) -> None:
         """Append a report. On an OSError the file is left as it was."""
-        entry = {"logged_at": datetime.now(timezone.utc).isoformat(timespec="milliseconds")}
-        entry.update(report)
-        with self._opened() as descriptor:
+        self.write_from(lambda _: [self.entry(report)])
+
+    def write_from(self, take: Take[Entry]) -> None:
+        """Append the entries that wait in a `WriteQueue`, once the other writers have finished."""
+        with self._opened() as descriptor, exclusive_access(descriptor):
             size = _size(descriptor)
-            if self._is_csv:
-                row = flatten(entry) | {"format_version": FORMAT_VERSION}
-                text = "" if size else csv_line(log_columns())
-                text += csv_line(row.get(column) for column in self._columns(descriptor))
-            else:
-                text = json_line(entry)
+            entries = take(_MOST_AT_ONCE if size else 1)  # A pipe may have room for only one.
+            columns = self._columns(descriptor) if self._is_csv else []
+            text = csv_line(columns) if columns and not size else ""
+            for entry in entries:
+                text += entry if isinstance(entry, str) else csv_line(map(entry.get, columns))
             if size and _read(descriptor, size - 1, 1) != b"\n":  # A writer was killed.
                 text = "\n" + text
             _write_whole(descriptor, text.encode(errors="backslashreplace"), size)
@@ -84,8 +105,7 @@ class LogFile:
         """Opened anew for each line, so that the log can be rotated, or shared by processes."""
         descriptor = os.open(self.path, _FLAGS, 0o666)
         try:
-            with exclusive_access(descriptor):
-                yield descriptor
+            yield descriptor
         finally:
             os.close(descriptor)
 

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
+from datetime import datetime, timezone
 from typing import Any
 
 from .notation import PROBABILITIES
@@ -29,11 +30,20 @@ def flatten(report: Mapping[str, Any]) -> dict[str, Any]:
     return row
 
 
+def clock_time(seconds: float | None) -> str | None:
+    """Write seconds since 1970 as a date and time in UTC."""
+    if seconds is None:
+        return None
+    return datetime.fromtimestamp(seconds, timezone.utc).isoformat(timespec="milliseconds")
+
+
 def json_line(report: Mapping[str, Any]) -> str:
     return json.dumps({"format_version": FORMAT_VERSION, **report}, allow_nan=False) + "\n"
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, list):
+        value = "; ".join(map(str, value))
     if not isinstance(value, str):
         return value
     one_line = " ".join(value.splitlines())
