@@ -115,7 +115,9 @@ def test_each_report_starts_the_wait_anew_and_a_stopped_graph_waits_for_none():
 
 
 def test_without_a_rate_the_hold_runs_on_the_wall_clock(monkeypatch):
-    monkeypatch.setattr("gnuradio.papr.blocks.alarm.monotonic", iter([0, 1.9, 2.1]).__next__)
+    monkeypatch.setattr(
+        "gnuradio.papr.measurements.reports.limit.monotonic", iter([0, 1.9, 2.1]).__next__
+    )
     (alarms,) = deliver(papr.alarm(hold=2), [{"papr_db": v} for v in (11, 1, 2)], ["alarm"])
     assert [m["value"] for m in alarms] == [11, 2]
 

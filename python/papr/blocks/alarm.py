@@ -1,13 +1,13 @@
 """A limit on one field of the reports."""
 
 import threading
-from time import monotonic
 from typing import Any
 
 import pmt
 
 from ..inputs import options
-from ..measurements.reports.rows import FIELDS, flatten
+from ..measurements.reports.limit import NUMERIC_FIELDS, Limit, change_message
+from ..measurements.reports.rows import flatten
 from .common.messages import read_report, to_pmt
 from .runtime.base import Block
 from .runtime.inbox import ReceivesMessages
@@ -15,16 +15,7 @@ from .runtime.locking import locked
 from .runtime.outlet import SendsMessages
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
-_NUMBERS = tuple(name for name in FIELDS if name != "unit")
 _MAX_TIMEOUT = 1e9
-
-
-def _clock(report: dict[str, Any]) -> tuple[str, float]:
-    """Seconds of signal where the report tells them, so that a replay acts as the live run did."""
-    offset, length, rate = map(report.get, ("sample_offset", "total_samples", "sample_rate"))
-    if isinstance(offset, int) and isinstance(length, int) and isinstance(rate, float) and rate > 0:
-        return f"signal at {rate}", (offset + length) / rate
-    return "wall", monotonic()
 
 
 class alarm(SendsMessages, ReceivesMessages, Block):
@@ -84,8 +75,8 @@ class alarm(SendsMessages, ReceivesMessages, Block):
         super().__init__("alarm", None, None)
         self._send_on(_ALARM, _STATE, _VALUE)
         self._accept_messages("report")
-        self._field = options.choice("field", field, _NUMBERS)
-        self._kind = options.choice("kind", kind, ("upper", "lower"))
+        field = options.choice("field", field, NUMERIC_FIELDS)
+        self._rule = Limit(field, 0.0, options.choice("kind", kind, ("upper", "lower")))
         self._label = options.text("label", label)
         self._whole_numbers = options.flag("whole_numbers", whole_numbers)
         self.set_limit(limit)
@@ -94,7 +85,6 @@ class alarm(SendsMessages, ReceivesMessages, Block):
         self._is_beyond = self._has_timed_out = False
         self._watchdog: threading.Event | None = None
         self.set_timeout(timeout)
-        self._last_beyond = ("", 0.0)
 
     def active(self) -> bool:
         """Return True if the alarm is on, because of the limit or because of the timeout."""
@@ -103,27 +93,27 @@ class alarm(SendsMessages, ReceivesMessages, Block):
 
     def limit(self) -> float:
         """Return the limit, in the unit of the field."""
-        return self._limit
+        return self._rule.limit
 
     def set_limit(self, limit: float) -> None:
         """Set the limit, in the unit of the field. It applies from the next report."""
-        self._limit = options.number("limit", limit)
+        self._rule.limit = options.number("limit", limit)
 
     def hysteresis(self) -> float:
         """Return the hysteresis, in the unit of the field."""
-        return self._hysteresis
+        return self._rule.hysteresis
 
     def set_hysteresis(self, hysteresis: float) -> None:
         """Set the hysteresis, in the unit of the field."""
-        self._hysteresis = options.number("hysteresis", hysteresis, 0)
+        self._rule.hysteresis = options.number("hysteresis", hysteresis, 0)
 
     def hold(self) -> float:
         """Return the hold time in seconds."""
-        return self._hold
+        return self._rule.hold
 
     def set_hold(self, hold: float) -> None:
         """Set the hold time in seconds."""
-        self._hold = options.number("hold", hold, 0)
+        self._rule.hold = options.number("hold", hold, 0)
 
     def timeout(self) -> float:
         """Return the timeout in seconds. 0 means that there is none."""
@@ -161,20 +151,23 @@ class alarm(SendsMessages, ReceivesMessages, Block):
                 woken.clear()
 
     def _handle(self, message: Any) -> None:
-        report = flatten(read_report(message))
+        report, rule = flatten(read_report(message)), self._rule
         if self._label and report.get("label") != self._label:
             return
-        if self._field not in report:
-            raise ValueError(f"the report has no {self._field}")
-        value, is_beyond = None, self._is_beyond
-        if (reading := report[self._field]) is not None:
-            value = options.number(self._field, int(reading) if reading in (0, 1) else reading)
+        if rule.field not in report:
+            raise ValueError(f"the report has no {rule.field}")
+        if (value := rule.check(report)) is not None:
             shown = to_pmt(round(value) if self._whole_numbers else value)
-            self.message_port_pub(_VALUE, pmt.cons(pmt.intern(self._field), shown))
-            is_beyond = self._judge(value, *_clock(report))
+            self.message_port_pub(_VALUE, pmt.cons(pmt.intern(rule.field), shown))
+        is_gated = report.get("duty_cycle") not in (None, 1)  # A burst meter's reports are not.
+        if is_gated and rule.misses_dead_signal:
+            self._warn_once(
+                f"behind a gate, {rule.field} has no value when the signal stops, so this alarm "
+                "stays off: to detect that, add an alarm with a lower limit on duty_cycle"
+            )
         if self._watchdog:
             self._watchdog.set()
-        self._change(is_beyond, False, value, report)
+        self._change(rule.is_passed, False, value, report)
 
     def _change(
         self, is_beyond: bool, has_timed_out: bool, value: float | None, report: dict[str, Any]
@@ -185,15 +178,6 @@ class alarm(SendsMessages, ReceivesMessages, Block):
         self._is_beyond, self._has_timed_out = is_beyond, has_timed_out
         if active != was_active:
             self.message_port_pub(_STATE, pmt.cons(_STATE, pmt.from_bool(active)))
-        change = {"active": active, "field": self._field, "value": value, "limit": self._limit}
-        change |= {key: report.get(key) for key in ("label", "sample_offset", "time")}
-        self.message_port_pub(_ALARM, to_pmt(change | {"timed_out": has_timed_out}))
-
-    def _judge(self, value: float, clock: str, now: float) -> bool:
-        excess = value - self._limit if self._kind == "upper" else self._limit - value
-        last_clock, then = self._last_beyond
-        if excess > 0 or clock != last_clock or now < then:
-            self._last_beyond = clock, now
-        if excess > 0 or not self._is_beyond:
-            return excess > 0
-        return excess > -self._hysteresis or now - self._last_beyond[1] < self._hold
+        rule = self._rule
+        change = change_message(active, rule.field, value, rule.limit, report, has_timed_out)
+        self.message_port_pub(_ALARM, to_pmt(change))
