@@ -32,8 +32,12 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def message_line(text: str) -> str:
+    return f"gr_papr: {printable(text)}\n"
+
+
 def complain(text: str) -> None:
-    print(f"gr_papr: {printable(text)}", file=sys.stderr, flush=True)
+    print(message_line(text), end="", file=sys.stderr, flush=True)
 
 
 def refuse_to_overwrite(output: str | Path | int, inputs: Iterable[str | Path]) -> None:
@@ -46,14 +50,18 @@ def refuse_to_overwrite(output: str | Path | int, inputs: Iterable[str | Path]) 
 
 
 class Interrupt:
-    """Notes Ctrl-C and SIGTERM, so that they never strike in the middle of a measurement."""
+    """Notes Ctrl-C, SIGTERM and SIGHUP, so that none strikes in the middle of a measurement."""
 
     def __init__(self) -> None:
         self.happened = False
         self._is_waiting = False
 
     def __enter__(self) -> "Interrupt":
-        self._before = {s: signal.signal(s, self._note) for s in (signal.SIGINT, signal.SIGTERM)}
+        numbers = [signal.SIGINT, signal.SIGTERM]
+        hangup = getattr(signal, "SIGHUP", None)  # Windows has none, and `nohup` ignores it.
+        if hangup and signal.getsignal(hangup) != signal.SIG_IGN:
+            numbers.append(hangup)
+        self._before = {number: signal.signal(number, self._note) for number in numbers}
         return self
 
     def __exit__(self, *exception: object) -> None:
