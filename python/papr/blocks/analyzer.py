@@ -275,6 +275,12 @@ class Analyzer(StatisticsBlock):
         return self._entries(report)
 
 
+def end_interval(sink: Analyzer) -> None:
+    """Have a sink report now, as at the end of a stream, since its samples have stopped coming."""
+    locked(type(sink)._stream_stops)(sink)
+    sink._tell_listeners(waits=False)
+
+
 class analyzer_c(Analyzer):
     """Keep the power statistics of a stream of complex samples, as a signal analyzer does.
 

@@ -77,6 +77,8 @@ class Panel(QWidget):  # type: ignore[misc]
         self._powers = HistoryPlot(len(labels), (1, 2), "peak, average")
         self._ratios = HistoryPlot(len(labels), (3,), "PAPR")
         self._parts = self._figures, self._spectrum, self._table, self._powers, self._ratios
+        self._problem = plain_label(name="problem")
+        self._problem.setWordWrap(True)
         self._cursor = plain_label(name="muted")
         self._status = plain_label(name="muted", align=Qt.AlignmentFlag.AlignRight)
         self._buttons = {
@@ -99,6 +101,11 @@ class Panel(QWidget):  # type: ignore[misc]
         self._timer.setInterval(round(1000 * update_time))
         # As a window of its own, Qt would give it two thirds of the screen at most.
         self.resize(self.sizeHint().boundedTo(self.screen().availableSize() - _WINDOW_FRAME))
+
+    def show_problem(self, text: str) -> None:
+        """Say above the figures why they have stopped. An empty text takes that away."""
+        self._problem.setText(text)
+        self._problem.setVisible(bool(text))
 
     def sizeHint(self) -> QSize:
         return QSize(1180, 640).expandedTo(self.minimumSizeHint())
@@ -152,6 +159,8 @@ class Panel(QWidget):  # type: ignore[misc]
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         rows = QVBoxLayout(self)
         rows.addLayout(top)
+        rows.addWidget(self._problem)
+        self.show_problem("")
         rows.addWidget(self._figures)
         rows.addLayout(plots, 1)
         rows.addLayout(footer)

@@ -21,6 +21,7 @@ class Theme:
             QFrame#face QLabel {{ background: transparent; }}
             QLabel#muted {{ color: {self.muted}; }}
             QLabel#title {{ font-weight: bold; }}
+            QLabel#problem {{ background: #b3261e; color: white; padding: 6px; }}
             QLabel#figure {{ font-size: 24pt; font-weight: bold; }}
             QLabel#figure[compact="true"] {{ font-size: 17pt; }}
             QPushButton {{ padding: 4px 10px; }}

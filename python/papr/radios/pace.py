@@ -41,8 +41,8 @@ class Pace:
         """Whether the two windows are whole and apart. A short run has to do with less."""
         return bool(self._late) and self._late[0].time > self._early[-1].time
 
-    def warning(self) -> str | None:
-        """Return a warning if the rate has been clearly off."""
+    def warning(self, is_overloaded: bool = False) -> str | None:
+        """Return a warning if the rate has been clearly off. An overload is then the cause."""
         if not self._late:
             return None
         start, end = self._early[0].time, self._late[-1].time
@@ -61,6 +61,12 @@ class Pace:
         if seconds <= 0 or abs(behind) <= slack:
             return None
         measured = (last.total - first.total) / seconds
+        if behind > 0 and is_overloaded:
+            return (
+                f"this computer cannot keep up: over {seconds:.1f} s, it measures "
+                f"{measured / 1e6:.3g} of {self.rate / 1e6:.7g} MS/s. Lower --rate or "
+                "--oversample, give fewer bands, or raise --interval"
+            )
         found = (
             f"over {seconds:.1f} s, samples arrive at {measured / 1e6:.3g} MS/s, "
             f"not {self.rate / 1e6:.7g} MS/s"

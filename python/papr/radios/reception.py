@@ -10,27 +10,30 @@ from gnuradio import blocks, gr
 from ..blocks.analyzer import Analyzer
 from ..blocks.runtime.base import failure_of
 from ..inputs.options import MAX_COUNT
-from ..measurements.reports.report import Report
 from .iterator_source import IteratorSource
 from .pace import Pace
 from .settings import Settings
 from .source import Source
 
 _STOP_SECONDS = 3.0
+_LONGEST_POLL_SECONDS = 0.5
+"""If polls are further apart, it is this process that was held up, and not the source."""
+_POLLS_KEPT, _OVERLOAD_SHARE = 40, 0.8
 
 
 class Reception:
+    """One run of a source. Its counts begin at 0, though the sinks may have had earlier runs."""
+
     def __init__(
         self, source: Source, sinks: Sequence[Analyzer], settings: Settings, duration: float | None
     ) -> None:
         """The sinks leave out the settling time themselves. The `duration` begins after it."""
         self.failure: Exception | None = None
+        self.arrived = 0
+        """Samples that the source had given at the last poll."""
+        self.silence = 0.0
+        """Seconds for which the sinks have had nothing to do."""
         self._source, self._sinks, self._settings = source, sinks, settings
-        self._reports: list[deque[Report]] = [deque() for _ in sinks]
-        for sink, reports in zip(sinks, self._reports, strict=True):
-            sink.set_frequency(source.frequency)
-            sink.on_report(reports.append)
-
         chain, rate = list(source.blocks), source.sample_rate
         self._unsettled = round(settings.settle * (rate or 0))
         self._wanted = MAX_COUNT
@@ -43,33 +46,42 @@ class Reception:
         self._graph.connect(*chain, sinks[0])
         for sink in sinks[1:]:
             self._graph.connect(chain[-1], sink)
-        self._arrived = 0
-        self._pace = Pace(rate, source.opened_at) if rate and source.is_live else None
+        self._taken = 0
+        self._backlogs: deque[bool] = deque(maxlen=_POLLS_KEPT)
+        is_paced = source.is_live or not source.is_finite
+        self._pace = Pace(rate, source.opened_at) if rate and is_paced else None
+
+    @property
+    def has_settled(self) -> bool:
+        return self._taken > self._unsettled
+
+    @property
+    def seconds(self) -> float:
+        """How much of the `duration` has passed."""
+        if rate := self._source.sample_rate:
+            return max(0, self._taken - self._unsettled) / rate
+        return max(0.0, self._polled_at - self._started - self._settings.settle)
 
     def start(self) -> None:
         self._graph.start()
         self._waiter = threading.Thread(target=self._graph.wait, daemon=True)
         self._waiter.start()
-        self._started = self._last_arrival = monotonic()
+        self._started = self._polled_at = monotonic()
 
     def poll(self) -> bool:
         """Return whether the stream goes on. Call it many times a second."""
-        has_ended = not self._waiter.is_alive()
-        arrived, now = self._taken(), monotonic()
-        if arrived >= self._wanted:
+        has_ended = not self._waiter.is_alive() or any(map(failure_of, self._sinks))
+        self._count()
+        if self._taken >= self._wanted:
             return False
-        if arrived != self._arrived:
-            self._arrived, self._last_arrival = arrived, now
-            if self._pace and arrived > self._unsettled:
-                self._pace.add(now, arrived)
         if has_ended:
             self.failure = self._why_it_ended()
             return False
-        is_over = self._wall_limit is not None and now - self._started > self._wall_limit
-        silence = now - self._last_arrival
-        if silence > self._settings.timeout or (is_over and not arrived):
-            hint = "" if arrived else self._source.explain_silence()
-            self.failure = TimeoutError(f"no samples for {silence:.1f} s{hint and f': {hint}'}")
+        elapsed = self._polled_at - self._started
+        is_over = self._wall_limit is not None and elapsed > self._wall_limit
+        if self.silence > self._settings.timeout or (is_over and not self.arrived):
+            explain = TimeoutError if self.arrived else self._source.explain_silence
+            self.failure = explain(f"no samples for {self.silence:.1f} s")
         return not (is_over or self.failure)
 
     def stop(self) -> bool:
@@ -78,21 +90,36 @@ class Reception:
         self._waiter.join(_STOP_SECONDS)
         return not self._waiter.is_alive()
 
-    def new_reports(self) -> list[list[Report]]:
-        """Return, for each interval that all the sinks have ended, the report of each."""
-        count = min(map(len, self._reports))
-        reports = [[queue.popleft() for queue in self._reports] for _ in range(count)]
-        rate = reports[-1][0].sample_rate if reports and self._source.is_live else None
-        if rate and not (self._pace and self._pace.rate == rate):  # A tag has stated another.
-            self._pace = Pace(rate, monotonic(), self._taken())
-        return reports
+    def close(self) -> None:
+        """After `stop`, free the source, so that it can be opened again."""
+        self._graph.disconnect_all()
+        self._source.close()
+        self._source.blocks.clear()
+        del self._graph, self._waiter
+
+    def follow_rate(self, rate: float | None) -> None:
+        """Take the rate of the latest report, which a tag may have stated."""
+        if rate and self._source.is_live and not (self._pace and self._pace.rate == rate):
+            self._pace = Pace(rate, monotonic(), self._taken)
 
     def rate_warning(self, is_final: bool) -> str | None:
         """Return a warning if samples have come at a clearly different rate from the stated one."""
-        return self._pace.warning() if self._pace and (is_final or self._pace.is_mature) else None
+        if not (self._pace and (is_final or self._pace.is_mature)):
+            return None
+        is_busy = sum(self._backlogs) > _OVERLOAD_SHARE * len(self._backlogs)
+        return self._pace.warning(is_busy or not self._source.is_live)
 
-    def _taken(self) -> int:
-        return int(min(sink.nitems_read(0) for sink in self._sinks))
+    def _count(self) -> None:
+        taken = int(min(sink.nitems_read(0) for sink in self._sinks))
+        arrived = max(taken, int(self._source.blocks[0].nitems_written(0)))
+        now, has_backlog = monotonic(), arrived > taken
+        self.silence += min(now - self._polled_at, _LONGEST_POLL_SECONDS)
+        if has_backlog or arrived != self.arrived:
+            self.silence = 0.0
+        if self._pace and taken > max(self._taken, self._unsettled):
+            self._pace.add(now, taken)
+        self._backlogs.append(has_backlog)
+        self.arrived, self._taken, self._polled_at = arrived, taken, now
 
     def _why_it_ended(self) -> Exception | None:
         block = self._source.blocks[0]
@@ -100,9 +127,9 @@ class Reception:
             block.error if isinstance(block, IteratorSource) else None
         )
         if error:
-            return error
-        if not (self._source.is_finite and self._arrived):
+            return error.with_traceback(None)  # Its frames would keep the source's buffers.
+        if not (self._source.is_finite and self.arrived):
             return EOFError("the stream ended")
-        if self._arrived <= self._unsettled:
+        if not self.has_settled:
             return EOFError("the stream ended before --settle had passed")
         return None

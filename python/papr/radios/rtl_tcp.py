@@ -56,6 +56,7 @@ def open_rtl_tcp(address: tuple[str, int], settings: Settings) -> Source:
         settle_factor=max(1.0, server.settling_rate / rate),
         notes=notes,
         warnings=warnings,
+        close=connection.close,
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..recordings.raw import RawFormat
 from . import limits, rtl_tuners
 from .rtl_tuners import Tuner
+from .settings import SettingError
 
 _GREETING = struct.Struct(">4sII")
 _RSP_GREETING = (5, 28)
@@ -48,7 +49,7 @@ def _receive(connection: socket.socket, count: int) -> bytes:
 def greeted_by(connection: socket.socket) -> Server:
     magic, kind, gains = _GREETING.unpack(greeting := _receive(connection, _GREETING.size))
     if magic != b"RTL0":
-        raise ConnectionError(f"it is not an rtl_tcp server: it greets with {greeting!r}")
+        raise SettingError(f"it is not an rtl_tcp server: it greets with {greeting!r}")
     if (kind, gains) == _RSP_GREETING:
         return _rsp_server(connection)
     tuner = rtl_tuners.TUNERS.get(kind)
@@ -57,11 +58,11 @@ def greeted_by(connection: socket.socket) -> Server:
 
 def _rsp_server(connection: socket.socket) -> Server:
     if _receive(connection, 4) != b"RSP0":
-        raise ConnectionError(
+        raise SettingError(
             "it is SDRplay's rsp_tcp, and does not say whether it sends 8 or 16 bits: "
             "start it with -E"
         )
     (number,) = _RSP_CAPABILITIES.unpack(_receive(connection, _RSP_CAPABILITIES.size))
     if number not in _RSP_FORMATS:
-        raise ConnectionError(f"it is SDRplay's rsp_tcp, with an unknown sample format ({number})")
+        raise SettingError(f"it is SDRplay's rsp_tcp, with an unknown sample format ({number})")
     return Server(None, [(1e3, 2e9)], [(31_250, 10e6)], _RSP_FORMATS[number], 2.048e6, True)

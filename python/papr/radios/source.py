@@ -35,5 +35,7 @@ class Source:
     """Where it differs from what was asked, and what was chosen for the user."""
     warnings: list[str] = field(default_factory=list)
     """Why its results may be wrong."""
-    explain_silence: Callable[[], str] = str
-    """Gives the likely cause, if any, of there having been no sample at all."""
+    explain_silence: Callable[[str], Exception] = TimeoutError
+    """Makes the error for there having been no sample at all, and adds any likely cause."""
+    close: Callable[[], object] = object
+    """Frees its socket once the flowgraph has stopped. A radio is freed with its blocks."""

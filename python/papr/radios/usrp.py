@@ -14,7 +14,12 @@ _LOCK_TRIES, _LOCK_PAUSE_SECONDS = 20, 0.05
 def open_usrp(device: str, settings: Settings) -> Source:
     from gnuradio import uhd
 
-    block = uhd.usrp_source(device, uhd.stream_args(cpu_format="fc32", channels=[settings.channel]))
+    stream = uhd.stream_args(cpu_format="fc32", channels=[settings.channel])
+    try:
+        block = uhd.usrp_source(device, stream)
+    except RuntimeError as error:
+        # Python gets each of UHD's errors as this one, with the name of its own in the text.
+        raise SettingError(error) if "IndexError" in str(error) else error from None
     if settings.antenna is not None:
         limits.check_antenna(settings.antenna, block.get_antennas(0))
         block.set_antenna(settings.antenna, 0)

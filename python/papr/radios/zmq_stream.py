@@ -72,14 +72,19 @@ class _Receiver:
                 raise
             yield Tagged.joined(batch)
 
-    def explain_silence(self) -> str:
-        if keys := [repr(key) for key in self._other_keys if key is not None]:
-            return f"--zmq-key is {self._sender.key!r}, but the sender has {', '.join(keys)}"
+    def explain_silence(self, text: str) -> Exception:
+        if keys := ", ".join(repr(key) for key in self._other_keys if key is not None):
+            wanted = self._sender.key
+            return SettingError(f"{text}: --zmq-key is {wanted!r}, but the sender has {keys}")
         if self._other_keys:
-            return "the sender has no key: leave out --zmq-key"
+            return SettingError(f"{text}: the sender has no key: leave out --zmq-key")
         if self._sender.pushes:
-            return "if the sender is a PUB Sink, leave out --zmq-pull"
-        return "if the sender is a PUSH Sink, add --zmq-pull"
+            return TimeoutError(f"{text}: if the sender is a PUB Sink, leave out --zmq-pull")
+        return TimeoutError(f"{text}: if the sender is a PUSH Sink, add --zmq-pull")
+
+    def close(self) -> None:
+        if self._socket is not None:
+            self._socket.close()
 
     def _connect(self) -> None:
         import zmq
@@ -113,4 +118,5 @@ def open_zmq(sender: Sender, settings: Settings) -> Source:
         sample_rate=settings.sample_rate,
         frequency=settings.frequency,
         explain_silence=receiver.explain_silence,
+        close=receiver.close,
     )

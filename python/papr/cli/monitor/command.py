@@ -9,6 +9,7 @@ from .. import arguments as flags
 from ..bands import one_band
 from ..console import CommandError
 from ..input_files import add_input_flags
+from .alarm_flags import add_alarm_flags
 
 
 def _host_and_port(text: str) -> tuple[str, int]:
@@ -16,6 +17,12 @@ def _host_and_port(text: str) -> tuple[str, int]:
     if not match or not 0 < (port := int(match[3] or 1234)) < 1 << 16:
         raise argparse.ArgumentTypeError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:1234")
     return match[1] or match[2], port
+
+
+def _listening_address(text: str) -> tuple[str, int]:
+    if not re.fullmatch(r"(.+:)?\d+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not [HOST:]PORT, such as 9464")
+    return _host_and_port(text if ":" in text else f"127.0.0.1:{text}")
 
 
 def _soapy_device(text: str) -> str:
@@ -42,7 +49,7 @@ def _seconds(text: str) -> float:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "Ctrl-C stops the measurement and prints the final report. The exit status is 1 if "
-        "the source fails."
+        "the source fails or reports are dropped, and otherwise 3 if an alarm has been on."
     )
     add = (
         parser.add_argument_group("source (choose one)")
@@ -145,9 +152,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=flags.positive,
         default=5.0,
         metavar="S",
-        help="stop with an error if no samples arrive for this many seconds (default: 5)",
+        help="the source has failed if no samples arrive for this many seconds (default: 5)",
+    )
+    add(
+        "--reconnect",
+        action="store_true",
+        default=None,
+        help="open a failed or missing source again, with growing pauses of up to 30 s",
     )
     flags.add_measurement_flags(parser, several_bands=True)
+    add_alarm_flags(parser)
 
     add = parser.add_argument_group("output").add_argument
     add(
@@ -174,6 +188,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="print one JSON object per report. The last one of each band covers the whole run",
     )
     add("--log", metavar="FILE", help="append each report to a .csv or .jsonl file")
+    add(
+        "--metrics",
+        type=_listening_address,
+        metavar="[HOST:]PORT",
+        help="serve /metrics for Prometheus. Without HOST, only this computer can connect",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,66 +1,98 @@
 """What `gr_papr monitor` writes as reports arrive."""
 
+import argparse
 import os
 from collections.abc import Callable
 from typing import Any, TextIO
 
 from ...measurements.reports.log_file import RadioGain
 from ...measurements.reports.report import Report, has_full_scale
-from ...measurements.reports.rows import json_line
+from ...measurements.reports.rows import clock_time, json_line
+from ...radios.source import Source
+from ...station.alarms import Change
+from ...station.timekeeper import Row
 from ..arguments import tuning
-from ..console import complain, printable
+from ..console import printable
+from .outputs import Outputs
 
 _BAR_CELLS = 40
 _BAR_RANGE_DB = 80
+_MOST_FRAMES_WAITING = 8
 
 
 def _db(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
 
 
-class JsonReadout:
-    """It is given a report for each band. One band alone, or none, has an empty label."""
+def _alarm_text(row: Row) -> str:
+    return f"ALARM {', '.join(row.alarms)}" if row.alarms else ""
 
-    def __init__(self, out: TextIO, name: str, gain: RadioGain, labels: list[str]) -> None:
-        self._out = out
+
+def _peak_lines(total: Row, label: str = "") -> list[str]:
+    place = f", in {label}" if label else ""
+    return [f"highest peak at {clock_time(total.peak_at)}{place}"] if total.peak_at else []
+
+
+def change_text(change: Change, row: Row) -> str:
+    message = change.message
+    band = f"{message['label']}: " if message["label"] else ""
+    state = f"alarm {change.name} is {'on' if message['active'] else 'off'}"
+    return f"{clock_time(row.started_at)} {band}{state}: the value is {message['value']:.6g}"
+
+
+class JsonReadout:
+    """It is given a row for each band. One band without a name, or none, has an empty label."""
+
+    def __init__(self, outputs: Outputs, name: str, labels: list[str]) -> None:
+        self._outputs = outputs
+        self._write = outputs.stdout.put
         self._name = printable(name)
-        self._gain = gain
+        self._gain = RadioGain()
         self._labels = labels
 
-    def entries(self, reports: list[Report]) -> list[dict[str, Any]]:
+    def follow(self, source: Source) -> None:
+        """The source has been opened."""
+        self._gain = source.gain
+
+    def wait(self) -> None:
+        """The source is down."""
+
+    def entries(self, rows: list[Row]) -> list[dict[str, Any]]:
         return [
-            ({"label": label} if label else {}) | report.to_dict() | self._gain.to_dict()
-            for label, report in zip(self._labels, reports, strict=True)
+            ({"label": label} if label else {})
+            | row.report.to_dict()
+            | self._gain.to_dict()
+            | {"started_at": clock_time(row.started_at), "peak_at": clock_time(row.peak_at)}
+            | {"alarms": list(row.alarms)}
+            for label, row in zip(self._labels, rows, strict=True)
         ]
 
-    def show(self, latest: list[Report]) -> None:
+    def show(self, latest: list[Row]) -> None:
         for entry in self.entries(latest):
             self._write(json_line({"final": False, **entry}))
 
     def warn(self, text: str) -> None:
-        complain(text)
+        self._outputs.say(text)
 
-    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
-        for entry, texts in zip(self.entries(totals), warnings, strict=True):
-            self._write(json_line({"final": True, **entry, "warnings": texts}))
-
-    def _write(self, text: str) -> None:
-        self._out.write(text)
-        self._out.flush()
+    def finish(self, totals: list[Row], warnings: list[list[str]], error: str | None) -> None:
+        pairs = zip(self.entries(totals), warnings, strict=True)
+        ends = ({"final": True, **entry, "warnings": texts} for entry, texts in pairs)
+        self._write("".join(json_line(entry | {"error": error}) for entry in ends))
 
 
 class FinalReadout(JsonReadout):
     """The final report alone, for when the dashboard shows the rest."""
 
-    def show(self, latest: list[Report]) -> None:
+    def show(self, latest: list[Row]) -> None:
         pass
 
-    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
+    def finish(self, totals: list[Row], warnings: list[list[str]], error: str | None) -> None:
         parts = []
         for label, total, texts in zip(self._labels, totals, warnings, strict=True):
-            lines = [f"{label}:", ""] * bool(label) + [str(total)]
-            parts.append("\n".join(lines + [""] * bool(texts) + [f"warning: {t}" for t in texts]))
-        heading = f"{self._heading(totals[0])}\n" if self._gain.mode else ""
+            lines = [f"{label}:", ""] * bool(label) + [str(total.report)]
+            notes = _peak_lines(total) + [f"warning: {text}" for text in texts]
+            parts.append("\n".join(lines + [""] * bool(notes) + notes))
+        heading = f"{self._heading(totals[0].report)}\n" if self._gain.mode else ""
         self._write(heading + "\n\n".join(parts) + "\n")
 
     def _heading(self, report: Report) -> str:
@@ -71,17 +103,17 @@ class FinalReadout(JsonReadout):
 class LineReadout(FinalReadout):
     """A line a report, for a pipe or a file."""
 
-    _start: int | None = None
+    _end = 0
+    """Samples up to the end of the latest interval, with those of gaps."""
 
-    def show(self, latest: list[Report]) -> None:
+    def show(self, latest: list[Row]) -> None:
         width = max(map(len, self._labels))
-        for label, report in zip(self._labels, latest, strict=True):
-            self._show_one(label.ljust(width), report)
+        self._end += latest[0].gap + latest[0].report.total_samples
+        for label, row in zip(self._labels, latest, strict=True):
+            self._show_one(label.ljust(width), row.report, _alarm_text(row))
 
-    def _show_one(self, label: str, latest: Report) -> None:
-        if self._start is None:
-            self._start = latest.sample_offset
-        end = latest.sample_offset + latest.total_samples - self._start
+    def _show_one(self, label: str, latest: Report, alarms: str) -> None:
+        end = self._end
         when = f"{end / latest.sample_rate:9.2f} s" if latest.sample_rate else f"{end:>11,}"
         unit = "" if latest.unit in ("dB", "dBFS") else f" {latest.unit}"
         cells = [
@@ -92,12 +124,13 @@ class LineReadout(FinalReadout):
             f"average {_db(latest.average_db):>7}{unit}",
             f"clipped {latest.clipped:,}" if has_full_scale(latest) else "",
             str(self._gain),
+            alarms,
         ]
         self._write("  ".join(filter(None, cells)) + "\n")
 
-    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
+    def finish(self, totals: list[Row], warnings: list[list[str]], error: str | None) -> None:
         self._write("\n")
-        super().finish(totals, warnings)
+        super().finish(totals, warnings, error)
 
 
 class ScreenReadout(FinalReadout):
@@ -105,60 +138,86 @@ class ScreenReadout(FinalReadout):
 
     def __init__(
         self,
-        out: TextIO,
+        outputs: Outputs,
         name: str,
-        gain: RadioGain,
         labels: list[str],
-        totals: Callable[[], list[Report]],
-        has_full_scale: bool,
+        totals: Callable[[], list[Row]],
+        terminal: TextIO,
     ) -> None:
-        super().__init__(out, name, gain, labels)
+        super().__init__(outputs, name, labels)
         self._totals = totals
-        self._has_full_scale = has_full_scale
+        self._terminal = terminal
+        self._has_full_scale = True
         self._lines = 0
-        self._draw([f"{self._name}: waiting for samples"])
 
-    def show(self, latest: list[Report]) -> None:
-        lines = self._of_one(latest[0]) if len(latest) == 1 else self._of_several(latest)
-        self._draw([self._heading(latest[0]), "", *lines])
+    def follow(self, source: Source) -> None:
+        super().follow(source)
+        self._has_full_scale = not source.recording or source.recording.scale.has_full_scale
+        self.wait()
 
-    def _of_one(self, latest: Report) -> list[str]:
+    def wait(self) -> None:
+        if self._outputs.stdout.backlog < _MOST_FRAMES_WAITING:
+            self._draw([f"{self._name}: waiting for samples"])
+
+    def show(self, latest: list[Row]) -> None:
+        if self._outputs.stdout.backlog < _MOST_FRAMES_WAITING:  # Ctrl-S stops a terminal.
+            lines = self._of_one(latest[0]) if len(latest) == 1 else self._of_several(latest)
+            heading = self._heading(latest[0].report)
+            self._draw([heading, self._labels[0] if len(latest) == 1 else "", *lines])
+
+    def _of_one(self, row: Row) -> list[str]:
+        latest, total = row.report, self._totals()[0]
         unit, bar = latest.unit, _bar(latest) if self._has_full_scale else ""
         return [
             f"now   PAPR {_db(latest.papr_db)} dB   peak {_db(latest.peak_db)} {unit}"
             f"   average {_db(latest.average_db)} {unit}",
             f"      {bar}{'  CLIPPING' if latest.clipped else ''}",
-            "",
+            f"      {_alarm_text(row)}".rstrip(),
             "since the start (Ctrl-C ends):",
-            *str(self._totals()[0]).splitlines(),
+            *_peak_lines(total),
+            *str(total.report).splitlines(),
         ]
 
-    def _of_several(self, latest: list[Report]) -> list[str]:
-        def cells(report: Report) -> str:
-            return "".join(
-                f"{_db(x):>8}" for x in (report.papr_db, report.peak_db, report.average_db)
-            )
+    def _of_several(self, latest: list[Row]) -> list[str]:
+        def cells(row: Row) -> str:
+            levels = row.report.papr_db, row.report.peak_db, row.report.average_db
+            return "".join(f"{_db(x):>8}" for x in levels)
 
         width, names = max(map(len, self._labels)), f"{'PAPR':>8}{'peak':>8}{'average':>8}"
-        state = "CLIPPING" if latest[0].clipped else f"in {latest[0].unit}"
-        rows = zip(self._labels, latest, self._totals(), strict=True)
+        state = "CLIPPING" if latest[0].report.clipped else f"in {latest[0].report.unit}"
+        bands = list(zip(self._labels, latest, self._totals(), strict=True))
+        peaks = [
+            (t.report.peak_db, name, t) for name, _, t in bands if t.report.peak_db is not None
+        ]
+        _, highest, top = max(peaks, key=lambda peak: peak[0], default=(0, "", bands[0][2]))
         return [
             f"{state:<{width}}{'now':>24}{'since the start':>26}",
             f"{'band':<{width}}{names}  {names}",
-            *(f"{label:<{width}}{cells(now)}  {cells(total)}" for label, now, total in rows),
+            *(
+                f"{label:<{width}}{cells(now)}  {cells(total)}{'  ALARM' if now.alarms else ''}"
+                for label, now, total in bands
+            ),
+            *_peak_lines(top, highest),
         ]
 
     def warn(self, text: str) -> None:
         """It stays above the readout, which would otherwise draw over it."""
-        self._draw([])
+        self._erase()
         super().warn(text)
 
-    def finish(self, totals: list[Report], warnings: list[list[str]]) -> None:
-        self._draw([])
-        super().finish(totals, warnings)
+    def finish(self, totals: list[Row], warnings: list[list[str]], error: str | None) -> None:
+        self._erase()
+        super().finish(totals, warnings, error)
+
+    def _erase(self) -> None:
+        if self._lines:
+            self._draw([])
 
     def _draw(self, lines: list[str]) -> None:
-        columns, rows = os.get_terminal_size(self._out.fileno())
+        try:
+            columns, rows = os.get_terminal_size(self._terminal.fileno())
+        except OSError:  # It has hung up.
+            return
         lines = [line[: (columns or 80) - 1] for line in lines[: (rows or 24) - 1]]
         up = f"\x1b[{self._lines}A" if self._lines else ""
         self._write(f"\r{up}" + "".join(f"{line}\x1b[K\n" for line in lines) + "\x1b[J")
@@ -174,3 +233,19 @@ def _bar(report: Report) -> str:
 
     bar = ("#" * cells(report.average_db)).ljust(cells(report.peak_db), "-")
     return f"-{_BAR_RANGE_DB} [{bar:<{_BAR_CELLS}}] 0 dBFS"
+
+
+def make_readout(
+    arguments: argparse.Namespace,
+    out: TextIO,
+    outputs: Outputs,
+    name: str,
+    labels: list[str],
+    totals: Callable[[], list[Row]],
+) -> JsonReadout:
+    if arguments.json or arguments.gui:
+        return (JsonReadout if arguments.json else FinalReadout)(outputs, name, labels)
+    # Not every console of Windows can redraw, nor tell its size to a copy of standard output.
+    if out.isatty() and os.environ.get("TERM") != "dumb" and os.name != "nt":
+        return ScreenReadout(outputs, name, labels, totals, out)
+    return LineReadout(outputs, name, labels)

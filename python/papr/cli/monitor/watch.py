@@ -1,169 +1,216 @@
-"""The run of `gr_papr monitor`: from the source's reports to the readout and the log."""
+"""The run of `gr_papr monitor`: from the source's rows to the readout, the log and the alarms."""
 
 import argparse
 import os
-import sys
 import time
+from dataclasses import replace
 from typing import Any, TextIO
 
-from ...blocks.analyzer import analyzer_c, analyzer_f  # First: it explains a missing GNU Radio.
-from ...recordings.messages import cause
+from ...blocks.analyzer import Analyzer  # First: it explains a missing GNU Radio.
 
 # isort: split
-from ...inputs.options import MAX_COUNT
 from ...inputs.statistics_options import StatisticsOptions
-from ...measurements.reports.log_file import LogFile
-from ...measurements.reports.notation import band_text
-from ...measurements.reports.report import Report
-from ...radios.reception import Reception
+from ...measurements.reports.rows import clock_time
+from ...measurements.statistics.stream import StreamStatistics
+from ...radios.settings import Settings
+from ...radios.source import Source
+from ...recordings.messages import cause
+from ...station.alarms import BandAlarms, source_change
+from ...station.link import Link, OpenError
+from ...station.timekeeper import Row
 from ..arguments import statistics_options
-from ..bands import typed_bands
-from ..console import CommandError, Interrupt, Status, complain, refuse_to_overwrite
+from ..bands import band_labels
+from ..console import CommandError, Interrupt, Status
 from ..report_warnings import advice
 from . import readouts
-from .sources import fitted_options, open_source
+from .alarm_flags import gate_warnings, limits_of
+from .outputs import Outputs, take_stdout
+from .sinks import fitted_options, make_sink
+from .sources import ChosenSource
 
 _POLL_SECONDS = 0.05
-_ASSUMED_RATE = 1e6
-"""Sets the interval of a stream whose rate nobody has told."""
-_BUFFER_SECONDS, _MOST_BUFFER = 0.1, 1 << 21
-"""Room for a radio's samples while Python is busy with the readout."""
-
-
-def _take_stdout() -> TextIO:
-    """Keep standard output for the reports. GNU Radio and drivers log there, so they get stderr."""
-    sys.stdout.flush()
-    out = open(os.dup(1), "w", errors="backslashreplace")  # noqa: SIM115
-    os.dup2(2, 1)
-    return out
-
-
-def _open_log(arguments: argparse.Namespace) -> LogFile | None:
-    if arguments.log is None:
-        return None
-    refuse_to_overwrite(arguments.log, filter(None, [arguments.file]))
-    try:
-        return LogFile(arguments.log)
-    except ValueError as error:
-        raise CommandError(str(error)) from None
 
 
 class _Watch:
-    def __init__(
-        self, arguments: argparse.Namespace, options: StatisticsOptions, out: TextIO
-    ) -> None:
+    def __init__(self, arguments: argparse.Namespace, out: TextIO) -> None:
         self._arguments = arguments
-        self._name, settings, self._source = open_source(arguments)
-        self._options = fitted_options(options, self._source, arguments)
-        self.sinks = [self._make_sink(each, settings.settle) for each in self._options]
-        bands = typed_bands(arguments)
-        self._labels = [band_text(*band) for band in bands] if len(bands) > 1 else [""]
-        self._log = _open_log(arguments)
-        self._log_failed = self._has_warned_of_rate = False
-        self.reception = Reception(self._source, self.sinks, settings, arguments.duration)
-        for note in (*self._source.notes, *(f"warning: {text}" for text in self._source.warnings)):
-            complain(f"{self._name}: {note}")
-        self._readout = self._make_readout(out)
+        self._labels, limits = band_labels(arguments), limits_of(arguments)
+        self._options = [statistics_options(arguments)] * len(self._labels)
+        self._alarms = [BandAlarms(limits, label) for label in self._labels]
+        self._chosen = chosen = ChosenSource(arguments)
+        self.open_source, self._name = chosen.open, chosen.name
+        self.outputs = Outputs(arguments, out, self._labels, len(limits))
+        self.sinks: list[Any] = []
+        self.link = Link(
+            self, arguments.duration, arguments.timeout, chosen.reconnects, arguments.gui
+        )
+        self._readout = readouts.make_readout(
+            arguments, out, self.outputs, self._name, self._labels, self._totals
+        )
+        self.outputs.warn = self._readout.warn
+        self._said: set[str] = set()
+        self._source_warnings: list[str] = []
+        self._rate_warning: str | None = None
+        self._down_since: str | None = None
+        self._causes: set[str] = set()
+        """Those that have been told since the source went down."""
+        self._start_warnings = gate_warnings(limits) if arguments.gate_db is not None else []
 
-    def _make_sink(self, options: StatisticsOptions, settle: float) -> Any:
-        arguments, source = self._arguments, self._source
-        seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
-        rate = source.sample_rate or _ASSUMED_RATE
-        interval = min(MAX_COUNT, max(1, round(seconds * rate)))
-        settings: dict[str, Any] = options.for_blocks() | {
-            "sample_rate": source.sample_rate,
-            "interval": interval,
-            "settle": settle,
-            "time_tags": not source.has_wrong_clock,
-            "buffer_size": min(_MOST_BUFFER, round(_BUFFER_SECONDS * rate)),
-        }
-        if not arguments.gui:
-            return (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
-        from ...dashboard.sink import dashboard_c, dashboard_f
+    def start(self) -> None:
+        if self._chosen.reconnects:
+            self.outputs.open_log()  # A wrong name must not wait for the source.
+        else:
+            self.link.begin(*self.open_source())
 
-        title = ", ".join(filter(None, [self._name, str(source.gain)]))
-        return (dashboard_c if source.is_complex else dashboard_f)(title=title, **settings)
+    def sinks_for(self, settings: Settings, source: Source) -> list[Analyzer]:
+        if not self.sinks:
+            arguments = self._arguments
+            self._options = fitted_options(self._options[0], source, arguments)
+            self.sinks = [
+                make_sink(each, source, self._name, settings.settle, arguments)
+                for each in self._options
+            ]
+            self.outputs.open_log()
+        self._source_warnings = source.warnings
+        warnings = (f"warning: {text}" for text in (*source.warnings, *self._start_warnings))
+        for note in (*source.notes, *warnings):
+            if note not in self._said:
+                self._said.add(note)
+                self._readout.warn(f"{self._name}: {note}")
+        self._readout.follow(source)
+        return self.sinks
 
-    def _make_readout(self, out: TextIO) -> readouts.JsonReadout:
-        about = out, self._name, self._source.gain, self._labels
-        if self._arguments.json:
-            return readouts.JsonReadout(*about)
-        if self._arguments.gui:
-            return readouts.FinalReadout(*about)
-        # Not every console of Windows can redraw, nor tell its size to a copy of standard output.
-        if out.isatty() and os.environ.get("TERM") != "dumb" and os.name != "nt":
-            recording = self._source.recording
-            has_full_scale = not recording or recording.scale.has_full_scale
-            return readouts.ScreenReadout(*about, self._totals, has_full_scale)
-        return readouts.LineReadout(*about)
+    def on_rows(self, rows: list[Row]) -> None:
+        for alarms, row in zip(self._alarms, rows, strict=True):
+            for change in alarms.check(row.report):
+                self._readout.warn(readouts.change_text(change, row))
+                self.outputs.run_command(change.message)
+        rows = self._with_alarms(rows)
+        self._readout.show(rows)
+        for entry in self._readout.entries(rows) if self._arguments.log else []:
+            self.outputs.log(entry)
+        if metrics := self.outputs.metrics:
+            for label, alarms, row in zip(self._labels, self._alarms, rows, strict=True):
+                metrics.add(label, row.report, alarms.states)
+
+    def on_up(self) -> None:
+        if self._down_since:
+            self._readout.warn(f"{clock_time(time.time())} {self._name}: samples arrive again")
+            self.outputs.run_command(source_change(is_lost=False))
+        self._down_since = None
+        self._causes.clear()
+        self._show_state("")
+
+    def on_down(self, failure: Exception, silence: float, will_retry: bool) -> None:
+        now, text = clock_time(time.time()), self._text_of(failure)
+        if not self._down_since:
+            self._down_since = clock_time(time.time() - silence)
+            self.outputs.run_command(source_change(is_lost=True))
+        kind = "silence" if isinstance(failure, TimeoutError) else text  # Its seconds vary.
+        if will_retry and kind not in self._causes:
+            self._causes.add(kind)
+            self._readout.warn(f"{now} {text}; trying again")
+        outlook = "Trying again." if will_retry else "The measurement has ended."
+        self._show_state(f"No source since {self._down_since}: {text}. {outlook}")
 
     def poll(self) -> bool:
-        """Pass on the new reports, and return whether the stream goes on."""
-        self._pass_on_reports()
+        """Pass on the new rows, and return whether the run goes on."""
+        goes_on = self.link.poll()
         self._check_rate(is_final=False)
-        return self.reception.poll()
+        self.outputs.check()
+        # A window keeps its plots and shows the failure, unless a script waits for the end.
+        stays = bool(self._arguments.gui and self.link.failure and not self._arguments.duration)
+        return (goes_on or (stays and bool(self.sinks))) and not self.outputs.has_no_reader
 
-    def finish(self) -> int:
-        self._pass_on_reports()
-        totals, failure = self._totals(), self.reception.failure
-        warnings = [*self._source.warnings, *self._check_rate(is_final=True)]
-        advices = map(advice, totals, self._options)
-        self._readout.finish(totals, [each + warnings for each in advices])
-        if failure:
-            complain(f"{self._name}: {cause(failure)}")
-        return Status.ERROR if failure or self._log_failed else Status.OK
+    def finish(self, interrupt: Interrupt) -> int:
+        link, outputs = self.link, self.outputs
+        totals = self._with_alarms(self._totals())
+        warnings = [*self._source_warnings, *self._check_rate(is_final=True)]
+        error = self._text_of(link.failure) if link.failure else None
+        if error and link.has_been_up and not link.has_failed:
+            warnings, error = [*warnings, f"no source since {self._down_since}: {error}"], None
+        warnings += outputs.finish_others(lambda: interrupt.happened)
+        advices = [_advice(*each) + warnings for each in zip(totals, self._options, strict=True)]
+        self._readout.finish(totals, advices, error or outputs.loss)
+        outputs.finish(lambda: interrupt.happened)
+        if error:
+            outputs.say(error)
+        if error or outputs.loss:
+            return Status.ERROR
+        return Status.OVER_LIMIT if any(each.has_been_on for each in self._alarms) else Status.OK
+
+    def _show_state(self, problem: str) -> None:
+        """An empty `problem` means that the source is up."""
+        if self.outputs.metrics:
+            self.outputs.metrics.set_source_up(not problem)
+        if self._arguments.gui and self.sinks:
+            self.sinks[0].widget().show_problem(problem)
+        if problem:
+            self._readout.wait()
+
+    def _text_of(self, failure: Exception) -> str:
+        return str(failure) if isinstance(failure, OpenError) else f"{self._name}: {cause(failure)}"
 
     def _check_rate(self, is_final: bool) -> list[str]:
-        warning = self.reception.rate_warning(is_final)
-        if warning and not self._has_warned_of_rate:
-            self._has_warned_of_rate = True
+        warning = self.link.reception.rate_warning(is_final) if self.link.reception else None
+        if warning and not self._rate_warning:
             self._readout.warn(f"{self._name}: {warning}")
+        self._rate_warning = warning or self._rate_warning
         return [warning] if warning else []
 
-    def _pass_on_reports(self) -> None:
-        for reports in self.reception.new_reports():
-            self._readout.show(reports)
-            for entry in self._readout.entries(reports) if self._log else []:
-                self._write(entry)
+    def _totals(self) -> list[Row]:
+        if self.link.rows:
+            return self.link.rows.totals()
+        return [Row(StreamStatistics(each).report()) for each in self._options]
 
-    def _totals(self) -> list[Report]:
-        return [sink.report() for sink in self.sinks]
+    def _with_alarms(self, rows: list[Row]) -> list[Row]:
+        return [replace(row, alarms=each.on) for row, each in zip(rows, self._alarms, strict=True)]
 
-    def _write(self, entry: dict[str, Any]) -> None:
-        log = self._log
-        assert log
-        if omission := log.omission(entry):
-            self._readout.warn(omission)
-        try:
-            log.write(entry)
-        except (OSError, ValueError) as error:
-            if not self._log_failed:
-                self._readout.warn(f"cannot write {self._arguments.log}: {cause(error)}")
-            self._log_failed = True
+
+def _advice(total: Row, options: StatisticsOptions) -> list[str]:
+    report = total.report
+    found = advice(replace(report, lost=report.lost - total.gap), options)
+    if total.gap and report.sample_rate:
+        seconds = total.gap / report.sample_rate
+        found.append(f"gaps in the source took {seconds:,.1f} s, which count as lost samples")
+    return found
+
+
+def _run(job: _Watch, has_window: bool, interrupt: Interrupt) -> None:
+    def goes_on() -> bool:
+        return job.poll() and not interrupt.happened
+
+    try:
+        while not (has_window and job.sinks):
+            if not goes_on():
+                return
+            time.sleep(_POLL_SECONDS)
+        from ...dashboard.window import show_until_closed
+
+        show_until_closed(job.sinks[0].widget(), goes_on)
+    finally:
+        job.link.stop()
 
 
 def watch(arguments: argparse.Namespace) -> int:
-    options, out = statistics_options(arguments), _take_stdout()
-    if arguments.gui:
-        from ...dashboard.window import make_application, show_until_closed
+    out = take_stdout()
+    job = _Watch(arguments, out)
+    try:
+        if arguments.gui:
+            from ...dashboard.window import make_application
 
-        try:
-            make_application()
-        except RuntimeError as error:
-            raise CommandError(str(error)) from None
-    job = _Watch(arguments, options, out)
-    with Interrupt() as interrupt:
-        job.reception.start()
-        try:
-            if arguments.gui:
-                show_until_closed(
-                    job.sinks[0].widget(), lambda: job.poll() and not interrupt.happened
-                )
-            while not arguments.gui and job.poll() and not interrupt.happened:
-                time.sleep(_POLL_SECONDS)
-        finally:
-            has_stopped = job.reception.stop()
-        status = job.finish()
-    if not has_stopped:
-        os._exit(status)  # Python would wait for the graph as it exits.
+            try:
+                make_application()
+            except RuntimeError as error:
+                raise CommandError(str(error)) from None
+        job.start()
+        with Interrupt() as interrupt:
+            _run(job, arguments.gui, interrupt)
+            status = job.finish(interrupt)
+    except OpenError as error:
+        raise CommandError(str(error)) from None
+    finally:
+        job.outputs.close()
+    if job.link.is_in_driver or job.outputs.is_stuck:
+        os._exit(status)  # Python would wait for their threads as it exits.
     return status

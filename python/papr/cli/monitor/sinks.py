@@ -1,0 +1,51 @@
+"""From the flags of `gr_papr monitor` and an open source to the blocks that measure."""
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+from ...blocks.analyzer import analyzer_c, analyzer_f
+from ...inputs.options import MAX_COUNT
+from ...inputs.statistics_options import StatisticsOptions
+from ...radios.source import Source
+from ..bands import band_in, typed_bands
+from ..input_files import options_for
+
+_ASSUMED_RATE = 1e6
+"""Sets the interval of a stream whose rate nobody has told."""
+_BUFFER_SECONDS, _MOST_BUFFER = 0.1, 1 << 21
+"""Room for a radio's samples while Python is busy with the readout."""
+
+
+def fitted_options(
+    options: StatisticsOptions, source: Source, arguments: argparse.Namespace
+) -> list[StatisticsOptions]:
+    """Return those of each band, with what only the open source tells: full scale and tuning."""
+    options = replace(options, clip_level=arguments.clip_level or source.clip_level)
+    options = options_for(source.recording, options, arguments) if source.recording else options
+    bands = [band_in(band, source.sample_rate, source.frequency) for band in typed_bands(arguments)]
+    return [replace(options, band=band) for band in bands] or [options]
+
+
+def make_sink(
+    options: StatisticsOptions,
+    source: Source,
+    name: str,
+    settle: float,
+    arguments: argparse.Namespace,
+) -> Any:
+    seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
+    rate = source.sample_rate or _ASSUMED_RATE
+    settings: dict[str, Any] = options.for_blocks() | {
+        "sample_rate": source.sample_rate,
+        "interval": min(MAX_COUNT, max(1, round(seconds * rate))),
+        "settle": settle,
+        "time_tags": not source.has_wrong_clock,
+        "buffer_size": min(_MOST_BUFFER, round(_BUFFER_SECONDS * rate)),
+    }
+    if not arguments.gui:
+        return (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
+    from ...dashboard.sink import dashboard_c, dashboard_f
+
+    title = ", ".join(filter(None, [name, str(source.gain)]))
+    return (dashboard_c if source.is_complex else dashboard_f)(title=title, **settings)
