@@ -53,6 +53,14 @@ def test_noise_before_the_first_burst_is_no_burst(backend):
     assert_db([m["average_db"] for m in messages], 0, 0.3)
 
 
+@pytest.mark.parametrize("gate_db", ["auto", -12])
+def test_a_message_has_the_noise_and_the_snr(backend, gate_db):
+    x, _ = signals.bursts([0, 9000, 19_000], 5000, 24_000)
+    messages = reports_from(papr.burst_meter_c(gate_db=gate_db, backend=backend), x, max_items=999)
+    expected = [[-25, db(10**2.5 - 1)]] * 3
+    assert_db([[m["noise_db"], m["snr_db"]] for m in messages], expected, 0.5)
+
+
 def test_the_wifi_recording_is_cut_at_its_gaps():
     x = signals.recorded("wifi_11a_conducted.cs16")
     inside = np.zeros(len(x), bool)

@@ -346,3 +346,20 @@ def test_memory_does_not_grow_with_the_file(tmp_path):
     )
     assert "33,554,432" in out
     assert int(out.split("VmHWM:")[1].split()[0]) * 1024 < 200e6
+
+
+def test_the_burst_list_has_noise_snr_and_times(command, tmp_path):
+    x, _ = signals.stretches([(5000, -60, False), (2000, -60, True), (3000, -60, False)])
+    x[5000:7000] += 0.1
+    x.tofile(path := tmp_path / "a.cf32")
+    words = "analyze", path, "--bursts", "--start", 1000, "--offset-db", 10
+    heading, row = command(*words, "--rate", "100k").stdout.splitlines()[2:4]
+    assert heading.split()[-8:] == ["clipped", "noise", "SNR", "dB", "start", "s", "length", "s"]
+    noise_db, snr_db, *times = map(float, row.split()[-4:])
+    assert_db([noise_db, snr_db], [-50, 40], 0.5)
+    assert times == [0.05, 0.02]
+    assert command(*words).stdout.splitlines()[2].endswith("SNR dB")
+    rows = list(csv.DictReader(command(*words, "--csv").stdout.splitlines()))
+    assert_db(
+        [[float(row["noise_db"]), float(row["snr_db"])] for row in rows], [[-50, 40]] * 2, 0.5
+    )

@@ -201,8 +201,9 @@ def test_text_and_csv_are_calibrated_and_say_the_frequency(analyze, tmp_path):
     (row,) = csv.DictReader(io.StringIO(analyze(*words, "--csv", "--max-evm", 5).stdout))
     assert_db(values(row), [10, 70, 45], BAND_DB)
     plain = analyze(words[0], "--csv").stdout.partition("\n")[0].split(",")
-    assert list(row)[: len(plain) - 2] == plain[:-2]
-    assert list(row)[-4:] == ["back_off_db", *plain[-2:], "whole_papr_db"]
+    at = plain.index("envelope")
+    assert list(row)[:at] == plain[:at]
+    assert list(row)[-7:] == ["back_off_db", *plain[at : at + 2], "whole_papr_db", *plain[at + 2 :]]
 
 
 def test_silence_and_short_records_give_no_believable_number(analyze, report):

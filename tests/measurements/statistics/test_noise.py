@@ -33,7 +33,8 @@ def stream(**options):
 
 
 def bursts_in(x, size=1 << 16, **options):
-    bursts = GatedBursts(stream(**options))
+    checked = StatisticsOptions.checked(**options).fitted(x.dtype.kind == "c")
+    bursts = GatedBursts(StreamStatistics(checked, low_latency=True))
     found = [report for at in range(0, len(x), size) for report in bursts.push(x[at : at + size])]
     return found + bursts.finish(), bursts.statistics.report()
 
@@ -53,8 +54,6 @@ def assert_figures(reports, noise_db, snr_db):
 )
 def test_steady_noise(backend, gate_db, real, options):
     x = packets(real=real) + np.float32(0.05 * options.get("remove_dc", 0))
-    if "envelope" in options and not real:
-        options = {}
     options = {"gate_db": gate_db, "backend": backend, **options}
     each, total = bursts_in(x, **options)
     assert len(each) == 8
