@@ -7,6 +7,7 @@ import threading
 import tracemalloc
 import urllib.error
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,8 +15,9 @@ from gnuradio import papr
 from gnuradio.papr.station import metrics as module
 from gnuradio.papr.station.metrics import Metrics
 
-from support import commands, services, signals
+from support import commands, radios, services, signals
 from support.graphs import wait_for
+from support.live_server import LOUD, QUIET, RATE, LiveServer, level_db
 from support.reference import assert_db, db
 
 AT_THE_START = {
@@ -281,7 +283,59 @@ def test_ipv6():
         assert services.scrape(f"[::1]:{port}") == AT_THE_START
 
 
-def test_a_missing_library_is_named_with_its_remedy(monkeypatch):
-    monkeypatch.setitem(sys.modules, "prometheus_client", None)
-    with pytest.raises(ImportError, match=r"need prometheus_client .* install .*prometheus.client"):
-        Metrics("127.0.0.1", 0, [""])
+def test_monitor_through_a_gap_as_prometheus_sees_it(tmp_path):
+    address = f"127.0.0.1:{services.free_port()}"
+    flags = ["--rate", RATE, "--settle", 0, "--interval", 0.1, "--above", "papr_db=10"]
+    flags += ["--reconnect", "--metrics", address]
+    with (
+        LiveServer("dead") as server,
+        services.monitor("--rtl-tcp", server.address, *flags),
+        services.prometheus(address, tmp_path) as query,
+    ):
+        assert services.scrape(address) == AT_THE_START
+        server.state = "sending"
+        wait_for(lambda: query("papr_average_db"), 60)
+        assert_db(query("papr_average_db"), [level_db(QUIET)])
+        assert query("papr_alarm") == [0]
+
+        server.peak()
+        wait_for(lambda: query("papr_ratio_db > 10"))
+        assert_db(query("papr_peak_db"), [level_db(LOUD)])
+
+        server.state = "dead"
+        wait_for(lambda: query("papr_source_up") == [0])
+        assert query("papr_peak_db or papr_average_db") == []
+        assert_db(query("papr_peak_before_gap_db"), [level_db(LOUD)])
+        found = services.scrape(address)
+        quiet, loud = (10 ** (level_db(code) / 10) for code in (QUIET, LOUD))
+        energy = (found["papr_samples_total"] - 1) * quiet + loud
+        assert_db(db(found["papr_energy_total"]), db(energy))
+
+        server.state = "sending"
+        wait_for(lambda: query("papr_lost_samples_total > 0 and papr_source_up == 1"), 60)
+
+
+def test_monitor_names_its_bands_and_listens_on_loopback(tmp_path):
+    (0.1 * np.exp(0.5j * np.pi * np.arange(4000))).astype(np.complex64).tofile(tmp_path / "a.cf32")
+    flags = ["--file", tmp_path / "a.cf32", "--loop", "--rate", "100k", "--interval", 0.1]
+    flags += ["--band", 'the "tone"=25k:10k', "--band", "empty=-25k:10k"]
+    address = f"127.0.0.1:{(port := services.free_port())}"
+    with services.monitor(*flags, "--metrics", port):
+        wait_for(lambda: 'papr_average_db{band="empty"}' in services.scrape(address))
+        found = services.scrape(address)
+        assert f"0100007F:{port:04X} 00000000:0000 0A" in Path("/proc/net/tcp").read_text()
+    assert found['papr_average_db{band="the \\"tone\\""}'] == pytest.approx(-20, abs=0.05)
+    assert found['papr_average_db{band="empty"}'] < -70
+
+
+def test_monitor_refuses_a_port_that_is_in_use(serve):
+    _, address = serve()
+    done = commands.gr_papr("monitor", "--test-signal", "--duration", 1, "--metrics", address)
+    radios.assert_refused(done, f"cannot listen on {address}", "in use")
+
+
+def test_monitor_names_the_missing_library_and_its_remedy():
+    hide = "import sys; sys.modules['prometheus_client'] = None"
+    flags = ["--test-signal", "--duration", 1, "--metrics", services.free_port()]
+    done = commands.gr_papr("monitor", *flags, before=hide)
+    radios.assert_refused(done, "need prometheus_client", " install ")

@@ -7,12 +7,13 @@ import platform
 import shutil
 import socket
 import subprocess
+import types
 import urllib.parse
 import urllib.request
 
 import pytest
 
-from . import ROOT
+from . import ROOT, commands
 from .graphs import wait_for
 
 _UNPACKED = ROOT / "build" / f"tools-{platform.machine()}" / "usr"
@@ -48,6 +49,19 @@ def scrape(address):
 
 
 @contextlib.contextmanager
+def monitor(*flags, **options):
+    """Run `gr_papr monitor`, and stop it as systemd does. What this yields then has the outcome."""
+    run = types.SimpleNamespace()
+    process = commands.start("monitor", *flags, stdout=subprocess.DEVNULL, **options)
+    try:
+        yield run
+    finally:
+        process.terminate()
+        vars(run).update(vars(commands.outcome(process)))
+        print(run.stderr)  # pytest shows it after a failure.
+
+
+@contextlib.contextmanager
 def prometheus(target, folder):
     """Scrape `target` five times a second. Yield a function that gives the values of a query."""
     job = {"job_name": "papr", "static_configs": [{"targets": [target]}]}
@@ -58,8 +72,16 @@ def prometheus(target, folder):
     command += [f"--storage.tsdb.path={folder}/data", f"--web.listen-address={address}"]
 
     def query(text):
-        answer = json.loads(get(address, f"/api/v1/query?query={urllib.parse.quote(text)}"))
-        return [float(series["value"][1]) for series in answer["data"]["result"]]
+        """On a busy computer a scrape may time out, which hides all series until the next."""
+        marked = urllib.parse.quote(f'({text}) or label_replace(up == 0, "failed", "yes", "", "")')
+        found = []
+
+        def follows_a_good_scrape():
+            found[:] = json.loads(get(address, f"/api/v1/query?query={marked}"))["data"]["result"]
+            return not any("failed" in series["metric"] for series in found)
+
+        wait_for(follows_a_good_scrape, 60)
+        return [float(series["value"][1]) for series in found]
 
     def has_scraped():
         assert server.poll() is None, (folder / "prometheus.log").read_text()
