@@ -61,6 +61,18 @@ def test_a_message_has_the_noise_and_the_snr(backend, gate_db):
     assert_db([[m["noise_db"], m["snr_db"]] for m in messages], expected, 0.5)
 
 
+def test_a_new_band_does_not_lose_a_burst_that_waits_for_idle_time():
+    x, _ = signals.bursts([0], 5000, 6000)
+    graph, feeder = gr.top_block(), graphs.Feeder()
+    graph.connect(feeder, meter := papr.burst_meter_c(gate_db=-12, sample_rate=1000))
+    with graphs.running(graph):
+        feeder.feed(x)
+        wait_for(lambda: meter.nitems_read(0) == len(x))
+        meter.set_band((0, 100))
+        (report,) = meter.reports()
+    assert_db(report.noise_db, -25, 0.5)
+
+
 def test_the_wifi_recording_is_cut_at_its_gaps():
     x = signals.recorded("wifi_11a_conducted.cs16")
     inside = np.zeros(len(x), bool)

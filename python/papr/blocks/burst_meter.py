@@ -122,14 +122,16 @@ class _BurstMeter(ReceivesMessages, StatisticsBlock):
     @locked
     def reset(self) -> None:
         """Clear the list of reports, and restart the estimates of noise floor and DC offset."""
-        self._reports.clear()
         self._start_again()
+        self._reports.clear()
 
     def _recalibrate(self) -> None:
         bursts = self._bursts
         (bursts if isinstance(bursts, MarkedBursts) else bursts.statistics).options = self._options
 
     def _start_again(self) -> None:
+        if isinstance(self._bursts, GatedBursts):
+            self._publish(self._bursts.stop_waiting())
         self._bursts = self._new_bursts()
 
     def _new_bursts(self) -> GatedBursts | MarkedBursts:

@@ -153,6 +153,16 @@ def test_silence_has_no_snr_and_needs_no_wait(backend):
         assert (each.noise_db, each.snr_db) == (-300, None)
 
 
+@pytest.mark.parametrize("gate_db", ["auto", -50])
+@pytest.mark.parametrize("size", [1 << 16, 97])
+def test_the_rounding_errors_of_a_filter_are_no_noise(backend, gate_db, size):
+    x = signals.tone(30_000, 0.1) * np.repeat(np.float32([0, 1, 0]), 10_000)
+    each, total = bursts_in(
+        x, size, gate_db=gate_db, band=(0.1, 0.1), sample_rate=1, backend=backend
+    )
+    assert [(report.noise_db, report.snr_db) for report in (*each, total)] == [(-300, None)] * 2
+
+
 def test_what_is_not_known_is_none_and_has_no_row():
     x = packets()
     unknown = papr.measure(x), papr.measure(x, -90), papr.measure(x[5900:10_100], -50)

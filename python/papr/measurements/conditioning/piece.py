@@ -11,17 +11,6 @@ from .spans import within
 
 
 @dataclass(frozen=True, eq=False)
-class IdleCells:
-    """Consecutive cells of the gate, and which of them hold only noise."""
-
-    powers: Floats
-    runs: Spans
-    """The idle ones, counted in cells. The last cell is never among them."""
-    start: int
-    """The first sample of the first cell, counted from that of the piece. It is 0 or less."""
-
-
-@dataclass(frozen=True, eq=False)
 class Piece:
     """The next samples of a stream as they came in, and what is known of them so far."""
 
@@ -44,8 +33,6 @@ class Piece:
     """The number of an earlier such stretch, which has proved to be idle time."""
     cell_powers: Floats | None = None
     """The mean power of each of the gate's cells that ends in the piece, as the gate gave it."""
-    idle: IdleCells | None = None
-    """What this piece has shown to be noise. The statistics add it for their followers."""
 
     @property
     def signal_and_dc(self) -> tuple[Samples, complex]:

@@ -53,8 +53,12 @@ class GatedBursts:
         """End the stream, and return the reports that are left."""
         self.statistics.finish()
         self._end_burst()
-        self._hand_on(math.inf)
         self._noise.forget()
+        return self.stop_waiting()
+
+    def stop_waiting(self) -> list[Report]:
+        """Return the reports of the bursts that have ended, and only wait for idle time."""
+        self._hand_on(math.inf)
         return self._take_ended()
 
     def _take_ended(self) -> list[Report]:
@@ -71,7 +75,7 @@ class GatedBursts:
             self._burst = None
         if piece.retracts is not None:  # The noise has stepped up.
             self._noise.forget()
-        idle = self._idle_runs(piece)
+        idle = self._idle_runs()
         length = len(piece.samples)
         if length and not (len(piece.spans) and piece.spans[0, 0] == 0):
             self._end_burst()
@@ -94,9 +98,9 @@ class GatedBursts:
         self._timeline_at(self._decided - 1)
         self._hand_on(self._decided - self._idle_lag)
 
-    def _idle_runs(self, piece: Piece) -> deque[tuple[int, Floats]]:
+    def _idle_runs(self) -> deque[tuple[int, Floats]]:
         """Return the first sample of each, and the powers of its cells."""
-        if not (idle := piece.idle):
+        if not (idle := self.statistics.idle):
             return deque()
         start = self._decided + idle.start
         return deque((start + a * self._cell, idle.powers[a:b]) for a, b in listed(idle.runs))

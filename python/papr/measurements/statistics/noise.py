@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernels.constants import SILENCE
-from ..conditioning.piece import IdleCells
+from ..conditioning.gate.idle_cells import IdleCells
+from ..conditioning.spans import listed
 from ..reports.distribution import decibels
 
 _LEAST_CELLS = 16
@@ -24,7 +25,7 @@ class Noise:
         if not len(idle.runs):
             return cls()
         sums = np.add.reduceat(idle.powers, idle.runs.ravel().astype(np.intp), dtype=np.float64)
-        return cls(float(sums[::2].sum()), int((idle.runs[:, 1] - idle.runs[:, 0]).sum()))
+        return cls(sum(sums[::2].tolist()), sum(stop - start for start, stop in listed(idle.runs)))
 
     def __add__(self, other: "Noise") -> "Noise":
         return Noise(self.power_sum + other.power_sum, self.cells + other.cells)

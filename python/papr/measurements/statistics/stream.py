@@ -14,7 +14,7 @@ from ...inputs.threads import LEAST_PER_THREAD, divided, in_parallel
 from ...kernels.backends import backend_name
 from ...kernels.constants import Codes, Samples
 from ..conditioning.chain import Conditioning, PrescanResult, cell_length
-from ..conditioning.gate.idle_cells import IdleFinder
+from ..conditioning.gate.idle_cells import IdleCells, IdleFinder
 from ..conditioning.piece import Piece
 from ..conditioning.prescan import prescan
 from ..reports.report import Report, StreamInfo
@@ -58,6 +58,8 @@ class StreamStatistics:
         self.followers: list[Follower] = []
         """Each is given each piece once it is counted: the bursts and the frames are found so."""
         self._conditioning = Conditioning(options, prescan, low_latency)
+        self.idle: IdleCells | None = None
+        """For the followers: what the piece that they are given has shown to be noise."""
         self.idle_finder = None
         if options.gate_db is not None:
             self.idle_finder = IdleFinder(cell_length(options), self.delay)
@@ -208,20 +210,17 @@ class StreamStatistics:
     def _count(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             self._earlier.retract(piece)
-            followed = self._add(piece)
+            self._add(piece)
             for follower in self.followers:
-                follower(followed)
+                follower(piece)
 
-    def _add(self, piece: Piece) -> Piece:
-        """Count it, and return it with its idle cells."""
-        counts = self._latest
+    def _add(self, piece: Piece) -> None:
+        counts, self.idle = self._latest, None
         unusable = counts.invalid + counts.unfiltered
         counts.add(piece)
-        if not self.idle_finder or piece.cell_powers is None:
-            return piece
-        idle = self.idle_finder.push(piece, counts.invalid + counts.unfiltered > unusable)
-        counts.noise += Noise.of(idle)
-        return replace(piece, idle=idle) if self.followers else piece
+        if self.idle_finder and piece.cell_powers is not None:
+            self.idle = self.idle_finder.push(piece, counts.invalid + counts.unfiltered > unusable)
+            counts.noise += Noise.of(self.idle)
 
 
 def measure_record(

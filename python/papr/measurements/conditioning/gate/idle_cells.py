@@ -4,14 +4,26 @@ The gate cuts a burst where its power passes the threshold. The foot of its ramp
 a filter lie outside of that, and may be far over the noise. So the cells near a burst do not count.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ....kernels.constants import Floats, Spans
 from ....kernels.python.power import valid_power
-from ..piece import IdleCells, Piece
+from ..piece import Piece
 from ..spans import listed
 
 _LEAST_GUARD = 2
+
+
+class IdleCells(NamedTuple):
+    """Consecutive cells of the gate, and which of them hold only noise."""
+
+    powers: Floats
+    runs: Spans
+    """The idle ones, counted in cells. The last cell is never among them."""
+    start: int
+    """The first sample of the first cell, counted from that of the piece. It is 0 or less."""
 
 
 def _bursts_and_invalid(piece: Piece) -> Spans:
