@@ -1,6 +1,7 @@
 """alarm and report_sink."""
 
 import csv
+import fcntl
 import json
 import os
 import signal
@@ -267,3 +268,34 @@ def test_a_full_disk_is_reported_once(log):
     deliver(sink, reports([1.0, 2.0, 3.0]))
     assert sink.dropped() == 3
     assert log().count("No space left on device") == 1
+
+
+@pytest.mark.parametrize(
+    ("field", "kind", "duty_cycle", "warnings"),
+    [
+        ("average_db", "lower", 0.2, 1),
+        ("average_db", "lower", 1.0, 0),
+        ("average_db", "upper", 0.2, 0),
+        ("duty_cycle", "lower", 0.2, 0),
+    ],
+)
+def test_a_lower_limit_on_a_power_behind_a_gate_names_duty_cycle(
+    log, field, kind, duty_cycle, warnings
+):
+    deliver(papr.alarm(field, -30, kind), reports([3, 3], average_db=-20, duty_cycle=duty_cycle))
+    assert log().count("lower limit on duty_cycle") == warnings
+
+
+@pytest.mark.parametrize("is_locked", [False, True])
+def test_many_reports_at_once_are_dropped_only_if_the_log_is_locked(tmp_path, log, is_locked):
+    path, count = tmp_path / "log.csv", 6000
+    with path.open("w") as holder:
+        fcntl.flock(holder, fcntl.LOCK_EX if is_locked else fcntl.LOCK_UN)
+        graph, sink = gr.top_block(), papr.report_sink(path)
+        analyzer = papr.analyzer_f(interval=1, cumulative=False)
+        graph.connect(blocks.vector_source_f([0.5] * count), analyzer)
+        graph.msg_connect(analyzer, "report", sink, "report")
+        graph.run()
+    assert sink.dropped() == count * is_locked
+    assert len(rows_of(path)) == count - sink.dropped()
+    assert log().count("holds a lock") == log().count("dropped in all: 6,000") == is_locked

@@ -90,7 +90,7 @@ def test_a_log_that_cannot_be_written():
     )
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_ctrl_c_prints_the_final_report(number):
     process = commands.start("monitor", "--test-signal", "--interval", 0.1)
     assert "PAPR" in process.stdout.readline()

@@ -176,11 +176,12 @@ def test_from_pipe_to_pipe(run):
     np.testing.assert_allclose(np.fromfile("out", np.complex64), X / 120, rtol=1e-5)
 
 
-def test_an_interrupt_leaves_no_half_file(run):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_an_interrupt_leaves_no_half_file(run, number):
     os.truncate("in_2Msps.cf32", 1 << 36)
     process = commands.start("scale", "in_2Msps.cf32", "out.cf32", "--peak", -1)
     graphs.wait_for(lambda: list(Path().glob(".gr_papr-*/data")))
-    process.send_signal(signal.SIGINT)
+    process.send_signal(number)
     assert commands.outcome(process).returncode == 130
     assert os.listdir() == ["in_2Msps.cf32"]
 

@@ -50,8 +50,8 @@ class AlarmCommand:
 def _kill(process: "subprocess.Popen[bytes]") -> None:
     if process.poll() is None:
         with suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(process.pid, signal.SIGKILL)
+            if kill_group := getattr(os, "killpg", None):  # Windows has none.
+                kill_group(process.pid, signal.Signals["SIGKILL"])
             process.kill()
         with suppress(subprocess.TimeoutExpired):
             process.wait(1)

@@ -67,7 +67,7 @@ class Link:
         self._opening: Opening[tuple[Settings, Source]] | None = None
         self._rate: float | None = None
         self._pause, self._next_try = _FIRST_PAUSE_SECONDS, 0.0
-        self._is_up = self._is_stalled = self._is_over = self._is_stuck = False
+        self._is_up = self._is_stalled = self._is_over = self._is_stuck = self._must_close = False
 
     @property
     def is_in_driver(self) -> bool:
@@ -95,7 +95,9 @@ class Link:
         """Return whether the run goes on. Call it many times a second."""
         if self._is_over:
             return False
-        if self.reception:
+        if self._must_close:  # Only now, so that the last rows are written if it never returns.
+            self.close()
+        elif self.reception:
             self._follow(self.reception)
         elif not self._opening and monotonic() >= self._next_try:
             self._opening = Opening(self._owner.open_source, _OPEN_SECONDS + 4 * self._timeout)
@@ -106,9 +108,16 @@ class Link:
 
     def stop(self) -> None:
         """End the run, and pass on its last rows."""
-        if self.reception and not self._is_over:
+        if self.reception and not (self._is_over or self._must_close):
             self._stop_stream(self.reception)
         self._is_over = True
+
+    def close(self) -> None:
+        """Free the source, after its stream has stopped."""
+        reception, self.reception, self._must_close = self.reception, None, False
+        if reception and not self._is_stuck:
+            with self._deadline(_CLOSE_SECONDS):
+                reception.close()
 
     def _take(self, opened: tuple[Settings, Source] | Exception) -> None:
         if isinstance(opened, OpenError):
@@ -166,10 +175,8 @@ class Link:
             self.failure, self.has_failed = failure, True
             self._owner.on_down(failure, reception.silence, will_retry=False)
             return
-        self._is_over, self.reception = False, None
+        self._is_over, self._must_close = False, True
         self._retry(failure, reception.silence)
-        with self._deadline(_CLOSE_SECONDS):
-            reception.close()
 
     def _may_retry(self, failure: Exception) -> bool:
         """A setting that has worked is not wrong, whatever a source says as it comes back."""

@@ -2,6 +2,7 @@
 //
 // RADIO_TUNER   R820T, E4000, or none for no dongle
 // RADIO_REPLAY  a cu8 file to repeat in place of the tones
+// RADIO_STICKS  cancel or close: the call that never returns once there has been a stream
 #include "receiver.h"
 
 #include <rtl-sdr.h>
@@ -23,6 +24,13 @@ constexpr char serial_number[] = "00000001";
 
 uint32_t told_rate, told_frequency;
 int told_gain, told_ppm;
+std::atomic<bool> has_streamed;
+
+void stick_in(const char* call)
+{
+    if (has_streamed && setting("RADIO_STICKS") == call)
+        std::this_thread::sleep_for(std::chrono::hours(1));
+}
 
 int set_manual_gain(int tenths)
 {
@@ -46,11 +54,13 @@ int rtlsdr_get_index_by_serial(const char* serial)
 }
 int rtlsdr_open(rtlsdr_dev_t** device, uint32_t)
 {
+    note("is_open", 1);
     return open_device(device);
 }
 int rtlsdr_close(rtlsdr_dev_t*)
 {
-    return 0;
+    stick_in("close");
+    return note("is_open", 0);
 }
 
 int rtlsdr_get_device_usb_strings(uint32_t, char* maker, char* product, char* serial)
@@ -180,6 +190,7 @@ int rtlsdr_read_async(rtlsdr_dev_t*, rtlsdr_read_async_cb_t callback, void* cont
     const std::vector<unsigned char> replay(std::istreambuf_iterator<char>(file), {});
     std::vector<unsigned char> bytes(length && length % 512 == 0 ? length : 1 << 18);
     size_t sent = 0;
+    has_streamed = true;
     receiver.arm();
     receiver.stream(bytes.size() / 2, [&](const Receiver::Values& values, bool is_new) {
         for (size_t i = 0; is_new && i < bytes.size(); ++i)
@@ -192,6 +203,7 @@ int rtlsdr_read_async(rtlsdr_dev_t*, rtlsdr_read_async_cb_t callback, void* cont
 
 int rtlsdr_cancel_async(rtlsdr_dev_t*)
 {
+    stick_in("cancel");
     receiver.cancel();
     return 0;
 }

@@ -213,4 +213,5 @@ def watch(arguments: argparse.Namespace) -> int:
         job.outputs.close()
     if job.link.is_in_driver or job.outputs.is_stuck:
         os._exit(status)  # Python would wait for their threads as it exits.
+    job.link.close()
     return status
