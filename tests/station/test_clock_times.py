@@ -69,6 +69,15 @@ def test_samples_after_a_loss_are_not_dated_by_those_before_it():
     assert [clock.time_of(500), clock.time_of(1500)] == pytest.approx([0.5, 3.5])
 
 
+@pytest.mark.parametrize(("arrival", "expected"), [(1.5, 1.05), (3.0, 2.95)])
+def test_a_run_that_ends_within_a_lump_or_after_a_gap(arrival, expected):
+    clock = SampleClock(1000, 0.0)
+    for now, count in [(0.5, 500), (1.0, 1000), (arrival, 1100)]:
+        clock.add(now, count)
+    clock.cut_off(arrival)
+    assert clock.time_of(1050) == pytest.approx(expected, abs=0.002)
+
+
 def test_without_a_rate_the_time_is_that_of_the_arrival():
     clock = SampleClock(None, 0.0)
     for now, count in [(1.0, 10), (7.0, 20)]:

@@ -97,6 +97,9 @@ class Reception:
         self._source.blocks.clear()
         del self._graph, self._waiter
 
+    def count_arrived(self) -> int:
+        return int(self._source.blocks[0].nitems_written(0))
+
     def follow_rate(self, rate: float | None) -> None:
         """Take the rate of the latest report, which a tag may have stated."""
         if rate and self._source.is_live and not (self._pace and self._pace.rate == rate):
@@ -111,7 +114,7 @@ class Reception:
 
     def _count(self) -> None:
         taken = int(min(sink.nitems_read(0) for sink in self._sinks))
-        arrived = max(taken, int(self._source.blocks[0].nitems_written(0)))
+        arrived = max(taken, self.count_arrived())
         now, has_backlog = monotonic(), arrived > taken
         self.silence += min(now - self._polled_at, _LONGEST_POLL_SECONDS)
         if has_backlog or arrived != self.arrived:

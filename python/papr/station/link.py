@@ -154,6 +154,9 @@ class Link:
         assert self.rows
         self.rows.end_stream()
         self._is_stuck = not reception.stop()
+        if not reception.failure:
+            self._clock.add(monotonic(), reception.count_arrived())
+            self._clock.cut_off(monotonic())
         self._pass_on_rows(reception)
         self.rows.stream_has_ended()
 

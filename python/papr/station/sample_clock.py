@@ -8,6 +8,8 @@ _JUMP_SECONDS = 0.1
 _PROOF_SECONDS = 1.0
 _MEMORY_SECONDS = 30.0
 """In this time, a crystal that is 50 ppm off drifts by 1.5 ms."""
+_LONGEST_LUMP_SECONDS = 0.6
+"""That of an RTL-SDR at its lowest rate."""
 
 
 class _Stretch(NamedTuple):
@@ -59,6 +61,12 @@ class SampleClock:
             level, since = lag, now
         first = beaten.first if beaten else stretches[-1].end if stretches else 0
         stretches.append(_Stretch(first, count, now, lag, level, since))
+
+    def cut_off(self, now: float) -> None:
+        """The run has ended within a lump, whose first part only seems to have come late."""
+        proven = [each.lag for each in self._stretches if now - each.since >= _PROOF_SECONDS]
+        if proven and self._rate and self._stretches[-1].lag - proven[-1] < _LONGEST_LUMP_SECONDS:
+            self.add(proven[-1] + self._stretches[-1].end / self._rate, self._stretches[-1].end + 1)
 
     def is_sure(self, index: int, now: float) -> bool:
         """After a pause, only the next arrivals tell whether samples were held up or lost."""
