@@ -9,6 +9,7 @@ import subprocess
 import termios
 import threading
 
+import numpy as np
 import pytest
 from gnuradio.papr.measurements.reports.write_queue import TooSlowError, WriteQueue
 
@@ -150,3 +151,14 @@ def test_a_slow_source_is_not_blamed_on_the_computer():
     with LiveServer() as server, watching("--rtl-tcp", server.address, "--rate", "2M") as run:
         run.wait_for_text("the source runs slower")
     assert "cannot keep up" not in run.stderr
+
+
+def test_a_warning_of_a_block_does_not_wait_for_standard_error(tmp_path):
+    np.full(1000, np.nan, np.complex64).tofile(path := tmp_path / "invalid.cf32")
+    reading, writing = os.pipe()
+    os.write(writing, bytes(fcntl.fcntl(writing, fcntl.F_GETPIPE_SZ)))
+    flags = "--file", path, "--rate", "100k", "--loop", "--duration", 0.1, "--json"
+    done = gr_papr("monitor", *flags, stderr=writing)
+    for end in (reading, writing):
+        os.close(end)
+    assert (done.returncode, json_lines(done.stdout)[-1]["invalid"]) == (0, 10_000)

@@ -1,6 +1,7 @@
 """All that `gr_papr monitor` writes to. None of it can hold up the measurement."""
 
 import argparse
+import logging
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -9,6 +10,7 @@ from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TextIO
 
+from ...blocks.runtime.block_log import logger
 from ...measurements.reports.log_file import LogFile
 from ...measurements.reports.write_queue import Take, TooSlowError, WriteQueue
 from ...recordings.messages import cause
@@ -37,6 +39,17 @@ def _write_texts(stream: TextIO, take: Take[str]) -> None:
     stream.flush()
 
 
+class _QueuedLog(logging.Handler):
+    """A block warns in the thread that measures."""
+
+    def __init__(self, queue: WriteQueue[str]) -> None:
+        super().__init__(logging.WARNING)
+        self._queue = queue
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._queue.put(f"{self.format(record)}\n")
+
+
 @dataclass
 class _Output:
     queue: WriteQueue[Any]
@@ -60,6 +73,7 @@ class Outputs:
         # One file has one queue, which keeps reports and messages in order.
         is_one = os.path.sameopenfile(out.fileno(), 2)
         self._stderr = self.stdout if is_one else WriteQueue(partial(_write_texts, sys.stderr))
+        logger.addHandler(_QueuedLog(self._stderr))
         self._log: LogFile | None = None
         self._command: AlarmCommand | None = None
         slow = "its reader is too slow, so the oldest lines are dropped: --log keeps them all"

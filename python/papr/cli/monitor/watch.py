@@ -56,11 +56,12 @@ class _Watch:
         """Those that have been told since the source went down."""
         self._start_warnings = gate_warnings(limits) if arguments.gate_db is not None else []
 
-    def start(self) -> None:
-        if self._chosen.reconnects:
-            self.outputs.open_log()  # A wrong name must not wait for the source.
-        else:
-            self.link.begin(*self.open_source())
+    def open_first(self) -> tuple[Settings, Source] | None:
+        """Open the source now, unless the link will keep trying to."""
+        if not self._chosen.reconnects:
+            return self.open_source()
+        self.outputs.open_log()  # A wrong name must not wait for the source.
+        return None
 
     def sinks_for(self, settings: Settings, source: Source) -> list[Analyzer]:
         if not self.sinks:
@@ -203,8 +204,10 @@ def watch(arguments: argparse.Namespace) -> int:
                 make_application()
             except RuntimeError as error:
                 raise CommandError(str(error)) from None
-        job.start()
+        opened = job.open_first()
         with Interrupt() as interrupt:
+            if opened:
+                job.link.begin(*opened)
             _run(job, arguments.gui, interrupt)
             status = job.finish(interrupt)
     except OpenError as error:
