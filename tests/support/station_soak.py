@@ -1,6 +1,6 @@
 """Runs `gr_papr monitor` against an rtl_tcp server that stalls, dies and returns at random.
 
-scripts/run env PYTHONPATH=tests python -m support.station_soak [SECONDS [SEED]]
+Its optional arguments are the seconds to run and a seed.
 """
 
 import os
