@@ -96,6 +96,14 @@ def test_a_loss_that_tags_have_counted_is_not_counted_again(keeper, where):
     assert [row.report.lost for row in rows] == losses
 
 
+def test_a_gap_counts_after_samples_that_came_faster_than_their_rate(keeper):
+    keeper.clock.add(0.1, RATE)
+    keeper.row(report(0, RATE, None))
+    keeper.begin_stream(clock := SampleClock(RATE, 0.6), RATE)
+    clock.add(0.7, RATE)
+    assert keeper.row(report(RATE, RATE, None)).report.lost == pytest.approx(0.5 * RATE, abs=2)
+
+
 def test_after_a_reset_the_total_forgets_the_earlier_peak(keeper):
     keeper.clock.add(3.0, 3 * RATE)
     keeper.row(report(0, RATE, 0, peak_db=-3.0))

@@ -98,7 +98,9 @@ class Timekeeper:
 
     def _gap_before(self, start: float, report: Report) -> int:
         rate, previous, is_new_stream = report.sample_rate, self._previous, self._is_new_stream
-        self._previous = start, report.total_samples / rate if rate else 0.0
+        # A server that replays may send faster than its rate.
+        took = max(0.0, self._time_of(_end_of(report) - 1) - start)
+        self._previous = start, min(took, report.total_samples / rate) if rate else 0.0
         self._is_new_stream = False
         if not (rate and previous and self._counts_gaps):
             return 0
