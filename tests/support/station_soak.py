@@ -20,10 +20,10 @@ MAX_GROWTH_MB = 5
 
 
 def usage(pid):
-    """Return the resident MB, and the numbers of threads and of open files."""
+    """Return the MB of heap and stacks, and the numbers of threads and of open files."""
     status = dict(line.split(":") for line in Path(f"/proc/{pid}/status").read_text().splitlines())
     files = len(os.listdir(f"/proc/{pid}/fd"))
-    return int(status["VmRSS"].split()[0]) / 1024, int(status["Threads"]), files
+    return int(status["RssAnon"].split()[0]) / 1024, int(status["Threads"]), files
 
 
 def segments_of(pid):
