@@ -93,7 +93,8 @@ def test_writers_of_one_log_take_turns(tmp_path, monkeypatch, has_locks):
     for turn in range(30):  # Each would write the header, unless it waits for the one before.
         logs = [LogFile(tmp_path / f"{turn}.csv") for _ in range(8)]
         with ThreadPoolExecutor(8) as pool:
-            list(pool.map(lambda log: log.write({"papr_db": 1.5}), logs))
+            entry = logs[0].entry({"papr_db": 1.5})
+            list(pool.map(LogFile.write_from, logs, [lambda _, entry=entry: [entry]] * len(logs)))
         with (tmp_path / f"{turn}.csv").open() as file:
             assert [row["papr_db"] for row in csv.DictReader(file)] == ["1.5"] * 8
 

@@ -67,7 +67,7 @@ class Link:
         self._opening: Opening[tuple[Settings, Source]] | None = None
         self._rate: float | None = None
         self._pause, self._next_try = _FIRST_PAUSE_SECONDS, 0.0
-        self._is_up = self._is_stalled = self._is_over = self._is_stuck = self._must_close = False
+        self._is_stalled = self._is_over = self._is_stuck = self._must_close = False
 
     @property
     def is_in_driver(self) -> bool:
@@ -78,10 +78,8 @@ class Link:
         """Start to measure an open source. Otherwise `poll` opens it."""
         sinks = self._owner.sinks_for(settings, source)
         if not self.rows:
-            self.rows, self._rate = (
-                Rows(sinks, self._reconnects, self._has_reset),
-                source.sample_rate,
-            )
+            self.rows = Rows(sinks, self._reconnects, self._has_reset)
+            self._rate = source.sample_rate
             for sink in sinks:
                 sink.set_frequency(source.frequency)
         self._clock = SampleClock(source.sample_rate, source.opened_at)
@@ -135,8 +133,8 @@ class Link:
     def _follow(self, reception: Reception) -> None:
         goes_on = reception.poll()
         self._clock.add(monotonic(), reception.arrived)
-        if reception.has_settled and not self._is_up:
-            self._is_up = self.has_been_up = True
+        if reception.has_settled and (self.failure or not self.has_been_up):
+            self.has_been_up = True
             self.failure, self._pause = None, _FIRST_PAUSE_SECONDS
             self._owner.on_up()
         if not goes_on:
@@ -167,7 +165,7 @@ class Link:
             self._owner.on_rows(rows)
 
     def _after_stream(self, reception: Reception) -> None:
-        failure, self._is_up, self._is_over = reception.failure, False, True
+        failure, self._is_over = reception.failure, True
         if not failure:
             return
         if self._remaining:

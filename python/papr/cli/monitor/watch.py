@@ -50,7 +50,7 @@ class _Watch:
         self.outputs.warn = self._readout.warn
         self._said: set[str] = set()
         self._source_warnings: list[str] = []
-        self._rate_warning: str | None = None
+        self._has_warned_of_rate = False
         self._down_since: str | None = None
         self._causes: set[str] = set()
         """Those that have been told since the source went down."""
@@ -154,9 +154,9 @@ class _Watch:
 
     def _check_rate(self, is_final: bool) -> list[str]:
         warning = self.link.reception.rate_warning(is_final) if self.link.reception else None
-        if warning and not self._rate_warning:
+        if warning and not self._has_warned_of_rate:
+            self._has_warned_of_rate = True
             self._readout.warn(f"{self._name}: {warning}")
-        self._rate_warning = warning or self._rate_warning
         return [warning] if warning else []
 
     def _totals(self) -> list[Row]:

@@ -83,12 +83,11 @@ class LogFile:
             return flatten(entry) | {"format_version": FORMAT_VERSION}
         return json_line(entry)
 
-    def write(self, report: Mapping[str, Any]) -> None:
-        """Append a report. On an OSError the file is left as it was."""
-        self.write_from(lambda _: [self.entry(report)])
-
     def write_from(self, take: Take[Entry]) -> None:
-        """Append the entries that wait in a `WriteQueue`, once the other writers have finished."""
+        """Append the entries that wait in a `WriteQueue`, once the other writers have finished.
+
+        On an OSError the file is left as it was.
+        """
         with self._opened() as descriptor, exclusive_access(descriptor):
             size = _size(descriptor)
             entries = take(_MOST_AT_ONCE if size else 1)  # A pipe may have room for only one.
