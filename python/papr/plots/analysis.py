@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .ccdf import draw_frames, plot_ccdf
+from .close_view import draw_close_views
 from .figure import saved_figure
 from .measured import Measured
 from .power_over_time import draw_power_over_time
@@ -23,6 +24,7 @@ def _draw_frames(axes: Any, signals: Sequence[Measured]) -> None:
 
 def save_analysis(signals: Sequence[Measured], path: str) -> None:
     panels: list[Callable[[Any, Sequence[Measured]], None]] = [_draw_ccdfs, draw_power_over_time]
+    panels.append(draw_close_views)
     if any(signal.frames and signal.frames.frames for signal in signals):
         panels.insert(1, _draw_frames)
     if any(signal.density for signal in signals):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from ..measurements.excerpts.close_view import CloseView
 from ..measurements.reports.report import Report
 from ..measurements.statistics.frames import FrameStatistics
 from ..measurements.statistics.power_over_time import PowerOverTime
@@ -25,6 +26,7 @@ class Measured:
     over_time: PowerOverTime
     left_out: int
     """The samples at each end for which the filter was not full."""
+    close_view: CloseView
     frames: FrameStatistics | None
     density: tuple[NDArray[np.float64], NDArray[np.float64]] | None
     """Frequencies from 0 Hz of the samples, and the calibrated power per Hz."""

@@ -118,8 +118,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot",
         type=flags.plot_path,
         metavar="FILE",
-        help="save a plot of the CCDF and of the power over time, as PNG, SVG or PDF. With "
-        "--band or --imd, it also shows the spectrum",
+        help="save a plot of the CCDF, the power over time and a close view of the peak, as PNG, "
+        "SVG or PDF. With --band or --imd, it also shows the spectrum",
     )
     group.add_argument(
         "--max-papr",
@@ -327,6 +327,7 @@ def _save_plot(results: list[tuple[Result, ExtraFigures]], path: str) -> None:
             report=result.report,
             over_time=result.over_time,
             left_out=result.left_out,
+            close_view=result.close_view,
             frames=result.frames,
             density=found.curve,
             spacing=found.requested.spacing,
@@ -334,7 +335,7 @@ def _save_plot(results: list[tuple[Result, ExtraFigures]], path: str) -> None:
             two_tone=found.two_tone,
         )
         for result, found in results
-        if result.over_time
+        if result.over_time and result.close_view
     ]
     save_analysis(signals, path)
 

@@ -8,6 +8,8 @@ from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...measurements.conditioning.chain import PrescanResult
 from ...measurements.conditioning.prescan import prescan_bands
+from ...measurements.excerpts.close_view import CloseView, close_view, samples_for_view
+from ...measurements.excerpts.keeper import ExcerptKeeper
 from ...measurements.reports.report import Report
 from ...measurements.statistics import idle_time
 from ...measurements.statistics.bursts import GatedBursts
@@ -50,6 +52,8 @@ class Result:
     over_time: PowerOverTime | None
     left_out: int
     """The samples at each end for which the filter was not full."""
+    close_view: CloseView | None
+    """Of the peak, for a request that has `over_time`."""
 
 
 def _prescanned(
@@ -79,6 +83,10 @@ class _Measurement:
         timeline = Timeline(recording.sample_rate, recording.frequency)
         self.statistics = StreamStatistics(options, timeline, selection.start, found)
         self._bursts = GatedBursts(self.statistics, request.on_burst) if request.on_burst else None
+        self._with_rate = replace(options, sample_rate=recording.sample_rate)
+        if request.over_time:
+            length = samples_for_view(self._with_rate, self.statistics.delay)
+            self.statistics.excerpts = ExcerptKeeper(0, length)
         self._gate = self._reach = None
         self._seeks_idle_time = (
             request.wants_advice and not options.band and options.gate_db is None
@@ -125,6 +133,7 @@ class _Measurement:
             warnings.append("--gate auto found no idle time, and kept every sample")
         if interrupt.happened and recording.length and report.total_samples != selection.count:
             warnings.append("interrupted: this covers only the start of the file")
+        excerpt = keeper.excerpt(report) if (keeper := self.statistics.excerpts) else None
         return Result(
             selection,
             report,
@@ -133,6 +142,7 @@ class _Measurement:
             request.frames,
             request.over_time,
             self.statistics.delay,
+            close_view(excerpt, self._with_rate) if excerpt else None,
         )
 
 

@@ -148,6 +148,11 @@ class PowerCounts:
         closed._count(padded.samples, 0j, uncounted, self.length + LOOK_AHEAD - size)
         return closed._powers.value
 
+    def possible_peaks(self) -> list[int]:
+        """Return where the peak may prove to be, within `REACH`, if no later sample is higher."""
+        found = [powers.peak_index for powers in self._powers.possible_values if powers.samples]
+        return found + [0] * (self._oversample > 1 and self.length > 0)
+
     def _extend(self, stretch: _Stretch) -> None:
         """Only the seam is joined up, which spares a copy of the rest."""
         if self.length < REACH:

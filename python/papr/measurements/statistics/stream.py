@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
@@ -22,6 +22,9 @@ from .noise import Noise
 from .power_counts import PowerCounts
 from .report_fields import make_report
 from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from ..excerpts.keeper import ExcerptKeeper
 
 Follower = Callable[[Piece], None]
 
@@ -57,6 +60,8 @@ class StreamStatistics:
         self.start = self.position = start
         self.followers: list[Follower] = []
         """Each is given each piece once it is counted: the bursts and the frames are found so."""
+        self.excerpts: ExcerptKeeper | None = None
+        """Set it before the first `push`, to keep the samples around the peaks."""
         self._conditioning = Conditioning(options, prescan, low_latency)
         self.idle: IdleCells | None = None
         """For the followers: what the piece that they are given has shown to be noise."""
@@ -85,7 +90,7 @@ class StreamStatistics:
 
     @property
     def can_run_parallel(self) -> bool:
-        return not (self._conditioning.has_memory or self.followers)
+        return not (self._conditioning.has_memory or self.followers or self.excerpts)
 
     @property
     def is_plain(self) -> bool:
@@ -93,6 +98,8 @@ class StreamStatistics:
         return self._conditioning.changes_nothing and self.options.oversample == 1
 
     def push(self, x: Samples) -> None:
+        if self.excerpts and len(x):
+            self.excerpts.announce(self.position, len(x), self.timeline)
         self._advance(len(x))
         step = chunk_length(self.options)
         for at in range(0, len(x), step):
@@ -141,6 +148,8 @@ class StreamStatistics:
         self._count(self._conditioning.finish())
         if self.idle_finder:
             self.idle_finder.start_stream()
+        if self.excerpts:
+            self.excerpts.end_stream()
 
     def report(self) -> Report:
         """Report on all samples so far. More may follow."""
@@ -159,6 +168,8 @@ class StreamStatistics:
         report = self._report_on(self._latest, info)
         self._earlier.join(self._latest)
         self._latest = PowerCounts(self.options)
+        if self.excerpts:
+            self.excerpts.end_interval(report)
         return report
 
     def append(self, other: "StreamStatistics") -> None:
@@ -178,10 +189,19 @@ class StreamStatistics:
         report = make_report(counts, self.options, gate_db, info, self.has_inexact_envelope)
         if not self._skipped or (index := report.peak_index) is None:
             return report
-        for start, stop in self._skipped:  # The counts know nothing of these.
-            if info.sample_offset < start <= index:
+        return replace(report, peak_index=self._past_skips(info.sample_offset, index))
+
+    def _past_skips(self, first: int, index: int) -> int:
+        """Add the samples skipped since `first` to an index. The counts know nothing of them."""
+        for start, stop in self._skipped:
+            if first < start <= index:
                 index += stop - start
-        return replace(report, peak_index=index)
+        return index
+
+    def _possible_peaks(self) -> list[int]:
+        latest = (self._earlier.length + index for index in self._latest.possible_peaks())
+        counted = *self._earlier.possible_peaks(), *latest
+        return [self._past_skips(self.start, self.start + index) for index in counted]
 
     def _advance(self, samples: int) -> None:
         if samples:
@@ -200,7 +220,7 @@ class StreamStatistics:
 
     def _finished_copy(self) -> "StreamStatistics":
         clone = copy.copy(self)
-        clone.followers = []
+        clone.followers, clone.excerpts = [], None
         clone._conditioning = self._conditioning.copy()
         clone.idle_finder = copy.copy(self.idle_finder)
         clone._earlier, clone._latest = self._earlier.copy(), self._latest.copy()
@@ -213,6 +233,8 @@ class StreamStatistics:
             self._add(piece)
             for follower in self.followers:
                 follower(piece)
+            if self.excerpts:
+                self.excerpts.add(piece, self._possible_peaks)
 
     def _add(self, piece: Piece) -> None:
         counts, self.idle = self._latest, None

@@ -48,6 +48,11 @@ class Retractable(Generic[T]):
         self._before = value
         """From before that stretch. While there is one, this is never changed."""
 
+    @property
+    def possible_values(self) -> list[T]:
+        """The value, and any that a retraction could bring back."""
+        return [self.value] if self._stretch is None else [self.value, self._before]
+
     def retract(self, piece: Piece) -> bool:
         """Go back if the piece says so, and return whether it did."""
         if self._stretch is None or piece.retracts != self._stretch:
