@@ -1,5 +1,6 @@
 """Blocks against their peers, between a repeating source, a head and a null sink."""
 
+import tempfile
 import time
 from collections.abc import Callable
 from functools import cache, partial
@@ -129,6 +130,27 @@ def against_peers(effort: Effort) -> None:
         jobs = job(ours, samples, ours is loaded), job(theirs, samples, ours is loaded)
         compare(names, jobs, (samples, samples), goal, effort)
     in_a_band(effort)
+    while_nothing_is_recorded(effort)
+
+
+def while_nothing_is_recorded(effort: Effort) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for backend, sample_rate, samples in (
+            ("native", 2.4e6, 60e6),
+            ("native", B210_RATE * 1e6, 200e6),
+            ("python", B210_RATE * 1e6, 100e6),
+        ):
+            options: dict[str, Any] = {"sample_rate": sample_rate, "interval": sample_rate // 10}
+            ours = one(partial(papr.peak_recorder_c, folder, backend=backend, **options))
+            theirs, count = (
+                analyzer(backend, cumulative=False, **options),
+                int(samples * effort.scale),
+            )
+            name = f"`peak_recorder_c` at {sample_rate / 1e6:g} MS/s" + ", Python" * (
+                backend == "python"
+            )
+            jobs = job(ours, count), job(theirs, count)
+            compare((name, "`analyzer_c`"), jobs, (count, count), 0.83, effort)
 
 
 def in_a_band(effort: Effort) -> None:

@@ -29,6 +29,7 @@ for complex samples. Names that end in `_f` or `_ff` are for real samples:
     analyzer_c, analyzer_f                   keep statistics, and send reports at intervals
     dashboard_c, dashboard_f                 are analyzers with a Qt display
     burst_meter_c, burst_meter_f             send a report on each burst
+    peak_recorder_c, peak_recorder_f         save the samples around each high peak as SigMF
     multitone_source_c, multitone_source_f   generate tones with a known PAPR
     peak_reducer_cc                          applies CFR to a stream
     alarm                                    checks each report against a limit
@@ -76,6 +77,7 @@ _LAZY = {
     "blocks.meters.sliding_meter": ["meter_cf", "meter_ff"],
     "blocks.multitone_source": ["multitone_source_c", "multitone_source_f"],
     "blocks.cfr.peak_reducer": ["peak_reducer_cc"],
+    "blocks.peak_recorder": ["peak_recorder_c", "peak_recorder_f"],
     "blocks.report_sink": ["report_sink"],
     "dashboard.sink": ["dashboard_c", "dashboard_f"],
     "recordings.loading": ["Signal", "load"],
@@ -91,6 +93,7 @@ if _typing.TYPE_CHECKING:
     from .blocks.meters.frame_meter import frame_meter_cf, frame_meter_ff
     from .blocks.meters.sliding_meter import meter_cf, meter_ff
     from .blocks.multitone_source import multitone_source_c, multitone_source_f
+    from .blocks.peak_recorder import peak_recorder_c, peak_recorder_f
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .inputs.band import Band
@@ -113,6 +116,7 @@ if _typing.TYPE_CHECKING:
     __all__ += ["dashboard_c", "dashboard_f", "frame_meter_cf", "frame_meter_ff", "meter_cf"]
     __all__ += ["meter_ff", "multitone_source_c", "multitone_source_f", "report_sink", "testing"]
     __all__ += ["Band", "Comparison", "Signal", "Spectrum", "TwoTone", "load", "plot_ccdf"]
+    __all__ += ["peak_recorder_c", "peak_recorder_f"]
 else:  # A type checker that saw this would take any name for one of ours.
 
     def __getattr__(name: str) -> _typing.Any:

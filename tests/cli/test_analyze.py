@@ -276,6 +276,18 @@ def test_plots(analyze, tmp_path, name, mark):
     assert (tmp_path / name).read_bytes().startswith(mark)
 
 
+def test_the_plot_has_a_close_view_of_the_peak_of_a_pipe(tmp_path):
+    x = X.copy()
+    x[65_535] = 2
+    (tmp_path / "in").write_bytes(x.tobytes())
+    flags = "--format", "cf32", "--rate", "1M", "--start", 1000, "--plot", tmp_path / "a.svg"
+    with (tmp_path / "in").open() as file:
+        assert commands.gr_papr("analyze", "-", *flags, stdin=file).returncode == 0
+    text = (tmp_path / "a.svg").read_text()
+    assert "6.02 dBFS at sample 65,535 (0.065535 s)" in text
+    assert "time from the peak (\u00b5s)" in text
+
+
 def test_the_trace_over_time():
     from gnuradio.papr.measurements.statistics.power_over_time import PowerOverTime
 

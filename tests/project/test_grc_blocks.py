@@ -158,6 +158,9 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(
         ("papr_analyzer", "buffer_size", "-1"),
         ("papr_dashboard", "inputs", "5"),
         ("papr_report_sink", "path", ""),
+        ("papr_peak_recorder", "folder", ""),
+        ("papr_peak_recorder", "length", "1000"),
+        ("papr_peak_recorder", "sample_rate", "None"),
     ],
 )
 def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
@@ -171,6 +174,7 @@ def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
         ("papr_frame_meter", "sync_tag"),
         ("papr_report_sink", "path"),
         ("papr_alarm", "label"),
+        ("papr_peak_recorder", "folder"),
         ("papr_peak_reducer", "length_tag"),
         ("papr_burst_meter", "start_tag"),
     ],

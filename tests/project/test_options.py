@@ -21,7 +21,7 @@ def test_the_arrays_take_each():
         assert NAMES - set(inspect.signature(function).parameters) == set()
 
 
-@pytest.mark.parametrize("block", ["analyzer", "burst_meter", "dashboard"])
+@pytest.mark.parametrize("block", ["analyzer", "burst_meter", "dashboard", "peak_recorder"])
 def test_a_block_takes_each_in_python_and_in_grc(block):
     parameters = inspect.signature(getattr(papr, f"{block}_c").__init__).parameters
     assert OF_BLOCKS - set(parameters) == set()
@@ -39,6 +39,7 @@ TAKERS = {
     "Statistics": papr.Statistics,
     "compare": partial(papr.compare, [1.0], [1.0]),
     **{name: getattr(papr, name) for name in ("analyzer_c", "burst_meter_c", "dashboard_c")},
+    "peak_recorder_c": partial(papr.peak_recorder_c, "never made", sample_rate=1),
 }
 
 

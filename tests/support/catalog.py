@@ -3,6 +3,8 @@
 `tests/blocks/test_habits.py` runs over this list, so a new block is tested by being added here.
 """
 
+import atexit
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -64,7 +66,10 @@ def _on_both(names, options, **traits):
     ]
 
 
-_ALWAYS_PYTHON = ("analyzer", "dashboard", "burst_meter")
+_ALWAYS_PYTHON = ("analyzer", "dashboard", "burst_meter", "peak_recorder")
+_FOLDER = tempfile.TemporaryDirectory()
+atexit.register(_FOLDER.cleanup)
+_RECORDING = {"folder": _FOLDER.name, "sample_rate": RATE, "limit": 5, "max_bytes": 1e6}
 _FRAMES = {"per_result": 64, "waits_for": lambda block: 2 * 64}
 
 STREAMS = [
@@ -84,6 +89,7 @@ REPORTERS = [
     *_on_both("analyzer_c analyzer_f", {"sample_rate": RATE, "cumulative": False}),
     *_on_both("dashboard_c dashboard_f", {}),
     *_on_both("burst_meter_c burst_meter_f", {"gate_db": -60}),
+    *_on_both("peak_recorder_c peak_recorder_f", _RECORDING | {"interval": 1_000_000}),
 ]
 SINKS = [Entry("stock probe", blocks.probe_signal_c), *REPORTERS]
 SOURCES = [

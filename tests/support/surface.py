@@ -17,6 +17,7 @@ from gnuradio.papr.cli import main
 from . import ROOT, commands, graphs, signals
 
 _ARGUMENTS = {"report_sink": ["/dev/null"], "peak_reducer_cc": [7, (0, 0.5), 1]}
+_ARGUMENTS |= {f"peak_recorder_{kind}": [tempfile.gettempdir(), 1] for kind in "cf"}
 
 
 def _parameters(function):

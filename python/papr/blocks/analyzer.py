@@ -11,6 +11,7 @@ from ..inputs.options import GateLevel
 from ..inputs.samples import INEXACT_ENVELOPE, INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
+from ..measurements.excerpts.keeper import Deliver, ExcerptKeeper
 from ..measurements.reports.report import Report, has_inexact_envelope
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
@@ -27,6 +28,9 @@ class Analyzer(StatisticsBlock):
     """Keeps the statistics of each input. The dashboard is the one with more than one."""
 
     _inputs = 1
+    _excerpt_seconds: float | None = None
+    """If it is set, so much of the input is kept around the peaks."""
+    _deliver: Deliver | None = None
 
     def __init__(
         self,
@@ -175,10 +179,18 @@ class Analyzer(StatisticsBlock):
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
         statistics = StreamStatistics(self._options, timeline, start)
+        if self._excerpt_seconds:
+            least = self._least_excerpt(statistics)
+            statistics.excerpts = ExcerptKeeper(self._excerpt_seconds, least, self._deliver)
         return IntervalReports(statistics, self._interval, self._cumulative)
+
+    def _least_excerpt(self, statistics: StreamStatistics) -> int:
+        return 1
 
     def _restart(self, port: int) -> None:
         old = self._streams[port].statistics
+        if old.excerpts:
+            old.excerpts.end_stream()
         self._streams[port] = self._new_stream(port, old.timeline, old.position)
 
     def _recalibrate(self) -> None:
@@ -279,6 +291,12 @@ def end_interval(sink: Analyzer) -> None:
     """Have a sink report now, as at the end of a stream, since its samples have stopped coming."""
     locked(type(sink)._stream_stops)(sink)
     sink._tell_listeners(waits=False)
+
+
+def deliver_excerpts(sink: Analyzer, seconds: float, deliver: Deliver) -> None:
+    """Have a new sink pass on an excerpt of each interval. That runs under its lock."""
+    sink._excerpt_seconds, sink._deliver = seconds, deliver
+    sink.reset()
 
 
 class analyzer_c(Analyzer):

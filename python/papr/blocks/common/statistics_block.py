@@ -22,6 +22,7 @@ _MOST_BUFFER = 1 << 21
 
 class StatisticsBlock(TakesCommands, SendsMessages, Block):
     _is_complex: bool
+    _output_ports: tuple[Any, ...] = (REPORT_PORT,)
 
     def _set_up(
         self, checked: StatisticsOptions, in_sig: Any, buffer_size: object, label: object
@@ -30,7 +31,7 @@ class StatisticsBlock(TakesCommands, SendsMessages, Block):
         usual = int(min((checked.sample_rate or 0) * _BUFFER_SECONDS, _MOST_BUFFER))
         size = options.buffer_size(buffer_size, usual)
         super().__init__(type(self).__name__, in_sig, None, buffer_size=size)
-        self._send_on(REPORT_PORT)
+        self._send_on(*self._output_ports)
         self._options = checked.fitted(self._is_complex)
         self._wanted_band = checked.band
         self._accept_commands("reset", "offset_db", "band")

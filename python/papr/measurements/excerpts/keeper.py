@@ -9,19 +9,17 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from ...inputs.options import MAX_COUNT
+from ...inputs import options
 from ...kernels.constants import REACH, Samples
 from ..conditioning.piece import Piece
 from ..reports.report import Report
 from ..statistics.timeline import Timeline
-from .excerpt import Excerpt
+from .excerpt import YEAR_2001, YEAR_2096, Excerpt
 
 USUAL_SECONDS = 0.02
-MAX_LENGTH = 1 << 24
+_MAX_LENGTH = 1 << 24
 _ASSUMED_RATE = 1e6
 _LEAST_BETWEEN_SWEEPS = 1 << 15
-_YEAR_2001, _YEAR_2096 = 1e9, 4e9
-"""Outside these, `rx_time` is no time of day. Most radios count from when they were opened."""
 
 Deliver = Callable[[Excerpt], None]
 _Chunk = tuple[int, Samples, complex, tuple[int, float]]
@@ -38,8 +36,15 @@ class _Stretch(NamedTuple):
     """No excerpt reaches across the end of a stream, or across a change of the rate."""
 
 
-def excerpt_length(seconds: float, sample_rate: float | None) -> int:
-    return max(1, round(seconds * (sample_rate or _ASSUMED_RATE)))
+def checked_seconds(name: str, value: object, sample_rate: float | None) -> float:
+    """Check the length of an excerpt."""
+    seconds, most = options.positive(name, value), _MAX_LENGTH / (sample_rate or _ASSUMED_RATE)
+    if seconds > most:
+        raise ValueError(
+            f"{name} must be at most {_MAX_LENGTH:,} samples, which is {most:.4g} s at this sample "
+            f"rate, not {seconds:g} s"
+        )
+    return seconds
 
 
 class ExcerptKeeper:
@@ -123,7 +128,7 @@ class ExcerptKeeper:
 
     def _around(self, peak: int, least: int) -> tuple[int, int]:
         rate = self._stretches[self._stretch_at(peak)].timeline.sample_rate
-        length = min(MAX_LENGTH, max(least, excerpt_length(self._seconds, rate)))
+        length = min(_MAX_LENGTH, max(least, round(self._seconds * (rate or _ASSUMED_RATE))))
         return peak - length // 2, peak - length // 2 + length
 
     def _sweep(self, peaks: Iterable[int]) -> list[tuple[int, int]]:
@@ -140,7 +145,7 @@ class ExcerptKeeper:
         chunks = {c[0]: c for low, high in ranges for c in self._chunks_in(low, high)}
         self._chunks = list(chunks.values())
         if len(self._stretches) > 1:
-            held_back = self._end, MAX_COUNT
+            held_back = self._end, options.MAX_COUNT
             found = (s for each in (*ranges, held_back) for s in self._stretches_in(*each))
             self._stretches = list({stretch.start: stretch for stretch in found}.values())
         recent = self._end - self._around(self._end, self._least)[0]
@@ -167,7 +172,7 @@ class ExcerptKeeper:
             (new.start - low, old.timeline, new.timeline) for old, new in pairwise(stretches)
         ]
         _, _, dc, (arrived, peak_at) = self._chunks_in(peak, peak + 1)[0]
-        if _YEAR_2001 < (tagged := timeline.info_at(peak).time or 0) < _YEAR_2096:
+        if YEAR_2001 < (tagged := timeline.info_at(peak).time or 0) < YEAR_2096:
             peak_at = tagged
         elif timeline.sample_rate:
             peak_at -= (arrived - peak) / timeline.sample_rate

@@ -6,6 +6,7 @@ from time import monotonic
 from typing import Any
 
 from ...inputs import options
+from .report import Report
 from .rows import FIELDS
 
 NUMERIC_FIELDS = tuple(name for name in FIELDS if name != "unit")
@@ -22,6 +23,13 @@ def _clock(report: Mapping[str, Any]) -> tuple[str, float]:
     if isinstance(offset, int) and isinstance(length, int) and isinstance(rate, float) and rate > 0:
         return f"signal at {rate}", (offset + length) / rate
     return "wall", monotonic()
+
+
+def is_above(report: Report, field: str, limit: float) -> bool:
+    """It works out only this one of the `NUMERIC_FIELDS`. None is not above any limit."""
+    name, _, p = field.rstrip(")").partition("(")
+    value = report.level_db(float(p)) if p else getattr(report, name)
+    return value is not None and value > limit
 
 
 def change_message(

@@ -38,6 +38,7 @@ _CONTEXT = {
     "band_width": "the band",
     "envelope": "the envelope",
     "alarms": "alarms",
+    "recording": "recordings",
 }
 """Columns that older logs lack, and without which a row would mislead."""
 _MAX_HEADER = 1 << 16

@@ -1,6 +1,5 @@
 """Putting a file of raw samples into SigMF or WAV."""
 
-import json
 import tarfile
 from pathlib import Path
 from typing import Any
@@ -19,14 +18,15 @@ _MOST_WAV_BYTES = (1 << 32) - 1024
 _BLOCK_BYTES = 1 << 20
 
 
-def sigmf_metadata(recording: Recording, format: RawFormat, description: str) -> str:
+def core(**entries: Any) -> dict[str, Any]:
+    """Name them as SigMF does, and leave out those that are None."""
+    return {f"core:{key}": value for key, value in entries.items() if value is not None}
+
+
+def sigmf_metadata(recording: Recording, format: RawFormat, description: str) -> dict[str, Any]:
     number = format.number
     order = "" if number.itemsize == 1 else "_be" if number.str[0] == ">" else "_le"
     datatype = f"{'c' if format.is_complex else 'r'}{number.kind}{8 * number.itemsize}{order}"
-
-    def core(**entries: Any) -> dict[str, Any]:
-        return {f"core:{key}": value for key, value in entries.items() if value is not None}
-
     frequencies, gaps = dict(recording.retunes), dict(recording.gaps)
     captures, frequency, lost = [], recording.frequency, 0
     for at in sorted({0, *frequencies, *gaps}):
@@ -34,7 +34,7 @@ def sigmf_metadata(recording: Recording, format: RawFormat, description: str) ->
         index = at + lost if gaps else None
         captures.append(core(sample_start=at, frequency=frequency, global_index=index))
     annotations = sorted(recording.annotations, key=lambda annotation: annotation.start)
-    metadata = {
+    return {
         "global": core(
             datatype=datatype,
             version="1.2.0",
@@ -47,7 +47,6 @@ def sigmf_metadata(recording: Recording, format: RawFormat, description: str) ->
             core(sample_start=a.start, sample_count=a.count, label=a.label) for a in annotations
         ],
     }
-    return json.dumps(metadata, indent=2) + "\n"
 
 
 def sigmf_archive(data: Path, meta: Path, stem: str) -> Path:

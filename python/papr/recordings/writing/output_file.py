@@ -1,5 +1,6 @@
 """A recording that is being written. It appears only once it is whole."""
 
+import json
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -149,7 +150,8 @@ class OutputFile:
         if not self._is_sigmf:
             return [data]
         meta = data.with_name("meta")
-        meta.write_text(containers.sigmf_metadata(self._recording, self._format, description))
+        metadata = containers.sigmf_metadata(self._recording, self._format, description)
+        meta.write_text(json.dumps(metadata, indent=2) + "\n")
         if self._ending == ARCHIVE:
             return [containers.sigmf_archive(data, meta, self.paths[0].stem)]
         return [data, meta]
