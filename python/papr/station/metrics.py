@@ -35,7 +35,7 @@ _HELP = {
     "papr_samples_total": "Samples that were measured.",
     "papr_clipped_samples_total": "Samples that reached the clip level.",
     "papr_lost_samples_total": "Samples that never arrived.",
-    "papr_dropped_total": "Items that were dropped because an output was too slow.",
+    "papr_dropped_total": "Items that were dropped because an output was too slow, or full.",
 }
 _LATEST_FIELDS = ("average_db", "duty_cycle", "noise_db", "snr_db")
 

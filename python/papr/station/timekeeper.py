@@ -22,6 +22,7 @@ class Row:
     gap: int = 0
     """The part of the report's `lost` that the clock has found."""
     alarms: tuple[str, ...] = ()
+    recording: str | None = None
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The flags of `gr_papr monitor` that set alarms."""
+"""The flags of `gr_papr monitor` that set alarms, and what is done on them."""
 
 import argparse
 import difflib
@@ -81,6 +81,24 @@ def add_alarm_flags(parser: argparse.ArgumentParser) -> None:
         help="run this, without a shell, when an alarm changes and when the source is lost or "
         "back. It gets one line of JSON on its standard input",
     )
+    add(
+        "--record",
+        metavar="FOLDER",
+        help="for each report that passes an --above, save the samples around its peak as SigMF",
+    )
+    add(
+        "--record-length",
+        type=flags.positive,
+        metavar="S",
+        help="length of each recording in seconds, with the peak in its middle (default: 0.02)",
+    )
+    add(
+        "--record-limit",
+        type=flags.count(1, options.MAX_COUNT),
+        metavar="BYTES",
+        help="stop recording when the SigMF files in FOLDER, older ones too, take this many "
+        "bytes, such as 500M (default: 1G)",
+    )
 
 
 def limits_of(arguments: argparse.Namespace) -> list[Limit]:
@@ -96,6 +114,10 @@ def limits_of(arguments: argparse.Namespace) -> list[Limit]:
         raise CommandError(f"--hysteresis needs an --above or a --below with {what}")
     if arguments.hold and not limits:
         raise CommandError("--hold needs an --above or a --below")
+    if arguments.record is not None and not arguments.above:
+        raise CommandError("--record needs an --above, such as --above papr_db=15")
+    if arguments.record is None and (arguments.record_length or arguments.record_limit):
+        raise CommandError("--record-length and --record-limit need --record FOLDER")
     return limits
 
 

@@ -14,6 +14,7 @@ from ...blocks.runtime.block_log import logger
 from ...measurements.reports.log_file import LogFile
 from ...measurements.reports.write_queue import Take, TooSlowError, WriteQueue
 from ...recordings.messages import cause
+from ...recordings.writing.peak_folder import USUAL_MAX_BYTES, PeakFolder
 from ...station.alarm_command import AlarmCommand
 from ..console import CommandError, message_line, refuse_to_overwrite
 
@@ -75,6 +76,7 @@ class Outputs:
         self._stderr = self.stdout if is_one else WriteQueue(partial(_write_texts, sys.stderr))
         logger.addHandler(_QueuedLog(self._stderr))
         self._log: LogFile | None = None
+        self.folder: PeakFolder | None = None
         self._command: AlarmCommand | None = None
         slow = "its reader is too slow, so the oldest lines are dropped: --log keeps them all"
         self._outputs = {
@@ -104,7 +106,16 @@ class Outputs:
         """Whether a stream is still being written. Python would wait for it as it exits."""
         return not (self.stdout.is_idle and self._stderr.is_idle)
 
-    def open_log(self) -> None:
+    def open_files(self) -> None:
+        self._open_log()
+        if (name := self._arguments.record) is not None and not self.folder:
+            most = self._arguments.record_limit or USUAL_MAX_BYTES
+            try:
+                self.folder = PeakFolder(name, most, "--record-limit")
+            except (OSError, ValueError) as error:
+                raise CommandError(f"--record {name}: {cause(error)}") from None
+
+    def _open_log(self) -> None:
         if (path := self._arguments.log) is None or self._log:
             return
         refuse_to_overwrite(path, filter(None, [self._arguments.file]))
@@ -132,9 +143,14 @@ class Outputs:
 
     def check(self) -> None:
         """Warn, once, of each output that drops what it is given."""
-        has_others = len(self._outputs) > 1 or self.metrics
+        has_others = len(self._outputs) > 1 or self.metrics or self.folder
         if self.metrics:
-            self.metrics.set_dropped({k: each.queue.dropped for k, each in self._outputs.items()})
+            counts = {name: each.queue.dropped for name, each in self._outputs.items()}
+            self.metrics.set_dropped(
+                counts | ({"record": self.folder.dropped} if self.folder else {})
+            )
+        for text in self.folder.new_warnings() if self.folder else []:
+            self.warn(text)
         for name, output in self._outputs.items():
             if not (trouble := output.queue.new_trouble()):
                 continue
@@ -149,21 +165,23 @@ class Outputs:
 
     def finish_others(self, is_interrupted: Callable[[], bool]) -> list[str]:
         """Wait for the log and the command, and return warnings of all that has been dropped."""
-        must_end = _hurry(is_interrupted)
+        must_end = hurry(is_interrupted)
         if self._log:
             self._outputs["log"].queue.finish(_PATIENCE_SECONDS, must_end)
         if self._command:
             self._command.finish(_PATIENCE_SECONDS, must_end)
         self.check()
         self.stdout.most += 16  # The last words push out no report, so the count stays right.
-        return self._counts(*self._outputs)
+        return self._all_counts()
 
     def finish(self, is_interrupted: Callable[[], bool]) -> None:
         self.warn = self.say
-        self.stdout.finish(_PATIENCE_SECONDS, _hurry(is_interrupted))
+        self.stdout.finish(_PATIENCE_SECONDS, hurry(is_interrupted))
         self.check()
-        for text in [] if self.has_no_reader else self._counts(*self._outputs):
+        for text in [] if self.has_no_reader else self._all_counts():
             self.say(text)
+        if self.folder and self.folder.written:
+            self.say(f"recordings written to {self.folder.path}: {self.folder.written:,}")
 
     def close(self) -> None:
         """Leave nothing running, after an error too."""
@@ -172,7 +190,11 @@ class Outputs:
         if self._command:
             self._command.finish(0, bool)
         for queue in (self.stdout, self._stderr):
-            queue.finish(_HURRY_SECONDS, _hurry(lambda: True))
+            queue.finish(_HURRY_SECONDS, hurry(lambda: True))
+
+    def _all_counts(self) -> list[str]:
+        lost = self.folder.dropped if self.folder else 0
+        return self._counts(*self._outputs) + [f"recordings dropped: {lost:,}"] * bool(lost)
 
     def _counts(self, *names: str) -> list[str]:
         outputs = filter(None, map(self._outputs.get, names))
@@ -189,6 +211,7 @@ def _serve_metrics(address: tuple[str, int], labels: list[str]) -> "Metrics":
         raise CommandError(f"--metrics cannot listen on {host}:{port}: {cause(error)}") from None
 
 
-def _hurry(is_interrupted: Callable[[], bool]) -> Callable[[], bool]:
+def hurry(is_interrupted: Callable[[], bool]) -> Callable[[], bool]:
+    """Return a function that tells when to stop waiting for the outputs."""
     end = monotonic() + _HURRY_SECONDS
     return lambda: is_interrupted() and monotonic() > end

@@ -25,7 +25,8 @@ def _db(value: float | None) -> str:
 
 
 def _alarm_text(row: Row) -> str:
-    return f"ALARM {', '.join(row.alarms)}" if row.alarms else ""
+    file = f"  {os.path.basename(row.recording)}" if row.recording else ""
+    return f"ALARM {', '.join(row.alarms)}{file}" if row.alarms else ""
 
 
 def _peak_lines(total: Row, label: str = "") -> list[str]:
@@ -58,14 +59,16 @@ class JsonReadout:
         """The source is down."""
 
     def entries(self, rows: list[Row]) -> list[dict[str, Any]]:
-        return [
-            ({"label": label} if label else {})
+        return [self.entry(band, row) for band, row in enumerate(rows)]
+
+    def entry(self, band: int, row: Row) -> dict[str, Any]:
+        return (
+            ({"label": label} if (label := self._labels[band]) else {})
             | row.report.to_dict()
             | self._gain.to_dict()
             | {"started_at": clock_time(row.started_at), "peak_at": clock_time(row.peak_at)}
-            | {"alarms": list(row.alarms)}
-            for label, row in zip(self._labels, rows, strict=True)
-        ]
+            | {"alarms": list(row.alarms), "recording": row.recording}
+        )
 
     def show(self, latest: list[Row]) -> None:
         for entry in self.entries(latest):

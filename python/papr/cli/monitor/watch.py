@@ -3,6 +3,7 @@
 import argparse
 import os
 import time
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TextIO
 
@@ -10,6 +11,7 @@ from ...blocks.analyzer import Analyzer  # First: it explains a missing GNU Radi
 
 # isort: split
 from ...inputs.statistics_options import StatisticsOptions
+from ...measurements.excerpts.keeper import USUAL_SECONDS, checked_seconds
 from ...measurements.reports.rows import clock_time
 from ...measurements.statistics.stream import StreamStatistics
 from ...radios.settings import Settings
@@ -17,6 +19,7 @@ from ...radios.source import Source
 from ...recordings.messages import cause
 from ...station.alarms import BandAlarms, source_change
 from ...station.link import Link, OpenError
+from ...station.peak_records import PeakRecords
 from ...station.timekeeper import Row
 from ..arguments import statistics_options
 from ..bands import band_labels
@@ -24,7 +27,7 @@ from ..console import CommandError, Interrupt, Status
 from ..report_warnings import advice
 from . import readouts
 from .alarm_flags import gate_warnings, limits_of
-from .outputs import Outputs, take_stdout
+from .outputs import Outputs, hurry, take_stdout
 from .sinks import fitted_options, make_sink
 from .sources import ChosenSource
 
@@ -35,6 +38,8 @@ class _Watch:
     def __init__(self, arguments: argparse.Namespace, out: TextIO) -> None:
         self._arguments = arguments
         self._labels, limits = band_labels(arguments), limits_of(arguments)
+        self._limits = limits
+        self._records: PeakRecords | None = None
         self._options = [statistics_options(arguments)] * len(self._labels)
         self._alarms = [BandAlarms(limits, label) for label in self._labels]
         self._chosen = chosen = ChosenSource(arguments)
@@ -60,7 +65,7 @@ class _Watch:
         """Open the source now, unless the link will keep trying to."""
         if not self._chosen.reconnects:
             return self.open_source()
-        self.outputs.open_log()  # A wrong name must not wait for the source.
+        self.outputs.open_files()  # A wrong name must not wait for the source.
         return None
 
     def sinks_for(self, settings: Settings, source: Source) -> list[Analyzer]:
@@ -71,7 +76,7 @@ class _Watch:
                 make_sink(each, source, self._name, settings.settle, arguments)
                 for each in self._options
             ]
-            self.outputs.open_log()
+            self._open_outputs(source)
         self._source_warnings = source.warnings
         warnings = (f"warning: {text}" for text in (*source.warnings, *self._start_warnings))
         for note in (*source.notes, *warnings):
@@ -87,9 +92,9 @@ class _Watch:
                 self._readout.warn(readouts.change_text(change, row))
                 self.outputs.run_command(change.message)
         rows = self._with_alarms(rows)
-        self._readout.show(rows)
-        for entry in self._readout.entries(rows) if self._arguments.log else []:
-            self.outputs.log(entry)
+        if self._records:
+            self._records.add(rows, self._readout.entry)
+        self._write(self._records.take() if self._records else [rows])
         if metrics := self.outputs.metrics:
             for label, alarms, row in zip(self._labels, self._alarms, rows, strict=True):
                 metrics.add(label, row.report, alarms.states)
@@ -117,6 +122,7 @@ class _Watch:
     def poll(self) -> bool:
         """Pass on the new rows, and return whether the run goes on."""
         goes_on = self.link.poll()
+        self._write(self._records.take() if self._records else [])
         self._check_rate(is_final=False)
         self.outputs.check()
         # A window keeps its plots and shows the failure, unless a script waits for the end.
@@ -125,6 +131,8 @@ class _Watch:
 
     def finish(self, interrupt: Interrupt) -> int:
         link, outputs = self.link, self.outputs
+        if self._records:
+            self._write(self._records.finish(hurry(lambda: interrupt.happened)))
         totals = self._with_alarms(self._totals())
         warnings = [*self._source_warnings, *self._check_rate(is_final=True)]
         error = self._text_of(link.failure) if link.failure else None
@@ -139,6 +147,25 @@ class _Watch:
         if error or outputs.loss:
             return Status.ERROR
         return Status.OVER_LIMIT if any(each.has_been_on for each in self._alarms) else Status.OK
+
+    def _open_outputs(self, source: Source) -> None:
+        seconds = self._arguments.record_length or USUAL_SECONDS
+        try:
+            if self._arguments.record is not None:
+                checked_seconds("--record-length", seconds, source.sample_rate)
+        except ValueError as error:
+            raise CommandError(str(error)) from None
+        self.outputs.open_files()
+        if self.outputs.folder:
+            self._records = PeakRecords(self.outputs.folder, self.sinks, seconds, self._limits)
+
+    def _write(self, intervals: Iterable[list[Row]]) -> None:
+        for rows in intervals:
+            self._readout.show(rows)
+            if self._down_since:  # These have waited for their recordings.
+                self._readout.wait()
+            for entry in self._readout.entries(rows) if self._arguments.log else []:
+                self.outputs.log(entry)
 
     def _show_state(self, problem: str) -> None:
         """An empty `problem` means that the source is up."""
