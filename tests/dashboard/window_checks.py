@@ -2,7 +2,9 @@
 
 import csv
 import gc
+import json
 import weakref
+from datetime import datetime, timezone
 
 import numpy as np
 import pytest
@@ -165,7 +167,7 @@ def test_levels_are_in_the_calibrated_unit(rig):
     rig.feed(np.tile(np.repeat([0, 0.5], 500), 4))
     rig.shows("4,000 samples", "now -36.02 <i>dBm", "gate -50 <i>dBm")
     assert not any("dBFS" in text for text in rig.texts())
-    assert rig.axes("_powers") == ("time (s)", "peak, average (&lt;i&gt;dBm)")
+    assert rig.axes("_powers") == ("", "power (&lt;i&gt;dBm)")
     assert rig.axes("_ratios") == ("time (s)", "PAPR (dB)")
     assert rig.panel._spectrum.plot.getAxis("left").labelText == "power (&lt;i&gt;dBm)"
 
@@ -213,3 +215,45 @@ def test_a_deleted_panel_is_made_anew():
     sink.widget().deleteLater()
     QTest.qWait(10)
     assert sink.widget().windowTitle() == "PAPR: again"
+
+
+def test_the_highest_peak_is_shown_dated_and_saved(rig, tmp_path):
+    rig, quiet = rig(labels=["in", "out"], sample_rate=1e6, interval=30_000), np.full(90_000, 0.01)
+    rig.shows("No peak yet")
+    rig.click("Peak")
+    rig.shows("no peak to save")
+    x, before = quiet.astype(np.complex64), datetime.now(timezone.utc)
+    x[10_000], x[59_900:60_100], x[59_990] = 0.3, 0.1, 0.5j
+    rig.feed(quiet, x)
+    view = rig.panel._peak
+    view._choice.setCurrentIndex(1)
+    graphs.wait_for(lambda: QTest.qWait(10) or view.trace.total.samples == 90_000)
+    times, powers = view.plot.curve.getData()
+    assert view.plot.getAxis("bottom").labelText == "time from the peak (\u00b5s)"
+    assert np.allclose(times, np.arange(-500, 501))
+    assert_db(powers, db(reference.power(x[59_490:60_491])))
+
+    for _ in range(2):
+        rig.save("Peak", tmp_path / "spike")
+    for name in ("spike", "spike_2"):
+        assert papr.load(tmp_path / f"{name}.sigmf-meta").samples.tobytes() == bytes(
+            x[49_990:69_990]
+        )
+    report = json.loads((tmp_path / "spike.sigmf-meta").read_text())["global"]["papr:report"]
+    peak_at = datetime.fromisoformat(report["peak_at"])
+    assert (report["label"], -0.1 < (peak_at - before).total_seconds() < 30) == ("out", True)
+    rig.shows(f"{peak_at:%H:%M:%S}")
+    rig.save("Peak", "/proc/spike")
+    rig.shows("Not saved")
+    rig.click("Reset")
+    rig.shows("No peak yet")
+    assert len(view.plot.curve.getData()[0]) == 0
+
+
+def test_a_peak_that_the_filter_still_holds_is_not_drawn(rig):
+    rig, x = rig(sample_rate=1e6, interval=100, band=(0, 200e3)), 0.01 * signals.noise(1200)
+    x[600] = 1
+    for piece in np.split(x, 24):
+        rig.feed(piece)
+        rig.panel._refresh()
+    assert_db(np.nanmax(rig.panel._peak.plot.curve.getData()[1]), rig.sink.report().peak_db, 0.01)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 from pyqtgraph.Qt.QtCore import QBuffer, QIODevice, QSaveFile, QSize, Qt, QTimer
 from pyqtgraph.Qt.QtGui import QHideEvent, QShowEvent
@@ -20,7 +21,11 @@ from pyqtgraph.Qt.QtWidgets import (
 
 from ..inputs.band import Band
 from ..measurements.reports.notation import percent
+from ..recordings.messages import cause
+from ..recordings.writing.containers import META
+from ..recordings.writing.excerpt_files import metadata_of, name_of, write_excerpt
 from .export import csv_text
+from .peak_view import PeakView
 from .plots import CcdfPlot, HistoryPlot
 from .readouts import Figures, LevelTable, plain_label, short
 from .snapshot import Theory, Trace
@@ -74,9 +79,12 @@ class Panel(QWidget):  # type: ignore[misc]
         self._ccdf.cursor_moved.connect(lambda: self._read(self._ccdf_reading))
         self._reading: Callable[[], str] = str
         self._table = LevelTable(labels, theory)
-        self._powers = HistoryPlot(len(labels), (1, 2), "peak, average")
+        self._powers = HistoryPlot(len(labels), (1, 2), "power", has_time_axis=False)
+        self._powers.setToolTip("The average power of each interval, and its peak (fainter)")
         self._ratios = HistoryPlot(len(labels), (3,), "PAPR")
-        self._parts = self._figures, self._spectrum, self._table, self._powers, self._ratios
+        self._peak = PeakView(labels)
+        self._over_time = self._powers, self._ratios, self._peak
+        self._parts = self._figures, self._spectrum, self._table, *self._over_time
         self._problem = plain_label(name="problem")
         self._problem.setWordWrap(True)
         self._cursor = plain_label(name="muted")
@@ -90,6 +98,7 @@ class Panel(QWidget):  # type: ignore[misc]
             "Dark": self._button("Switch the theme", self._apply_theme, True),
             "PNG\u2026": self._button("Save a picture", self._on_png),
             "CSV\u2026": self._button("Save the figures and curves", self._on_csv),
+            "Peak\u2026": self._button("Save the samples around the peak as SigMF", self._on_peak),
         }
         self._lay_out(title)
 
@@ -147,8 +156,10 @@ class Panel(QWidget):  # type: ignore[misc]
         levels.addWidget(self._table)
         plots.addWidget(self._spectrum, 0, 0)
         plots.addLayout(levels, 1, 0)
-        for row, plot in enumerate((self._powers, self._ratios)):
-            plots.addWidget(plot, row, 1)
+        plots.addLayout(side := QVBoxLayout(), 0, 1, 2, 1)
+        for part, stretch in zip(self._over_time, (4, 5, 7), strict=True):
+            side.addWidget(part, stretch)
+        for row in range(2):
             plots.setRowStretch(row, 1)
         plots.setColumnStretch(0, 5)
         plots.setColumnStretch(1, 2)
@@ -264,14 +275,33 @@ class Panel(QWidget):  # type: ignore[misc]
         text = csv_text(self._traces, self._held, self._theory, self._ccdf.levels)
         self._save("csv", text.encode(errors="backslashreplace"))
 
-    def _save(self, ending: str, data: bytes) -> None:
-        kind = f"{ending.upper()} (*.{ending})"
-        dialog = QFileDialog(self.window(), f"Save as {ending.upper()}", f"papr.{ending}", kind)
+    def _on_peak(self) -> None:
+        trace = self._peak.trace
+        if not (excerpt := trace.excerpt):
+            self._notify("There is no peak to save yet")
+            return
+        report = {"label": trace.label} | excerpt.report.to_dict() | excerpt.clock_times()
+        name = name_of(excerpt, trace.label if len(self._traces) > 1 else None)
+        for path in map(Path, self._ask_for_file("SigMF", name, META[1:], replaces=False)):
+            name, metadata = path.name.removesuffix(META), metadata_of(excerpt, report)
+            try:
+                self._notify(f"Saved {write_excerpt(path.parent, name, excerpt, metadata)}")
+            except OSError as error:
+                self._notify(f"Not saved ({cause(error)}): {path}")
+
+    def _ask_for_file(self, kind: str, name: str, ending: str, replaces: bool = True) -> list[str]:
+        """Return the one that the user chose, or none."""
+        kinds = f"{kind} (*.{ending})"
+        dialog = QFileDialog(self.window(), f"Save as {kind}", f"{name}.{ending}", kinds)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not replaces)
         dialog.setDefaultSuffix(ending)
         paths = dialog.selectedFiles() if dialog.exec() else []
         dialog.deleteLater()
-        for path in paths:
+        return paths
+
+    def _save(self, ending: str, data: bytes) -> None:
+        for path in self._ask_for_file(ending.upper(), "papr", ending):
             file = QSaveFile(path)  # It replaces an old file only with a whole new one.
             saved = (
                 file.open(QIODevice.OpenModeFlag.WriteOnly)

@@ -145,12 +145,18 @@ class CcdfPlot(Plot):
 class HistoryPlot(Plot):
     """Columns of the traces' history over time. Of two, the first is drawn lighter."""
 
-    def __init__(self, inputs: int, columns: Sequence[int], name: str) -> None:
+    def __init__(
+        self, inputs: int, columns: Sequence[int], name: str, has_time_axis: bool = True
+    ) -> None:
+        """Without a time axis, it shares that of the plot under it."""
         super().__init__()
+        self._has_time_axis = has_time_axis
+        self.getAxis("bottom").setStyle(showValues=has_time_axis)
         self._columns = columns
         self._name = name
         self.curves = [[self._curve() for _ in columns] for _ in range(inputs)]
         self.getAxis("left").setWidth(58)
+        self.setMinimumHeight(100)
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
@@ -162,7 +168,8 @@ class HistoryPlot(Plot):
         total = traces[0].total
         unit = "dB" if len(self._columns) == 1 else html.escape(total.unit)
         self._name_axis("left", f"{self._name} ({unit})")
-        self._name_axis("bottom", "time (s)" if total.sample_rate else "time (samples)")
+        if self._has_time_axis:
+            self._name_axis("bottom", "time (s)" if total.sample_rate else "time (samples)")
         for curves, trace in zip(self.curves, traces, strict=True):
             for curve, column in zip(curves, self._columns, strict=True):
                 curve.setData(trace.history[:, 0], trace.history[:, column])
@@ -173,7 +180,7 @@ class HistoryPlot(Plot):
             # Whole steps keep the axis still, and silence at -300 dB stays off the plot.
             top = 2 * math.ceil(values.max() / 2 + 0.25)
             bottom = max(top - 100, 2 * math.floor(values.min() / 2 - 0.25))
-            self.setYRange(bottom, top, padding=0.12)
+            self.setYRange(bottom, top, padding=0.17)
             ticks = (bottom, (bottom + top) // 2, top)
             self.getAxis("left").setTicks([[(n, str(n)) for n in ticks]])
             if history[-1, 0] > history[0, 0]:

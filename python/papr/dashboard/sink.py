@@ -19,9 +19,13 @@ from ..inputs.framing import Lengths, checked_lengths
 from ..inputs.options import GateLevel
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import MAX_WINDOW, Samples
+from ..measurements.excerpts.close_view import samples_for_view
+from ..measurements.excerpts.excerpt import Excerpt
+from ..measurements.excerpts.keeper import USUAL_SECONDS
 from ..measurements.reports.report import Report, distribution_of
 from ..measurements.statistics.frames import FrameStatistics
 from ..measurements.statistics.intervals import IntervalReports
+from ..measurements.statistics.stream import StreamStatistics
 from ..measurements.statistics.timeline import Timeline
 from .live_spectrum import FrameSampler, LiveSpectrum, frame_size
 from .panel import Panel
@@ -42,6 +46,7 @@ class _Input:
     def clear(self) -> None:
         self.history: deque[tuple[float | None, ...]] = deque(maxlen=_HISTORY_POINTS)
         self.latest: Report | None = None
+        self.excerpt: Excerpt | None = None
         self.clipped = 0
         self.clipped_at = -np.inf
         if self.symbols:
@@ -58,7 +63,8 @@ class _Input:
         powers = (None if p is None else p - offset_db for p in (report.peak_db, report.average_db))
         self.history.append((end, *powers, report.papr_db))
 
-    def trace(self, total: Report) -> Trace:
+    def trace(self, total: Report, statistics: StreamStatistics) -> Trace:
+        self._follow_peak(total, statistics)
         if total.clipped > self.clipped:
             self.clipped_at = time.monotonic()
         self.clipped = total.clipped
@@ -67,10 +73,21 @@ class _Input:
         history[:, 1:3] += total.offset_db
         distribution = self.symbols.distribution() if self.symbols else distribution_of(total)
         lately = time.monotonic() - self.clipped_at < _CLIP_LIGHT_SECONDS
-        return Trace(self.label, total, self.latest, distribution, history, lately)
+        measured = replace(statistics.options, sample_rate=total.sample_rate)
+        return Trace(
+            self.label, total, self.latest, distribution, history, lately, self.excerpt, measured
+        )
+
+    def _follow_peak(self, total: Report, statistics: StreamStatistics) -> None:
+        """The last peak stays until enough has come after a new one to fill the filter."""
+        excerpt = statistics.excerpts.excerpt(total) if statistics.excerpts else None
+        if not total.samples or (excerpt and excerpt.length - excerpt.peak > statistics.delay):
+            self.excerpt = excerpt
 
 
 class Dashboard(Analyzer):
+    _excerpt_seconds = USUAL_SECONDS
+
     def __init__(
         self,
         sample_rate: float | None = None,
@@ -211,7 +228,11 @@ class Dashboard(Analyzer):
         self._zoom = zoom or self._zoom
         size = frame_size(self._options.sample_rate, self._zoom)
         return [
-            (entry.trace(self.report(port)), entry.spectrum, entry.frames.take(size))
+            (
+                entry.trace(self.report(port), self._streams[port].statistics),
+                entry.spectrum,
+                entry.frames.take(size),
+            )
             for port, entry in enumerate(self._displayed)
         ]
 
@@ -238,6 +259,9 @@ class Dashboard(Analyzer):
             stream.statistics.followers.append(entry.symbols.follow)
         entry.clear()
         return stream
+
+    def _least_excerpt(self, statistics: StreamStatistics) -> int:
+        return samples_for_view(statistics.options, statistics.delay)
 
     def _skip(self, port: int, count: int) -> None:
         super()._skip(port, count)

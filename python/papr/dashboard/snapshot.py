@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from .. import theory
 from ..inputs.band import Band
+from ..inputs.statistics_options import StatisticsOptions
+from ..measurements.excerpts.excerpt import Excerpt
 from ..measurements.reports.distribution import Distribution
 from ..measurements.reports.report import Report
 
@@ -36,6 +38,9 @@ class Trace:
     history: Array
     """A row an interval: its end in seconds or samples, and its peak, average and PAPR."""
     clipped_lately: bool
+    excerpt: Excerpt | None
+    """Around the highest peak."""
+    options: StatisticsOptions
     spectrum: Sweep | None = None
 
     @property
