@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio import gr
+from gnuradio import gr, papr
 from gnuradio.papr.cli.installation import grc_search_path
 
 from support import ROOT, commands, examples, reference, signals
@@ -85,6 +85,16 @@ def test_bursts(run):
     assert_db([r["reports"][0]["average_db"] for r in (sparse, dense)], -20, 0.1)
     assert sparse["alarms"] == {"ungated_papr": True, "gated_papr": False}
     assert dense["alarms"] == {"ungated_papr": False, "gated_papr": False}
+
+
+def test_interferer(run, tmp_path):
+    run("interferer", *[{}] * 5)  # Each step takes 0.6 s or more, and it comes after 2.05 s.
+    path = sorted((tmp_path / "papr_peaks").glob("*.sigmf-meta"))[0]
+    recording = papr.load(path)
+    pulse = recording.samples[abs(recording.samples) > 0.15]
+    assert (len(recording.samples), len(pulse), recording.frequency) == (20_000, 200, 433.92e6)
+    assert_db(reference.whole(pulse)[2], -10, 0.1)
+    assert str(path) in (tmp_path / "papr_peaks.csv").read_text()
 
 
 def test_recording(run):
