@@ -7,9 +7,9 @@ import pmt
 import pytest
 from gnuradio import analog, gr, papr
 from gnuradio.papr.inputs.statistics_options import StatisticsOptions
+from gnuradio.papr.measurements.reports.timeline import Timeline
 from gnuradio.papr.measurements.statistics.bursts import GatedBursts, MarkedBursts
 from gnuradio.papr.measurements.statistics.stream import StreamStatistics
-from gnuradio.papr.measurements.statistics.timeline import Timeline
 
 from support import graphs, reference, signals
 from support.graphs import block_for, reports_from, tag, time_tag, wait_for

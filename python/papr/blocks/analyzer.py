@@ -13,9 +13,9 @@ from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.excerpts.keeper import Deliver, ExcerptKeeper
 from ..measurements.reports.report import Report, has_inexact_envelope
+from ..measurements.reports.timeline import Timeline
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
-from ..measurements.statistics.timeline import Timeline
 from .common.listeners import Listeners
 from .common.messages import REPORT_PORT, to_pmt
 from .common.radio_tags import RadioTags, split_at_radio_tags

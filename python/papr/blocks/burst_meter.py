@@ -13,9 +13,9 @@ from ..inputs.samples import INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.reports.report import Report, filter_warning
+from ..measurements.reports.timeline import Timeline
 from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
 from ..measurements.statistics.stream import StreamStatistics
-from ..measurements.statistics.timeline import Timeline
 from .common.messages import REPORT_PORT, read_pdu, scalar, to_pmt
 from .common.radio_tags import RadioTags, split_at_radio_tags
 from .common.statistics_block import StatisticsBlock

@@ -23,10 +23,10 @@ from ..measurements.excerpts.close_view import samples_for_view
 from ..measurements.excerpts.excerpt import Excerpt
 from ..measurements.excerpts.keeper import USUAL_SECONDS
 from ..measurements.reports.report import Report, distribution_of
+from ..measurements.reports.timeline import Timeline
 from ..measurements.statistics.frames import FrameStatistics
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
-from ..measurements.statistics.timeline import Timeline
 from .live_spectrum import FrameSampler, LiveSpectrum, frame_size
 from .panel import Panel
 from .snapshot import Theory, Trace

@@ -7,7 +7,7 @@ from typing import Any
 import pmt
 
 from ...inputs import options
-from ...measurements.statistics.timeline import Timeline
+from ...measurements.reports.timeline import Timeline
 from ..runtime.base import Block
 from .messages import scalar
 

@@ -11,13 +11,13 @@ from ...measurements.conditioning.prescan import prescan_bands
 from ...measurements.excerpts.close_view import CloseView, close_view, samples_for_view
 from ...measurements.excerpts.keeper import ExcerptKeeper
 from ...measurements.reports.report import Report
+from ...measurements.reports.timeline import Timeline
 from ...measurements.statistics import idle_time
 from ...measurements.statistics.bursts import GatedBursts
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.idle_time import IdleTime, TrialGate
 from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import Follower, StreamStatistics
-from ...measurements.statistics.timeline import Timeline
 from ...recordings.converter_codes import check_rails_at
 from ..console import Interrupt
 from ..report_warnings import advice, idle_advice

@@ -7,7 +7,7 @@ from contextlib import closing
 from ...inputs import options
 from ...kernels.constants import Samples
 from ...measurements.reports.report import Report
-from ...measurements.statistics.timeline import Timeline
+from ...measurements.reports.timeline import Timeline
 from ...recordings.spool import Spool
 from ...signals.cfr.peak_reduction import PeakReducer
 from ...signals.cfr.reports import EnvelopeFigures, SignalFigures

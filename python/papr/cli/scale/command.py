@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing
 
 from ...kernels.constants import Samples
 from ...measurements.reports.report import filter_warning
+from ...measurements.reports.timeline import Timeline
 from ...measurements.statistics.idle_time import IdleTime, idle_time
 from ...measurements.statistics.stream import measure_record
-from ...measurements.statistics.timeline import Timeline
 from ...recordings.spool import Spool
 from ...recordings.writing.output_file import OutputFile
 from ...signals.scaling import write_scaled

@@ -13,7 +13,7 @@ from ...inputs import options
 from ...kernels.constants import REACH, Samples
 from ..conditioning.piece import Piece
 from ..reports.report import Report
-from ..statistics.timeline import Timeline
+from ..reports.timeline import Timeline
 from .excerpt import YEAR_2001, YEAR_2096, Excerpt
 
 USUAL_SECONDS = 0.02

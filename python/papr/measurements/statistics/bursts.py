@@ -10,11 +10,11 @@ from ...kernels.constants import Floats, Samples
 from ..conditioning.piece import Piece
 from ..conditioning.spans import listed, whole_span
 from ..reports.report import Report, StreamInfo
+from ..reports.timeline import Timeline
 from .burst_noise import BurstNoise
 from .power_counts import PowerCounts
 from .report_fields import make_report
 from .stream import StreamStatistics
-from .timeline import Timeline
 
 
 class GatedBursts:

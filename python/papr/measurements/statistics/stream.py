@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import NDArray
 
@@ -17,14 +17,12 @@ from ..conditioning.chain import Conditioning, PrescanResult, cell_length
 from ..conditioning.gate.idle_cells import IdleCells, IdleFinder
 from ..conditioning.piece import Piece
 from ..conditioning.prescan import prescan
+from ..excerpts.keeper import ExcerptKeeper
 from ..reports.report import Report, StreamInfo
+from ..reports.timeline import Timeline
 from .noise import Noise
 from .power_counts import PowerCounts
 from .report_fields import make_report
-from .timeline import Timeline
-
-if TYPE_CHECKING:
-    from ..excerpts.keeper import ExcerptKeeper
 
 Follower = Callable[[Piece], None]
 

@@ -11,8 +11,8 @@ from ...kernels.constants import SILENCE, Samples
 from ...kernels.python.power import with_invalid_as
 from ...measurements.reports.distribution import decibels
 from ...measurements.reports.report import Report, distribution_of, with_distribution
+from ...measurements.reports.timeline import Timeline
 from ...measurements.statistics.stream import StreamStatistics
-from ...measurements.statistics.timeline import Timeline
 from .envelope_stream import EnvelopeStream
 from .target_check import Cost
 from .true_peak_check import TruePeakCheck

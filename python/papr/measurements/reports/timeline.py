@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..reports.report import StreamInfo
+from .report import StreamInfo
 
 
 @dataclass
