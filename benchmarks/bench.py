@@ -8,6 +8,7 @@ import array_peers
 import arrays
 import files
 import flowgraphs
+import history
 import latency
 import long_run
 import ofdm_curves
@@ -34,6 +35,7 @@ USUAL: dict[str, Callable[[Effort], None]] = {
     "reducer": reducer.on_lte,
     "latency": latency.measure,
     "memory": files.memory,
+    "history": history.measure,
 }
 ON_REQUEST = {"long-run": long_run.check, "soak": soak.check, "ofdm": ofdm_curves.draw}
 

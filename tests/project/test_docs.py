@@ -10,7 +10,7 @@ from gnuradio.papr.cli.main import main, parse
 from support import ROOT, commands
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["analyze", "compare", "reduce", "scale", "monitor", "doctor", "grc"]
+COMMANDS = ["analyze", "compare", "reduce", "scale", "monitor", "history", "doctor", "grc"]
 SEARCH_TERMS = [
     "power amplifier",
     "CFR",

@@ -19,6 +19,7 @@ _COMMANDS = {
     "reduce": "lower the peaks of a recording: crest factor reduction (CFR)",
     "scale": "scale a recording to a peak or average level in dBFS, as for a DAC",
     "monitor": "measure a live radio or stream",
+    "history": "summarize and plot logs: gaps, average power, alarms and the highest peaks",
     "doctor": "check the installation, and say how to fix problems",
     "grc": "open GNU Radio Companion with the PAPR blocks",
 }

@@ -10,7 +10,13 @@ from pathlib import Path
 
 from .converter_codes import rail_warning, recoded
 from .detection import file_names, raw_format_guess, sidecars
-from .detection.signatures import COMPRESSIONS, HEAD_BYTES, container_of, foreign_format_of
+from .detection.signatures import (
+    COMPRESSIONS,
+    HEAD_BYTES,
+    container_of,
+    foreign_format_of,
+    is_report_log,
+)
 from .detection.tuning_in_name import rate_and_frequency
 from .full_scale import check_nominal_scale, sampled_numbers
 from .iq import joined, swapped
@@ -155,14 +161,20 @@ def _open_pipe(name: str, options: ReadOptions) -> Recording:
     return recoded(pipe, options, False) if options.recodes else pipe
 
 
-def _open_file(path: Path, options: ReadOptions) -> list[Recording]:
-    source, layers = Source.of(path), list[str]()
+def without_compression(source: Source) -> tuple[Source, list[str]]:
+    """Return what a file holds, and the names of its compressions, the innermost first."""
+    layers: list[str] = []
     while (method := container_of(source.read(0, HEAD_BYTES)) or "") in COMPRESSIONS:
         from .storage.compression import unpacked
 
         if len(layers) == _MAX_LAYERS:
             raise RecordingError("it is compressed over and over: unpack it first")
         source, layers = unpacked(source, method), [method, *layers]
+    return source, layers
+
+
+def _open_file(path: Path, options: ReadOptions) -> list[Recording]:
+    source, layers = without_compression(Source.of(path))
     if not source.read(0, 1):
         raise RecordingError("it is empty")
 
@@ -192,6 +204,8 @@ def _read(source: Source, options: ReadOptions) -> list[Recording]:
     format, channels = options.format, options.channels or 1
     path, head = source.path, source.read(0, HEAD_BYTES)
     by_name = file_names.format_by_name(file_names.unpacked_name(path))
+    if is_report_log(head) and not options.columns:
+        raise RecordingError("it is a log of reports, not samples: read it with gr_papr history")
     # SigMF's data may be any other container, with its header declared.
     if not format and not file_names.unpacked_name(path).name.lower().endswith(".sigmf-data"):
         format = "meta" if sidecars.detached_header(path) else container_of(head)

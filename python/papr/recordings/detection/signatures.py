@@ -115,3 +115,9 @@ def container_of(head: bytes) -> str | None:
 def foreign_format_of(head: bytes) -> str | None:
     """Recognise a format that cannot be read, and return its name."""
     return next((name for name, mark in _NOT_READ.items() if mark.match(head)), None)
+
+
+def is_report_log(head: bytes) -> bool:
+    """Recognise a log or the JSON of `gr_papr monitor`, also as a spreadsheet has saved it."""
+    start = b"".join(head.replace(b"\0", b"").splitlines()[:2])  # The zeros are those of UTF-16.
+    return b"total_samples" in start and (b"logged_at" in start or b'"final"' in start)
