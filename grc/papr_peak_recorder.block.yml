@@ -1,5 +1,5 @@
 id: papr_peak_recorder
-label: PAPR Peak Recorder (Trigger to SigMF)
+label: PAPR Peak Recorder (SigMF)
 category: '[PAPR]'
 flags: [python]
 
@@ -175,10 +175,10 @@ inputs:
 
 outputs:
   - domain: message
-    id: recording
+    id: report
     optional: true
   - domain: message
-    id: report
+    id: recording
     optional: true
 
 asserts:

@@ -1,6 +1,7 @@
 """The radio examples, compiled with grcc and run on the stand-ins."""
 
 import csv
+import json
 import signal
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import time
 
 import numpy as np
 import pytest
+from gnuradio import papr
 
 from support import ROOT, commands, examples, usrp
 from support.graphs import wait_for
@@ -59,6 +61,7 @@ def test_rtlsdr(programs, display, radio, tmp_path):
 def test_rtlsdr_headless(programs, radio, tmp_path):
     dongle = radio(air=[(TUNED - 301e3, -62), (TUNED + 501e3, -55)], stall_at=1, unplug_at=6)
     flags = ["--freq", "433.92M", "--gain", "50", "--band-center=-300k", "--band-width", "200k"]
+    flags += ["--record-above=-1"]
     with (tmp_path / "err").open("w") as err:
         process = subprocess.Popen(
             [sys.executable, programs / "papr_rtlsdr_headless.py", *flags],
@@ -79,11 +82,14 @@ def test_rtlsdr_headless(programs, radio, tmp_path):
     said = (tmp_path / "err").read_text()
     assert "Traceback" not in said
     assert "sO" in said, "the driver was to overflow"
-    rows = logged(tmp_path / "papr_rtlsdr_log.csv")
+    rows = logged(log := tmp_path / "papr_rtlsdr_log.csv")
     assert len(rows) >= 2
     assert_db(column(rows, "average_db"), -62 + 49.6, 0.05)
     facts = {(r["lost"], r["time"], r["radio_gain_db"], r["frequency"]) for r in rows}
     assert facts == {("0", "", "49.6", str(TUNED))}
+    history = json.loads(commands.gr_papr("history", log, "--json").stdout)
+    assert history["rows"] == sum(not row["recording"] for row in rows)
+    assert papr.load(history["peaks"][0]["recording"]).frequency == TUNED
 
 
 def test_usrp(programs, display, tmp_path):

@@ -61,6 +61,7 @@ def test_the_command_of_the_unit_runs_with_the_flags_of_the_page(radio, tmp_path
     (flags,) = re.findall(r'FLAGS="(.*)"', fenced("ini")[0])
     flags = re.sub(r"--metrics \d+", f"--metrics {(port := services.free_port())}", flags)
     command = unit["Service"]["ExecStart"].replace("$FLAGS", flags)
+    command = command.replace(f"/var/lib/{unit['Service']['StateDirectory']}", ".")
     words = shlex.split(command.replace(f"/var/log/{unit['Service']['LogsDirectory']}", "."))
     loud = radio(air=[(radios.TONE, -31.5)]).env | {"HOME": str(tmp_path)}
     assert words[:2] == ["gr_papr", "monitor"]
@@ -69,6 +70,7 @@ def test_the_command_of_the_unit_runs_with_the_flags_of_the_page(radio, tmp_path
     assert done.returncode == unit["Service"].getint("SuccessExitStatus"), done.stderr
     assert "peak_db" in done.stderr  # Which is what the journal gets.
     assert rows(tmp_path / "monitor.csv")[0]["alarms"] == "peak_db>-3"
+    assert os.path.exists(rows(tmp_path / "monitor.csv")[0]["recording"])
 
 
 def test_logrotate_loses_no_row(tmp_path):
