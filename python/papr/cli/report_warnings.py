@@ -4,6 +4,7 @@ from ..inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_ENVELOPE
 from ..inputs.statistics_options import StatisticsOptions
 from ..measurements.reports.report import Report, has_inexact_envelope
 from ..measurements.statistics.idle_time import IdleTime
+from ..measurements.statistics.transients import Transients
 
 NEVER_OPENED = "the gate never opened: lower --gate"
 _NOTABLE_SHARE = 0.05
@@ -39,6 +40,20 @@ def advice(report: Report, options: StatisticsOptions) -> list[str]:
         if share > _NOTABLE_SHARE and report.average_db - report.offset_db > -299:
             found.append(f"DC is {min(share, 1):.0%} of the power: --remove-dc takes it out")
     return found
+
+
+def transient_advice(found: Transients | None, report: Report, has_length: bool) -> list[str]:
+    """`has_length` says that the samples end where the user asked, and not with the file."""
+    if not found or report.peak_index is None:
+        return []
+    if found.may_be_burst and report.gate_db is not None:  # The user expects bursts.
+        return []
+    if not found.hold(report.peak_index - report.sample_offset):
+        return []
+    flags = [f"--start {report.sample_offset + found.head}"] * bool(found.head)
+    if found.tail or has_length:
+        flags.append(f"--length {found.between}")
+    return [f"{found}: {' '.join(flags)} leaves it out"]
 
 
 def idle_advice(idle: IdleTime | None, figure: str = "the PAPR") -> list[str]:

@@ -23,6 +23,7 @@ from ..console import Interrupt
 from ..report_warnings import advice, idle_advice
 from .reading import SelectionReader
 from .selection import Selection
+from .transient_search import TransientSearch
 
 _AFTER_INTERRUPT = 1 << 24
 """The most samples that are measured after Ctrl-C has broken off a prescan."""
@@ -117,7 +118,7 @@ class _Measurement:
             found = idle_time.idle_time(lambda: interrupt.until(selection.read()), options, report)
         return None if interrupt.happened else found
 
-    def finish(self, interrupt: Interrupt) -> Result:
+    def finish(self, interrupt: Interrupt, search: TransientSearch) -> Result:
         request, selection, options = self._request, self._request.selection, self._request.options
         (self._bursts or self.statistics).finish()
         if request.frames:
@@ -126,6 +127,7 @@ class _Measurement:
         idle = self._idle_time(report, interrupt) if self._seeks_idle_time else None
         check_rails_at(recording, selection.channel, report.peak_index)
         warnings = recording.warnings + advice(report, options) + idle_advice(idle)
+        warnings += search.advice(report) if request.wants_advice else []
         warnings += self._reach.warnings() if self._reach else []
         gaps = recording.gaps_in(selection.start, report.total_samples)
         report = replace(report, lost=sum(size for _, size in gaps))
@@ -153,11 +155,13 @@ def measure_selection(
     reader, found = _prescanned(selection, [request.options for request in requests], interrupt)
     measurements = [_Measurement(*both) for both in zip(requests, found, strict=True)]
     first = measurements[0].statistics
+    search = TransientSearch(selection, first.options.backend, interrupt)
     if len(measurements) == 1 and reader.can_run_parallel and first.can_run_parallel:
         for stretches in reader.in_parallel(takes_codes=first.is_plain):
             first.push_parallel(stretches)
     else:
         for x in reader.in_turn():
+            search.follow(x)
             for measurement in measurements:
                 measurement.statistics.push(x)
-    return [measurement.finish(interrupt) for measurement in measurements]
+    return [measurement.finish(interrupt, search) for measurement in measurements]

@@ -14,6 +14,7 @@ from ..conditioning.prescan import finds_idle_time, prescan
 from ..reports.distribution import decibels
 from ..reports.report import Report
 from .stream import StreamStatistics
+from .transients import TransientFinder
 
 LONG = 1 << 24
 _EXCERPTS, _EXCERPT = 64, 1 << 16
@@ -21,6 +22,8 @@ _EXCERPTS, _EXCERPT = 64, 1 << 16
 _GOLDEN = (5**0.5 - 1) / 2
 _NOTABLE_SHARE = 0.05
 """From here on, the average is 0.2 dB out."""
+_EDGES = 128
+"""Samples that the gate may keep around a transient."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class TrialGate:
     def __init__(self, options: StatisticsOptions, found: PrescanResult | None = None) -> None:
         self._statistics = StreamStatistics(_gated(options), prescan=found)
         self._openings = Openings()
+        self._transients = TransientFinder(options.backend)
         self._statistics.followers.append(self._openings.follow)
 
     def follow(self, piece: Piece) -> None:
@@ -53,6 +57,7 @@ class TrialGate:
 
     def push(self, x: Samples) -> None:
         self._statistics.push(x)
+        self._transients.push(x)
 
     def idle_time(self, whole: Report) -> IdleTime | None:
         """End the stream. `whole` is its report without a gate. None means too little to matter."""
@@ -63,6 +68,9 @@ class TrialGate:
         duty, rise_db = gated.duty_cycle, gated.average_db - whole.average_db
         if self._openings.are_only_spikes(gated.samples, duty * 10 ** (rise_db / 10)):
             return None
+        ends = self._transients.finish()
+        if ends and not ends.may_be_burst and gated.samples <= ends.head + ends.tail + _EDGES:
+            return None  # The gate would keep the transient, and leave out the signal.
         return IdleTime(1 - duty, rise_db) if 1 - duty > _NOTABLE_SHARE else None
 
 
