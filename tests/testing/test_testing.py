@@ -45,7 +45,7 @@ def test_a_stream_that_ends_early_fails():
 
 
 def test_a_chain_that_gives_no_samples_of_ours():
-    for chain in ([], [blocks.null_source(1)], [blocks.null_sink(8)], [[1, 2]]):
+    for chain in ([], [blocks.null_source(1)], [blocks.null_sink(8)], ["text"]):
         with pytest.raises((ValueError, TypeError), match="chain must"):
             testing.measure(*chain)
 

@@ -1,98 +1,138 @@
-"""A flowgraph that feeds a chain of blocks to a sink of ours, under a time limit."""
+"""A flowgraph that turns the output of a chain of blocks into samples, under a time limit."""
 
 import threading
 from collections.abc import Callable, Sequence
+from time import monotonic
 from typing import Any
 
-from ..blocks.runtime.base import Block, Buffers, failure_of, sample_type
+import numpy as np
+
+from ..blocks.runtime.base import Block, Buffers, SyncBlock, failure_of, sample_type
 
 # isort: split
 # The import above explains a missing GNU Radio.
 from gnuradio import blocks, gr
 
-from ..blocks.runtime.locking import locked
-from ..inputs.statistics_options import StatisticsOptions
-from ..measurements.conditioning.chain import Conditioning
-from ..measurements.spectrum.power_spectrum import Spectrum
-from ..measurements.spectrum.running import ConditionedSpectrum
+from ..kernels.constants import Samples
+from ..recordings.raw import RawFormat
+from .links import checked_links, connect
+
+__tracebackhide__ = True
 
 BUFFER_SIZE = 1 << 18
 """Samples before the sink. Latency is no matter here, and speed is."""
 
-_stuck: list["Capture"] = []
+_STOP_SECONDS = 2.0
+_POLL_SECONDS = 0.05
+
+_stuck: list["Flowgraph"] = []
 """Flowgraphs that would not stop. Collecting one would wait for it for ever."""
 
 
-class SpectrumSink(Block):
-    def __init__(
-        self, running: ConditionedSpectrum, checked: StatisticsOptions, is_complex: bool
-    ) -> None:
-        super().__init__("spectrum_sink", [sample_type(is_complex)], None, buffer_size=BUFFER_SIZE)
-        self._running = running
-        self._conditioning = Conditioning(checked)
+class _Decoder(SyncBlock):
+    def __init__(self, format: RawFormat) -> None:
+        items = [(np.uint8, format.sample_bytes)]
+        super().__init__("decoder", items, [sample_type(format.is_complex)])
+        self._format = format
 
-    @locked
-    def spectrum(self) -> Spectrum | None:
-        """End the stream, and return its spectrum."""
-        for piece in self._conditioning.finish():
-            self._running.follow(piece)
-        return self._running.spectrum()
+    def work(self, input_items: Buffers, output_items: Buffers) -> int:
+        output_items[0][:] = self._format.decode(input_items[0].tobytes())
+        return len(output_items[0])
+
+
+class _FunctionSink(Block):
+    def __init__(self, take: Callable[[Samples], None], is_complex: bool) -> None:
+        super().__init__("function_sink", [sample_type(is_complex)], None, buffer_size=BUFFER_SIZE)
+        self._take = take
+        self.count = 0
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
-        for piece in self._conditioning.push(inputs[0]):
-            self._running.follow(piece)
+        self._take(inputs[0])
+        self.count += len(inputs[0])
         self.consume_each(len(inputs[0]))
         return 0
 
 
-class Capture:
+class Flowgraph:
     def __init__(
         self,
         chain: Sequence[Any],
         samples: int | None,
         skip: int,
         is_complex: bool | None,
-        make_sink: Callable[[bool], Any],
+        format: RawFormat | None,
     ) -> None:
-        """`make_sink` is told whether the samples are complex."""
-        last, port = chain[-1] if isinstance(chain[-1], tuple) else (chain[-1], 0)
-        if not hasattr(last, "output_signature"):
-            raise TypeError(f"chain must hold GNU Radio blocks, not {type(last).__name__}")
-        signature = last.output_signature()
-        item_size = signature.sizeof_stream_item(port) if signature.max_streams() else 0
-        if is_complex is None:
-            is_complex = item_size != gr.sizeof_float
-        size = gr.sizeof_gr_complex if is_complex else gr.sizeof_float
-        if not item_size or item_size % size:
-            raise ValueError(f"chain must end in complex or float items, not of {item_size} bytes")
+        self._links, self._samples = checked_links(chain, format), samples
+        last = self._links[-1]
+        format = _fitting_format(last.item_size, is_complex, format)
+        self.is_complex, size = format.is_complex, format.sample_bytes
 
-        self._sink = make_sink(is_complex)
-        self._blocks = list(chain)
-        if item_size > size:
-            self._blocks.append(blocks.vector_to_stream(size, item_size // size))
+        self._ours: list[Any] = [(last.block, last.port)]
+        if last.item_size > size:
+            self._ours.append(blocks.vector_to_stream(size, last.item_size // size))
+        if last.item_size < size:
+            self._ours.append(blocks.stream_to_vector(last.item_size, size // last.item_size))
         if skip:
-            self._blocks.append(blocks.skiphead(size, skip))
+            self._ours.append(blocks.skiphead(size, skip))
         if samples:
-            self._blocks.append(blocks.head(size, samples))
+            self._ours.append(blocks.head(size, samples))
+        if format.number != np.float32:
+            self._ours.append(_Decoder(format))
         self._graph = gr.top_block()
-        self._graph.connect(*self._blocks, self._sink)
+        self._sinks: list[Any] = []
 
-    def run(self, timeout: float, stop_timeout: float) -> bool:
-        """Return whether the graph finished by itself."""
+    @property
+    def arrived(self) -> int:
+        return self._sinks[0].count
+
+    def run(self, take: Callable[[Samples], None], sinks: Sequence[Any], timeout: float) -> bool:
+        """Give the samples to a function, and to any sinks. Return whether all came in time."""
+        self._sinks = [_FunctionSink(take, self.is_complex), *sinks]
+        connect(self._graph, self._links)
+        self._graph.connect(*self._ours, self._sinks[0])
+        for sink in sinks:
+            self._graph.connect(self._ours[-1], sink)
+
         self._graph.start()
         waiter = threading.Thread(target=self._graph.wait, daemon=True)
         waiter.start()
         try:
-            waiter.join(timeout)
-            return not waiter.is_alive()
+            has_finished = self._wait(waiter, monotonic() + timeout)
         finally:
             self._graph.stop()
-            waiter.join(stop_timeout)
+            waiter.join(_STOP_SECONDS)
             if waiter.is_alive():
                 _stuck.append(self)
+        for block in (*self._ours, *self._sinks):
+            if failure := failure_of(block):
+                raise failure
+        return has_finished
 
-    def sink(self) -> Any:
-        """Return it, or raise what it failed with."""
-        if failure := failure_of(self._sink):
-            raise failure
-        return self._sink
+    def _wait(self, waiter: threading.Thread, deadline: float) -> bool:
+        """A block that sends messages keeps the graph running after the last sample."""
+        while waiter.is_alive():
+            if all(sink.nitems_read(0) == self._samples for sink in self._sinks):
+                break
+            if (left := deadline - monotonic()) <= 0:
+                return False
+            waiter.join(min(left, _POLL_SECONDS))
+        return True
+
+
+def _fitting_format(item_size: int, is_complex: bool | None, format: RawFormat | None) -> RawFormat:
+    """An item holds whole samples. With a stated format, I and Q may also be an item each."""
+    if format:
+        if item_size % format.sample_bytes and item_size != format.number.itemsize:
+            raise ValueError(
+                f"format {format} has samples of {format.sample_bytes} bytes, but the chain ends "
+                f"in items of {item_size} bytes"
+            )
+        return format
+    is_complex = item_size != gr.sizeof_float if is_complex is None else is_complex
+    floats = RawFormat(np.dtype(np.float32), is_complex)
+    if item_size % floats.sample_bytes:
+        raise ValueError(
+            f"chain must end in complex or float items, not of {item_size} bytes. For integers, "
+            'give their format, such as format="cs16" or format="cs8"'
+        )
+    return floats
