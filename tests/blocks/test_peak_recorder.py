@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import gr, papr
+from gnuradio.papr.recordings.writing.peak_folder import PeakFolder
 
 from support import graphs, reference, signals
 from support.graphs import run, running, wait_for
@@ -186,6 +187,21 @@ def test_recorders_that_share_a_folder_share_its_limit(tmp_path):
     assert 50_000 < sum(map(len, files.values())) <= 150_000
     assert sum(recorder.recorded() for recorder in recorders) == len(files) / 2
     assert {recorder.recorded() + recorder.dropped() for recorder in recorders} == {5}
+
+
+def test_a_file_that_is_renamed_during_the_count_is_counted(tmp_path, monkeypatch):
+    (part := tmp_path / ".a.sigmf-data.part").write_bytes(bytes(150_000))
+    listdir = os.listdir
+
+    def list_and_rename(folder):
+        names = listdir(folder)
+        if part.exists():
+            part.rename(tmp_path / "a.sigmf-data")
+        return names
+
+    monkeypatch.setattr(os, "listdir", list_and_rename)
+    folder = PeakFolder(tmp_path, 150_000, "max_bytes")
+    assert folder._bytes_used() == 150_000
 
 
 @pytest.mark.parametrize("step", ["fsync", "rename"])

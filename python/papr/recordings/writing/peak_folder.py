@@ -92,13 +92,19 @@ class PeakFolder:
         # Again at the end, since another recorder may write here too.
         return write_excerpt(self.path, name, excerpt, metadata, partial(self._require_room, 0))
 
-    def _require_room(self, size: int) -> None:
-        known, self._sizes = self._sizes, {}
-        for name in (name for name in os.listdir(self.path) if ARCHIVE in name):
+    def _bytes_used(self) -> int:
+        """A file that is gone since the listing may have been renamed, so it lists them again."""
+        while True:
+            names = [name for name in os.listdir(self.path) if ARCHIVE in name]
             with contextlib.suppress(FileNotFoundError):
-                is_known = name in known and not name.endswith(PART)
-                self._sizes[name] = known[name] if is_known else (self.path / name).stat().st_size
-        if sum(self._sizes.values()) + size > self._max_bytes:
+                sizes = {n: self._sizes.get(n) or (self.path / n).lstat().st_size for n in names}
+                self._sizes = {
+                    name: size for name, size in sizes.items() if not name.endswith(PART)
+                }
+                return sum(sizes.values())
+
+    def _require_room(self, size: int) -> None:
+        if self._bytes_used() + size > self._max_bytes:
             raise _FullError(
                 f"it has reached its limit of {self._max_bytes:,} bytes. Move its recordings "
                 f"away, or raise {self._limit_name}"
