@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.papr.measurements.statistics.transients import TransientFinder
 
-from support import signals, stock
+from support import signals
 from support import transmitters as tx
 from support.reference import db, power
 
@@ -48,7 +48,7 @@ def test_a_short_burst_at_an_end_may_be_either():
 
 
 ORDINARY = {
-    "OFDM packets": lambda: np.concatenate(stock.ofdm_packets(50, 96)),
+    "OFDM": lambda: signals.ofdm_symbols(500, 64).ravel(),
     "a tone": lambda: np.exp(0.3j * np.arange(10_000)),
     "a burst at the start": lambda: louder(slice(2000)),
     "a burst at the end": lambda: louder(slice(-1500, None)),

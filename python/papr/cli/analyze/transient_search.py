@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ...kernels.constants import Samples
 from ...measurements.reports.report import Report
-from ...measurements.statistics.transients import TransientFinder, Transients, peaks_near_an_end
+from ...measurements.statistics.transients import TransientFinder, Transients, may_peak_in_transient
 from ..console import Interrupt
 from ..report_warnings import transient_advice
 from .selection import Selection
@@ -24,7 +24,7 @@ class TransientSearch:
 
     def advice(self, report: Report) -> list[str]:
         selection = self._selection
-        if selection.annotation is not None or not peaks_near_an_end(report):
+        if selection.annotation is not None or not may_peak_in_transient(report):
             return []
         stop = None if selection.count is None else selection.start + selection.count
         return transient_advice(self._found, report, stop != selection.recording.length)

@@ -100,9 +100,13 @@ class TransientFinder:
         return Transients(head, tail, self._total, excess_db, any(are_bursts))
 
 
-def peaks_near_an_end(report: Report) -> bool:
-    """If not, no transient holds its peak, and the samples need not be read again."""
-    if report.peak_index is None:
+def may_peak_in_transient(report: Report) -> bool:
+    """If not, the samples need not be read again. A periodic signal reaches its peak too often."""
+    shares = report.ccdf([(report.papr_db or 0) - _LEAST_EXCESS_DB])
+    if report.peak_index is None or shares is None:
+        return False
+    longest = max(_GLITCH, min(_SHORT * report.total_samples, _LONGEST))
+    if shares[0] * report.samples > 2 * longest:
         return False
     before = report.peak_index - report.sample_offset
     return min(before, report.total_samples - before) <= _LATEST_END * _reach(report.total_samples)
