@@ -63,8 +63,8 @@ auto as_tuple(const papr::Inspection& sums)
 
 auto as_tuple(const papr::Totals& totals)
 {
-    return std::tuple(totals.samples, totals.power_sum, totals.cube_sum, totals.peak,
-                      totals.peak_index);
+    return std::tuple(totals.samples, totals.power_sum, totals.between_sum, totals.cube_sum,
+                      totals.peak, totals.peak_index);
 }
 
 auto inspect(const py::buffer& buffer, float clip_level, size_t threads)

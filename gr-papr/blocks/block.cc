@@ -10,7 +10,7 @@
 
 namespace papr {
 
-Block::Block()
+Block::Block(const std::string& awaited_key) : awaited_(awaited_key)
 {
     message_port_register_in(pmt::mp("cmd"));
     set_msg_handler(pmt::mp("cmd"), [this](const pmt::pmt_t& message) { on_command(message); });
@@ -33,6 +33,8 @@ bool Block::stop()
     is_running_ = false;
     ask_for_buffer(buffer_size_);
     on_stop();
+    if (const auto warning = awaited_.stop())
+        warn(*warning);
     return true;
 }
 
@@ -69,6 +71,8 @@ std::vector<gr::tag_t> Block::next_tags(size_t items)
     get_tags_in_window(tags, 0, 0, items);
     std::stable_sort(tags.begin(), tags.end(),
                      [](const auto& a, const auto& b) { return a.offset < b.offset; });
+    if (const auto warning = items ? awaited_.see(tags) : std::nullopt)
+        warn(*warning);
     return tags;
 }
 

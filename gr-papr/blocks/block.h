@@ -1,6 +1,8 @@
 // What the C++ blocks share, as python/papr/blocks/runtime/base.py is for those in Python.
 #pragma once
 
+#include "awaited_tag.h"
+
 #include <gnuradio/block.h>
 
 #include <memory>
@@ -19,7 +21,8 @@ public:
                      gr_vector_void_star& output_items) final;
 
 protected:
-    Block();
+    // Warns if the tag with this key never comes to next_tags(). It may be empty.
+    explicit Block(const std::string& awaited_key);
 
     // These three run under the mutex.
     virtual int work(size_t noutput_items, size_t ninput_items, const void* input,
@@ -42,6 +45,7 @@ protected:
 private:
     void on_command(const pmt::pmt_t& message);
 
+    AwaitedTag awaited_;
     uint64_t buffer_size_ = 0;
     bool is_running_ = false;
     std::weak_ptr<gr::block_detail> last_detail_;

@@ -22,8 +22,9 @@ gr::io_signature::sptr outputs_of(const MeterBlockOptions& options)
 }
 
 MeterBlock::MeterBlock(const MeterBlockOptions& options)
-    : gr::block(options.name, input_of(options), outputs_of(options)), options_(options),
-      meter_(options.is_complex, options.taps, options.cyclic), connected_(options.outputs.size()),
+    : gr::block(options.name, input_of(options), outputs_of(options)), Block(options.sync_tag),
+      options_(options), meter_(options.is_complex, options.taps, options.cyclic),
+      connected_(options.outputs.size()),
       sync_key_(options.sync_tag.empty() ? pmt::PMT_NIL : pmt::intern(options.sync_tag))
 {
     set_readout(options.offset_db);

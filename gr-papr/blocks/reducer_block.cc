@@ -36,6 +36,7 @@ uint64_t length_of(const pmt::pmt_t& value)
 ReducerBlock::ReducerBlock(const ReducerBlockOptions& options)
     : gr::block("peak_reducer_cc", gr::io_signature::make(1, 1, sizeof(gr_complex)),
                 gr::io_signature::make(1, 1, sizeof(gr_complex))),
+      Block(options.length_tag),
       reducer_(options.plan, options.meter, options.is_too_wide, options.target),
       interval_(options.interval),
       length_key_(options.length_tag.empty() ? nullptr : pmt::intern(options.length_tag))

@@ -189,10 +189,14 @@ private:
 
         if (between_) {
             between_->compute(samples, power_, n);
-            for (size_t point = 0; point < between_->size(); ++point)
-                put((*between_)[point], n, invalid, store_, ahead);
             between_->highest(power_, n, power_);
             peak = ops_.max.of_range(power_, n);
+            for (size_t point = 0; point < between_->size(); ++point) {
+                const float* const powers = (*between_)[point];
+                put(powers, n, invalid, store_, ahead);
+                totals_.between_sum += ops_.sum.of_range(powers, n);
+                totals_.cube_sum += ops_.cube_sum(powers, n, peak);
+            }
         }
         if (peak > totals_.peak) {
             totals_.peak = peak;
@@ -230,6 +234,7 @@ void add(Totals& totals, const Totals& later)
 {
     totals.samples += later.samples;
     totals.power_sum += later.power_sum;
+    totals.between_sum += later.between_sum;
     totals.cube_sum += later.cube_sum;
     if (later.peak > totals.peak) {
         totals.peak = later.peak;

@@ -16,7 +16,8 @@ struct Span {
 struct Totals {
     uint64_t samples = 0;
     double power_sum = 0;
-    double cube_sum = 0;
+    double between_sum = 0;
+    double cube_sum = 0; // Of the samples and of the points between them.
     double peak = -1;
     int64_t peak_index = 0;
     Inspection inspection;

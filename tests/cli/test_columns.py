@@ -6,6 +6,7 @@ import json
 import pytest
 from gnuradio import papr
 from gnuradio.papr.measurements.reports.columns import log_columns
+from gnuradio.papr.measurements.reports.limit import change_message
 from gnuradio.papr.measurements.reports.rows import FIELDS, flatten
 
 from support import commands, headers
@@ -19,7 +20,8 @@ def test_a_csv_log_has_what_a_json_log_has(tmp_path):
     log = tmp_path / "log.jsonl"
     bands = ["--band", "0:100k", "--band", "0:200k"]  # Several bands give each row a label.
     commands.gr_papr("monitor", "--test-signal", "--duration", 0.01, *bands, "--log", log)
-    assert sorted(log_columns()) == sorted(flatten(json.loads(log.read_text().splitlines()[0])))
+    report = flatten(json.loads(log.read_text().splitlines()[0]))
+    assert sorted(log_columns()) == sorted(report | change_message(True, "", 0, 0, {}, False))
 
 
 @pytest.mark.parametrize("flags", ["", *headers.FLAGS, " ".join(headers.FLAGS)])

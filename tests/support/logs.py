@@ -12,6 +12,17 @@ from .reference import db
 
 START = datetime(2031, 3, 14, 22, tzinfo=timezone.utc).timestamp()
 RATE = 1_000_000
+_NEW_COLUMNS = [
+    "started_at",
+    "peak_at",
+    "alarms",
+    "recording",
+    "active",
+    "field",
+    "value",
+    "limit",
+    "timed_out",
+]
 RELEASES = ["1.0.0", "1.1.0", "1.2.0"]
 
 
@@ -61,7 +72,7 @@ def columns_of(release=None):
     """None is the present one."""
     file = ROOT / "tests/released" / (release or RELEASES[-1]) / "headers.json"
     (header,) = {text for text in json.loads(file.read_text()).values() if "logged_at" in text}
-    return header.split(",") + ["started_at", "peak_at", "alarms", "recording"] * (not release)
+    return header.split(",") + _NEW_COLUMNS * (not release)
 
 
 def as_csv(rows, release=None, **dialect):

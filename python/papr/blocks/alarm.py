@@ -8,6 +8,7 @@ import pmt
 from ..inputs import options
 from ..measurements.reports.limit import NUMERIC_FIELDS, Limit, change_message
 from ..measurements.reports.rows import flatten
+from .common.awaited import AwaitedNames
 from .common.messages import read_report, to_pmt
 from .runtime.base import Block
 from .runtime.inbox import ReceivesMessages
@@ -16,6 +17,10 @@ from .runtime.outlet import SendsMessages
 
 _ALARM, _STATE, _VALUE = map(pmt.intern, ("alarm", "state", "value"))
 _MAX_TIMEOUT = 1e9
+_CUMULATIVE = (
+    "the reports are cumulative, so one peak keeps this alarm on, and a change shows ever more "
+    "slowly: set cumulative=False in the analyzer (in GRC, Reports Cover: One interval)"
+)
 
 
 class alarm(SendsMessages, ReceivesMessages, Block):
@@ -44,8 +49,9 @@ class alarm(SendsMessages, ReceivesMessages, Block):
     Message ports:
         report: input for the reports of an analyzer, a dashboard or a burst meter.
         alarm: output of a dictionary at each change of state. It has `active`, `field`, `value`,
-            `limit`, `label`, `sample_offset`, `time` and `timed_out`.
-        state: output of a pair for GNU Radio's LED Indicator, when the alarm turns on or off.
+            `limit`, `label`, `sample_offset`, `time` and `timed_out`. A report sink can log it.
+        state: output of a pair for GNU Radio's LED Indicator, when the alarm turns on or off. Set
+            the LED's On Color to red, and its Off Color to green.
         value: output of the field with each report, as a pair for GNU Radio's gauges.
 
     Example:
@@ -78,6 +84,9 @@ class alarm(SendsMessages, ReceivesMessages, Block):
         field = options.choice("field", field, NUMERIC_FIELDS)
         self._rule = Limit(field, 0.0, options.choice("kind", kind, ("upper", "lower")))
         self._label = options.text("label", label)
+        self._awaited = AwaitedNames([self._label], "report", "label")
+        self._extents: dict[str, tuple[object, object]] = {}
+        """For each label, the first sample and the length of its last report."""
         self._whole_numbers = options.flag("whole_numbers", whole_numbers)
         self.set_limit(limit)
         self.set_hysteresis(hysteresis)
@@ -129,6 +138,7 @@ class alarm(SendsMessages, ReceivesMessages, Block):
 
     def _stream_stops(self) -> None:
         self._restart_watchdog()
+        self._warn_once(self._awaited.stop())
 
     @locked
     def _restart_watchdog(self) -> None:
@@ -152,13 +162,16 @@ class alarm(SendsMessages, ReceivesMessages, Block):
 
     def _handle(self, message: Any) -> None:
         report, rule = flatten(read_report(message)), self._rule
-        if self._label and report.get("label") != self._label:
+        label = report.get("label")
+        self._warn_once(self._awaited.see([str(label)] if label else []))
+        if self._label and label != self._label:
             return
         if rule.field not in report:
             raise ValueError(f"the report has no {rule.field}")
         if (value := rule.check(report)) is not None:
             shown = to_pmt(round(value) if self._whole_numbers else value)
             self.message_port_pub(_VALUE, pmt.cons(pmt.intern(rule.field), shown))
+        self._note_cumulative(report)
         is_gated = report.get("duty_cycle") not in (None, 1)  # A burst meter's reports are not.
         if is_gated and rule.misses_dead_signal:
             self._warn_once(
@@ -168,6 +181,15 @@ class alarm(SendsMessages, ReceivesMessages, Block):
         if self._watchdog:
             self._watchdog.set()
         self._change(rule.is_passed, False, value, report)
+
+    def _note_cumulative(self, report: dict[str, Any]) -> None:
+        """No key says so, but such reports all start at the same sample."""
+        label = str(report.get("label"))
+        start, length = report.get("sample_offset"), report.get("total_samples")
+        old_start, old_length = self._extents.get(label, (None, None))
+        self._extents[label] = start, length
+        if start is not None and start == old_start and length != old_length:
+            self._warn_once(_CUMULATIVE)
 
     def _change(
         self, is_beyond: bool, has_timed_out: bool, value: float | None, report: dict[str, Any]

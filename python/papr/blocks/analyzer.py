@@ -12,7 +12,7 @@ from ..inputs.samples import INEXACT_ENVELOPE, INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
 from ..measurements.excerpts.keeper import Deliver, ExcerptKeeper
-from ..measurements.reports.report import Report, has_inexact_envelope
+from ..measurements.reports.report import Report, has_inexact_envelope, true_peak_warning
 from ..measurements.reports.timeline import Timeline
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
@@ -31,6 +31,7 @@ class Analyzer(StatisticsBlock):
     _excerpt_seconds: float | None = None
     """If it is set, so much of the input is kept around the peaks."""
     _deliver: Deliver | None = None
+    _checks_gates_at_stop = True
 
     def __init__(
         self,
@@ -121,7 +122,7 @@ class Analyzer(StatisticsBlock):
         port = options.whole("input", input, 0, self._inputs - 1)
         report = self._streams[port].statistics.report()
         self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
-        self._note_envelope(report)
+        self._note_inaccuracy(report)
         return report
 
     def on_report(self, listener: Callable[[Report], object]) -> None:
@@ -229,6 +230,8 @@ class Analyzer(StatisticsBlock):
                     start, timeline.lost = start + early, lost  # A loss in this time is none.
                 self._push(port, x[start:stop])
             self._note_invalid(self._streams[port].statistics.invalid, INVALID_IN_STATISTICS)
+        if self._gate_patience:
+            self._check_gates(has_stopped=False)
         self.consume_each(count)
         return 0
 
@@ -265,7 +268,13 @@ class Analyzer(StatisticsBlock):
         for port in range(self._inputs):
             self._end_stream(port)
 
+    @locked
+    def _check_gates(self, has_stopped: bool) -> None:
+        self._watch_gates([stream.statistics for stream in self._streams], has_stopped)
+
     def _stream_has_stopped(self) -> None:
+        if self._checks_gates_at_stop:
+            self._check_gates(has_stopped=True)
         self._tell_listeners(waits=True)
 
     def _end_stream(self, port: int) -> None:
@@ -273,13 +282,14 @@ class Analyzer(StatisticsBlock):
             self._publish(port, report)
 
     def _publish(self, port: int, report: Report) -> None:
-        self._note_envelope(report)
+        self._note_inaccuracy(report)
         if self._listeners.functions:
             self._listeners.due.append(report)
         if self._has_subscribers(REPORT_PORT):
             self.message_port_pub(REPORT_PORT, to_pmt(self._message(port, report)))
 
-    def _note_envelope(self, report: Report) -> None:
+    def _note_inaccuracy(self, report: Report) -> None:
+        self._warn_once(true_peak_warning(report))
         if has_inexact_envelope(report):
             self._warn_once(INEXACT_ENVELOPE)
 
@@ -291,6 +301,11 @@ def end_interval(sink: Analyzer) -> None:
     """Have a sink report now, as at the end of a stream, since its samples have stopped coming."""
     locked(type(sink)._stream_stops)(sink)
     sink._tell_listeners(waits=False)
+
+
+def leave_final_warnings(sink: Analyzer) -> None:
+    """The caller judges the last report itself, and the flowgraph may stop at each failure."""
+    sink._checks_gates_at_stop = False
 
 
 def deliver_excerpts(sink: Analyzer, seconds: float, deliver: Deliver) -> None:

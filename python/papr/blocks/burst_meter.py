@@ -12,10 +12,11 @@ from ..inputs.options import GateLevel
 from ..inputs.samples import INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
-from ..measurements.reports.report import Report, filter_warning
+from ..measurements.reports.report import Report, filter_warning, true_peak_warning
 from ..measurements.reports.timeline import Timeline
 from ..measurements.statistics.bursts import GatedBursts, MarkedBursts
 from ..measurements.statistics.stream import StreamStatistics
+from .common.awaited import AwaitedTags
 from .common.messages import REPORT_PORT, read_pdu, scalar, to_pmt
 from .common.radio_tags import RadioTags, split_at_radio_tags
 from .common.statistics_block import StatisticsBlock
@@ -24,6 +25,10 @@ from .runtime.inbox import ReceivesMessages
 from .runtime.locking import locked
 
 _REMEMBERED = 1000
+_GOES_ON = (
+    "the signal goes on after the tagged length, so only a part of each burst is measured. After "
+    "a resampler, correct the tags with a Tagged Stream Multiply Length Tag block"
+)
 
 
 def _key(name: str, value: object) -> Any:
@@ -104,6 +109,7 @@ class _BurstMeter(ReceivesMessages, StatisticsBlock):
             if start_tag == end_tag:
                 raise ValueError(f"end_tag must differ from start_tag, not be {end_tag!r} too")
 
+        self._awaited = AwaitedTags(*map(pmt.symbol_to_string, self._keys))
         in_sig = None if find == "pdu" else [sample_type(self._is_complex)]
         self._set_up(checked, in_sig, buffer_size, label)
         self._timeline = Timeline(checked.sample_rate)
@@ -148,12 +154,17 @@ class _BurstMeter(ReceivesMessages, StatisticsBlock):
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         x = inputs[0]
+        self._warn_once(self._awaited.look(self, len(x)))
         for tags, start, stop in split_at_radio_tags(self, 0, 0, len(x)):
             self._apply_tags_to_all(tags)
             self._position += stop - start
             if isinstance(self._bursts, MarkedBursts):
                 start = self._follow_marks(self._bursts, x, start, stop)
             self._publish(self._bursts.push(x[start:stop]))
+        if isinstance(self._bursts, GatedBursts):
+            self._watch_gates([self._bursts.statistics], has_stopped=False)
+        elif self._bursts.has_gone_on:
+            self._warn_once(_GOES_ON)
         self.consume_each(len(x))
         return 0
 
@@ -196,12 +207,19 @@ class _BurstMeter(ReceivesMessages, StatisticsBlock):
     def _stream_stops(self) -> None:
         self._publish(self._bursts.finish())
 
+    @locked
+    def _stream_has_stopped(self) -> None:
+        self._warn_once(self._awaited.stop())
+        if isinstance(self._bursts, GatedBursts):
+            self._watch_gates([self._bursts.statistics], has_stopped=True)
+
     def _publish(self, reports: list[Report], metadata: dict[str, Any] | None = None) -> None:
         for report in reports:
             self._reports.append(report)
             self._note_invalid(report.invalid, INVALID_IN_STATISTICS)
             if text := filter_warning(report):
                 self._warn_once(f"in a burst, {text}")
+            self._warn_once(true_peak_warning(report))
             if self._has_subscribers(REPORT_PORT):
                 entries = self._entries(report)
                 entries |= {k: v for k, v in (metadata or {}).items() if k not in entries}

@@ -1,7 +1,7 @@
 """A source of tones with chosen amplitudes and phases."""
 
 import threading
-from typing import Any
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -20,7 +20,7 @@ class _MultitoneSource(Block):
         sample_rate: float = 1.0,
         tones: int = 2,
         *,
-        spacing: float | None = None,
+        spacing: float | Literal["auto"] | None = None,
         frequencies: ArrayLike | None = None,
         amplitudes: ArrayLike = 1.0,
         phases: str | ArrayLike = "in_step",
@@ -32,7 +32,7 @@ class _MultitoneSource(Block):
             sample_rate: the sample rate in Hz.
             tones: the number of tones, up to 4096. They lie at 1, 2, 3, ... times `spacing`.
             spacing: the tone spacing in Hz. None is `sample_rate / 1024`, or less for more than 256
-                tones.
+                tones. "auto" is `sample_rate / 32`, or less for more than 8 tones.
             frequencies: a list of tone frequencies in Hz, in place of `tones` and `spacing`.
             amplitudes: one linear amplitude for all tones, or a list with one for each tone.
             phases: a list of start phases in radians, or the name of a rule. "in_step" makes all

@@ -35,7 +35,8 @@ class report_sink(ReceivesMessages, Block):
         There is no output stream. Each line of the file has the fields of a `Report`.
 
     Message ports:
-        report: input for the reports of an analyzer, a dashboard or a burst meter.
+        report: input for the reports of an analyzer, a dashboard or a burst meter, and for the
+            messages on the `alarm` port of an alarm.
 
     Example:
         One pulse in four samples has a peak-to-average power ratio (PAPR) of 6.02 dB.
@@ -86,8 +87,8 @@ class report_sink(ReceivesMessages, Block):
 
     def _handle(self, message: Any) -> None:
         report = read_report(message)
-        if "papr_db" not in report:
-            raise ValueError("it is not a report: it has no papr_db")
+        if "papr_db" not in report and "active" not in report:
+            raise ValueError("it is not a report or a change of an alarm: it has no papr_db")
         if self._gain.mode:
             report |= self._gain.to_dict()
         if omission := self._file.omission(report):

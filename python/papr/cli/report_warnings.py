@@ -2,7 +2,7 @@
 
 from ..inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_ENVELOPE
 from ..inputs.statistics_options import StatisticsOptions
-from ..measurements.reports.report import Report, has_inexact_envelope
+from ..measurements.reports.report import Report, has_inexact_envelope, true_peak_warning
 from ..measurements.statistics.idle_time import IdleTime
 from ..measurements.statistics.transients import Transients
 
@@ -32,6 +32,7 @@ def advice(report: Report, options: StatisticsOptions) -> list[str]:
         found.append(NEVER_OPENED)
     if has_inexact_envelope(report):
         found.append(INEXACT_ENVELOPE)
+    found += filter(None, [true_peak_warning(report)])
     has_dc = (
         options.remove_dc is False and abs(report.band_center or 0) <= (report.band_width or 0) / 2
     )
@@ -40,6 +41,12 @@ def advice(report: Report, options: StatisticsOptions) -> list[str]:
         if share > _NOTABLE_SHARE and report.average_db - report.offset_db > -299:
             found.append(f"DC is {min(share, 1):.0%} of the power: --remove-dc takes it out")
     return found
+
+
+def gate_advice(report: Report, options: StatisticsOptions) -> list[str]:
+    if options.gate_db == "auto" and report.gate_db is None and report.samples:
+        return ["--gate auto found no idle time, and kept every sample"]
+    return []
 
 
 def transient_advice(found: Transients | None, report: Report, has_length: bool) -> list[str]:

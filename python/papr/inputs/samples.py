@@ -142,6 +142,11 @@ INEXACT_ENVELOPE = (
     "part of the signal lies too near to 0 Hz or to half the sample rate, so its envelope is not "
     "exact: remove the DC, or give a band that just holds the signal"
 )
+TOO_WIDE = (
+    "the signal is too wide for an exact true peak, which can read too low. It must lie within "
+    "40 % of the sample rate on each side of 0 Hz: measure it after its pulse shaping or "
+    "interpolation filter, or at a higher sample rate"
+)
 
 
 def warn(text: str, category: type[Warning] = RuntimeWarning) -> None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .constants import Codes, Counts, Floats, Samples, Spans
 
 Inspection = tuple[int, int, complex]
-Tally = tuple[int, float, float, float, int]
+Tally = tuple[int, float, float, float, float, int]
 
 
 class Meter(Protocol):
@@ -112,9 +112,9 @@ class Backend(Protocol):
     ) -> Tally:
         """Put the powers in `spans`, less the DC and with those between, in a histogram or row.
 
-        Return the number of valid samples, the sums of their powers and of the cubes of those, the
-        peak (-1 if there is no sample) and its index. With taps, spans keep LOOK_BACK and
-        LOOK_AHEAD clear of x's ends.
+        Return the number of valid samples, the sum of their powers, the sum of the powers between
+        them, the sum of the cubes of both, the peak (-1 if there is no sample) and its index. With
+        taps, spans keep LOOK_BACK and LOOK_AHEAD clear of x's ends.
         """
 
     def inspect_and_tally(

@@ -57,7 +57,7 @@ class Multitone:
         self,
         sample_rate: float,
         tones: int,
-        spacing: float | None,
+        spacing: float | str | None,
         frequencies: ArrayLike | None,
         amplitudes: ArrayLike,
         phases: str | ArrayLike,
@@ -66,8 +66,9 @@ class Multitone:
         rate = Fraction(options.positive("sample_rate", sample_rate))
         if frequencies is None:
             count = options.whole("tones", tones, 1, MAX_TONES)
-            step = Fraction(1, max(1024, 1 << (4 * count - 1).bit_length()))
-            if spacing is not None:
+            is_auto = isinstance(spacing, str) and spacing == "auto"
+            step = Fraction(1, max(32 if is_auto else 1024, 1 << (4 * count - 1).bit_length()))
+            if spacing is not None and not is_auto:
                 step = Fraction(options.positive("spacing", spacing)) / rate
             self._cycles = [step * k for k in range(1, count + 1)]
         else:

@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from ...kernels.constants import Samples
 from ...signals.cfr.peak_reduction import INVALID_BECOME_ZERO, PeakReducer, checked_target
+from ..common.awaited import AwaitedTags
 from ..common.commands import TakesCommands
 from ..common.messages import REPORT_PORT, scalar, to_pmt
 from ..runtime.base import Block, Buffers
@@ -39,6 +40,7 @@ class ReducerStream(TakesCommands, SendsMessages, Block):
         self._reducer = reducer
         self._interval = interval
         self._length_key = pmt.intern(length_tag) if length_tag else None
+        self._awaited = AwaitedTags(length_tag)
         self._forget_stream()
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._accept_commands("papr_db", "ceiling_db")
@@ -78,6 +80,7 @@ class ReducerStream(TakesCommands, SendsMessages, Block):
 
     def _stream_stops(self) -> None:
         self._report(is_last=True)
+        self._warn_once(self._awaited.stop())
 
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         if not self._done:
@@ -91,6 +94,7 @@ class ReducerStream(TakesCommands, SendsMessages, Block):
         return self._write(outputs[0])
 
     def _collect_tags(self, count: int) -> None:
+        self._warn_once(self._awaited.look(self, count))
         shift = self._taken - self.nitems_read(0)
         for tag in sorted(self.get_tags_in_window(0, 0, count), key=lambda tag: tag.offset):
             position = tag.offset + shift

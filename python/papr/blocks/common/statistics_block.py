@@ -1,5 +1,6 @@
 """What the analyzer and the burst meter share: their options, and the setters of those."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +9,11 @@ from ...inputs.band import Band, BandLike, checked_band
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.backends import backend_name
 from ...measurements.reports.report import Report
+from ...measurements.statistics.stream import StreamStatistics
 from ..runtime.base import Block
 from ..runtime.locking import locked
 from ..runtime.outlet import SendsMessages
+from .awaited import Patience
 from .commands import TakesCommands
 from .messages import REPORT_PORT
 from .radio_tags import RadioTags
@@ -18,6 +21,10 @@ from .radio_tags import RadioTags
 _BUFFER_SECONDS = 0.005
 """A fast stream needs large pieces, since each call costs much. A full buffer is all latency."""
 _MOST_BUFFER = 1 << 21
+_NO_IDLE_TIME = (
+    "the automatic gate has found no idle time, and keeps every sample: if there are weak bursts, "
+    "give the gate a threshold in dBFS"
+)
 
 
 class StatisticsBlock(TakesCommands, SendsMessages, Block):
@@ -34,6 +41,7 @@ class StatisticsBlock(TakesCommands, SendsMessages, Block):
         self._send_on(*self._output_ports)
         self._options = checked.fitted(self._is_complex)
         self._wanted_band = checked.band
+        self._gate_patience = Patience() if checked.gate_db == "auto" else None
         self._accept_commands("reset", "offset_db", "band")
 
     def reset(self) -> None:
@@ -85,6 +93,16 @@ class StatisticsBlock(TakesCommands, SendsMessages, Block):
     def _entries(self, report: Report) -> dict[str, Any]:
         """Return those of its message."""
         return ({"label": self._label} if self._label else {}) | report.to_dict()
+
+    def _watch_gates(self, inputs: Sequence[StreamStatistics], has_stopped: bool) -> None:
+        """Until it has seen idle time, an automatic gate has no threshold."""
+        if not self._gate_patience:
+            return
+        if all(statistics.gate_db is not None for statistics in inputs):
+            self._gate_patience = None
+        elif self._gate_patience.has_run_out(has_stopped):
+            self._gate_patience = None
+            self._warn(_NO_IDLE_TIME)
 
     def _follow_rate(self, rate: float | None) -> bool:
         """Take a new sample rate, and return whether the band's filter changes with it."""

@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 
 from ...inputs.samples import INVALID_IN_WINDOWS
+from ..common.awaited import AwaitedTags
 from ..runtime.base import Block, Buffers, sample_type
 from ..runtime.stream_end import EndSensor
 from .block_options import MeterBlockOptions
@@ -18,6 +19,7 @@ class GeneralMeter(NumpyMeter, Block):
     def _set_up(self, checked: MeterBlockOptions, sensor: EndSensor | None = None) -> None:
         super()._set_up(checked, sensor)
         self._sync_key = pmt.intern(checked.sync_tag) if checked.sync_tag else None
+        self._awaited = AwaitedTags(checked.sync_tag)
         self._tags_ahead: deque[tuple[int, Any]] = deque()
         """Tags on samples that are not measured yet, each with the sample's position."""
         self._tags_due: list[Any] = []
@@ -34,6 +36,10 @@ class GeneralMeter(NumpyMeter, Block):
             self._tags_ahead.clear()
             self._tags_due.clear()
 
+    def _stream_stops(self) -> None:
+        super()._stream_stops()
+        self._warn_once(self._awaited.stop())
+
     def _work(self, inputs: Buffers, outputs: Buffers) -> int:
         self._follow_ports(outputs)
         room = len(outputs[0]) * self._framing.closest_results
@@ -48,6 +54,7 @@ class GeneralMeter(NumpyMeter, Block):
         return written
 
     def _collect_tags(self, items: int) -> None:
+        self._warn_once(self._awaited.look(self, items))
         first, arrived = self.nitems_read(0), self._meter.position + self._meter.held
         for tag in sorted(self.get_tags_in_window(0, 0, items), key=lambda tag: tag.offset):
             self._tags_ahead.append((arrived + (tag.offset - first) * self._options.vlen, tag))

@@ -23,8 +23,8 @@ class Warns(_Mixin):
     def _warn(self, text: str) -> None:
         logger.warning("%s: %s", self.alias(), text)
 
-    def _warn_once(self, text: str) -> None:
-        if text not in self._warnings:
+    def _warn_once(self, text: str | None) -> None:
+        if text and text not in self._warnings:
             self._warnings.add(text)
             self._warn(text)
 

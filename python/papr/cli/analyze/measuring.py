@@ -20,7 +20,7 @@ from ...measurements.statistics.power_over_time import PowerOverTime
 from ...measurements.statistics.stream import Follower, StreamStatistics
 from ...recordings.converter_codes import check_rails_at
 from ..console import Interrupt
-from ..report_warnings import advice, idle_advice
+from ..report_warnings import advice, gate_advice, idle_advice
 from .reading import SelectionReader
 from .selection import Selection
 from .transient_search import TransientSearch
@@ -131,8 +131,7 @@ class _Measurement:
         warnings += self._reach.warnings() if self._reach else []
         gaps = recording.gaps_in(selection.start, report.total_samples)
         report = replace(report, lost=sum(size for _, size in gaps))
-        if options.gate_db == "auto" and report.gate_db is None and report.samples:
-            warnings.append("--gate auto found no idle time, and kept every sample")
+        warnings += gate_advice(report, options)
         if interrupt.happened and recording.length and report.total_samples != selection.count:
             warnings.append("interrupted: this covers only the start of the file")
         excerpt = keeper.excerpt(report) if (keeper := self.statistics.excerpts) else None

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
-from ...blocks.analyzer import analyzer_c, analyzer_f
+from ...blocks.analyzer import analyzer_c, analyzer_f, leave_final_warnings
 from ...inputs.options import MAX_COUNT
 from ...inputs.statistics_options import StatisticsOptions
 from ...radios.source import Source
@@ -43,9 +43,12 @@ def make_sink(
         "time_tags": not source.has_wrong_clock,
         "buffer_size": min(_MOST_BUFFER, round(_BUFFER_SECONDS * rate)),
     }
-    if not arguments.gui:
-        return (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
-    from ...dashboard.sink import dashboard_c, dashboard_f
+    if arguments.gui:
+        from ...dashboard.sink import dashboard_c, dashboard_f
 
-    title = ", ".join(filter(None, [name, str(source.gain)]))
-    return (dashboard_c if source.is_complex else dashboard_f)(title=title, **settings)
+        settings["title"] = ", ".join(filter(None, [name, str(source.gain)]))
+        sink: Any = (dashboard_c if source.is_complex else dashboard_f)(**settings)
+    else:
+        sink = (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
+    leave_final_warnings(sink)
+    return sink

@@ -24,7 +24,7 @@ from ...station.timekeeper import Row
 from ..arguments import statistics_options
 from ..bands import band_labels
 from ..console import CommandError, Interrupt, Status
-from ..report_warnings import advice
+from ..report_warnings import advice, gate_advice
 from . import readouts
 from .alarm_flags import gate_warnings, limits_of
 from .outputs import Outputs, hurry, take_stdout
@@ -198,6 +198,7 @@ class _Watch:
 def _advice(total: Row, options: StatisticsOptions) -> list[str]:
     report = total.report
     found = advice(replace(report, lost=report.lost - total.gap), options)
+    found += gate_advice(report, options)
     if total.gap and report.sample_rate:
         seconds = total.gap / report.sample_rate
         found.append(f"gaps in the source took {seconds:,.1f} s, which count as lost samples")

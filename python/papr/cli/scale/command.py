@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
 from ...kernels.constants import Samples
-from ...measurements.reports.report import filter_warning
+from ...measurements.reports.report import filter_warning, true_peak_warning
 from ...measurements.reports.timeline import Timeline
 from ...measurements.statistics.idle_time import IdleTime, idle_time
 from ...measurements.statistics.stream import measure_record
@@ -68,6 +68,8 @@ def _scale(source: OneInput, out: OutputFile, arguments: argparse.Namespace) -> 
         gain_db, warnings = gain_to_level_db(level, before, source.name), []
         if level.average_db is not None and options.gate_db is None:
             warnings = _idle_warning(idle_time(read, options, before))
+        if level.average_db is None:
+            warnings += filter(None, [true_peak_warning(before)])
         warnings += filter(None, [filter_warning(before)])
         return Summary(before, write_scaled(read(), gain_db, before, write), gain_db, warnings)
 

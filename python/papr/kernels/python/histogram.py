@@ -9,6 +9,8 @@ from ..interface import Inspection, Tally
 from .power import SURELY_VALID, decode, largest_part, valid_power
 from .true_peak import powers_between
 
+_NOTHING = 0, 0.0, 0.0, 0.0, -1.0, 0
+
 
 def inspect(x: Samples, clip_level: float, threads: int = 1) -> Inspection:
     largest = largest_part(x)
@@ -29,11 +31,16 @@ def _put(power: Floats, store: Counts | Floats, row: int) -> None:
         add_to_bins(store, power)  # type: ignore[arg-type]
 
 
+def _sum_and_cube_sum(power: Floats) -> tuple[float, float]:
+    wide = power.astype(np.float64)
+    return float(wide.sum()), float(np.einsum("i,i,i", wide, wide, wide))
+
+
 def tally(
     x: Samples, dc: complex, spans: Spans, taps: Floats, store: Counts | Floats, threads: int
 ) -> Tally:
     if not len(spans):
-        return 0, 0.0, 0.0, -1.0, 0
+        return _NOTHING
     x = less_dc(x, dc)
     first, stop = int(spans[0, 0]), int(spans[-1, 1])
     power, invalid = valid_power(x[first:stop])
@@ -44,9 +51,10 @@ def tally(
         kept = np.flatnonzero(inside if invalid is None else inside & ~invalid)
         power = power[kept]
     if not len(power):
-        return 0, 0.0, 0.0, -1.0, 0
+        return _NOTHING
     _put(power, store, 0)
-    highest = power
+    highest, between_sum = power, 0.0
+    power_sum, cube_sum = _sum_and_cube_sum(power)
     if len(taps):
         rows = powers_between(x[first - LOOK_BACK : stop + LOOK_AHEAD], taps)
         for row, between in enumerate(rows, 1):
@@ -54,11 +62,11 @@ def tally(
             point = np.where(np.isnan(point), power, point)
             _put(point, store, row)
             highest = np.maximum(highest, point)
+            sums = _sum_and_cube_sum(point)
+            between_sum, cube_sum = between_sum + sums[0], cube_sum + sums[1]
     best = int(highest.argmax())
     index = best if isinstance(kept, slice) else int(kept[best])
-    wide = power.astype(np.float64)
-    cube_sum = float(np.einsum("i,i,i", wide, wide, wide))
-    return len(power), float(wide.sum()), cube_sum, float(highest[best]), first + index
+    return len(power), power_sum, between_sum, cube_sum, float(highest[best]), first + index
 
 
 def inspect_and_tally(

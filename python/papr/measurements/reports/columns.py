@@ -12,7 +12,7 @@ _LOG = """
     sample_offset sample_rate time frequency lost level_db(0.1) level_db(0.01) level_db(0.001)
     level_db(0.0001) level_db(0.00001) level_db(0.000001) format_version band_center band_width
     raw_cubic_metric_db unit radio_gain_db radio_gain_mode envelope independent_samples
-    noise_db snr_db started_at peak_at alarms recording
+    noise_db snr_db started_at peak_at alarms recording active field value limit timed_out
 """
 
 _ANALYZE = """

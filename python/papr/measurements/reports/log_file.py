@@ -39,6 +39,7 @@ _CONTEXT = {
     "envelope": "the envelope",
     "alarms": "alarms",
     "recording": "recordings",
+    "field": "the changes of an alarm",
 }
 """Columns that older logs lack, and without which a row would mislead."""
 _MAX_HEADER = 1 << 16

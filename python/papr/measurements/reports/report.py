@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...inputs import options
-from ...inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_BAND, TOO_FEW_FOR_ENVELOPE
+from ...inputs.samples import INEXACT_ENVELOPE, TOO_FEW_FOR_BAND, TOO_FEW_FOR_ENVELOPE, TOO_WIDE
 from ...kernels.constants import SILENCE
 from .distribution import Distribution, decibels
 from .notation import PROBABILITIES, seconds_text
@@ -51,7 +51,7 @@ class Report:
         gate_db: the latest threshold of the gate in dBFS, without `offset_db`. None if there is no
             gate, or if "auto" found no idle time.
         offset_db: the calibration in dB that is included in each absolute power but `gate_db`.
-        oversample: the oversampling factor for the peak and the CCDF: 1, 2, 4 or 8.
+        oversample: the oversampling for the peak, the CCDF and the cubic metric: 1, 2, 4 or 8.
         is_complex: True if the samples were complex.
         sample_offset: the index of the first sample that the report covers, counted from the start
             of the stream.
@@ -64,7 +64,8 @@ class Report:
             if the whole signal was measured.
         band_width: the width of the measured band in Hz. None if the whole signal was measured.
         raw_cubic_metric_db: the raw cubic metric in dB, 10 log10(mean(p^3) / mean(p)^3) of the
-            sample powers p. None if `samples` is 0.
+            powers p of the samples, and with `oversample` of the points between them. None if
+            `samples` is 0.
         unit: the name of the unit of the absolute powers, such as "dBFS" or "dBm".
         envelope: True if the envelope of real samples was measured. `peak_db` is then the peak
             envelope power (PEP).
@@ -114,6 +115,7 @@ class Report:
     noise_db: float | None = None
     snr_db: float | None = None
     _has_inexact_envelope: bool = field(default=False, repr=False, compare=False)
+    _is_too_wide: bool = field(default=False, repr=False, compare=False)
     _has_full_scale: bool = field(default=True, repr=False, compare=False)
     _full_scale: float | None = field(default=1.0, repr=False, compare=False)
     """The amplitude that a gain to clip refers to. None where no converter could be meant."""
@@ -206,6 +208,7 @@ def new_report(
     distribution: Distribution,
     *,
     has_inexact_envelope: bool,
+    is_too_wide: bool,
     has_full_scale: bool,
     full_scale: float | None,
 ) -> Report:
@@ -213,6 +216,7 @@ def new_report(
         **fields,
         _distribution=distribution,
         _has_inexact_envelope=has_inexact_envelope,
+        _is_too_wide=is_too_wide,
         _has_full_scale=has_full_scale,
         _full_scale=full_scale,
     )
@@ -243,6 +247,10 @@ def filter_warning(report: Report) -> str | None:
     if report.total_samples > report.invalid and report.duty_cycle is None:
         return TOO_FEW_FOR_BAND if report.band_width else TOO_FEW_FOR_ENVELOPE
     return INEXACT_ENVELOPE if has_inexact_envelope(report) else None
+
+
+def true_peak_warning(report: Report) -> str | None:
+    return TOO_WIDE if report._is_too_wide else None
 
 
 def record_needed(report: Report, p: float) -> str | None:

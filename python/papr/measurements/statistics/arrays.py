@@ -10,6 +10,7 @@ from ...inputs.options import GateLevel
 from ...inputs.samples import (
     INEXACT_ENVELOPE,
     INVALID_IN_STATISTICS,
+    TOO_WIDE,
     as_array,
     as_stream,
     channels,
@@ -20,7 +21,7 @@ from ...inputs.samples import (
 from ...inputs.shapes import edges_warning, length_warning, pairs_warning
 from ...inputs.statistics_options import StatisticsOptions
 from ..conditioning.prescan import prescan
-from ..reports.report import Report, filter_warning, has_inexact_envelope
+from ..reports.report import Report, filter_warning, has_inexact_envelope, true_peak_warning
 from .stream import StreamStatistics, chunk_length
 
 
@@ -57,6 +58,8 @@ class Statistics:
         >>> report.samples, round(report.papr_db, 2)
         (200, 2.55)
     """
+
+    _has_warned_of_width = False
 
     def __init__(
         self,
@@ -125,6 +128,9 @@ class Statistics:
             warn(INVALID_IN_STATISTICS)
         if has_inexact_envelope(report):
             warn(INEXACT_ENVELOPE)
+        if (text := true_peak_warning(report)) and not self._has_warned_of_width:
+            self._has_warned_of_width = True
+            warn(text)
         return report
 
     def _fit_to(self, is_complex: bool) -> None:
@@ -273,6 +279,8 @@ def measure(
         warning = length_warning(streams, 2, "a PAPR")
     if warning or (options.oversample > 1 and (warning := edges_warning(streams))):
         warn(warning, UserWarning)
+    elif options.oversample > 1 and any(map(true_peak_warning, reports)):
+        warn(TOO_WIDE)
     if (invalid := sum([report.invalid for report in reports])) and invalid > masked_count(x):
         warn(INVALID_IN_STATISTICS)
     if options.has_filter:

@@ -5,16 +5,21 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ...inputs.statistics_options import StatisticsOptions
-from ...kernels.constants import Floats, Samples
+from ...kernels.constants import SILENCE, Floats, Samples
 from ..conditioning.piece import Piece
 from ..conditioning.spans import listed, whole_span
-from ..reports.report import Report, StreamInfo
+from ..reports.report import Report, StreamInfo, distribution_of
 from ..reports.timeline import Timeline
 from .burst_noise import BurstNoise
 from .power_counts import PowerCounts
 from .report_fields import make_report
 from .stream import StreamStatistics
+
+_SEQUEL_SHARE, _LEAST_SEQUEL = 0.2, 32
+"""Of a burst's length: so much after it is checked. The tail of a filter is shorter."""
 
 
 class GatedBursts:
@@ -120,6 +125,20 @@ class GatedBursts:
             self._noise.add_burst(report)
 
 
+class _Sequel:
+    """The samples that follow a burst. If they are nearly as strong, its length was too short."""
+
+    def __init__(self, burst: Report) -> None:
+        self._left = max(_LEAST_SEQUEL, round(_SEQUEL_SHARE * burst.total_samples))
+        self._to_reach = 0.5 * self._left * max(distribution_of(burst).reference, SILENCE)
+
+    def is_signal(self, x: Samples) -> bool:
+        """Take the next samples, and return whether that is now known."""
+        x, self._left = x[: self._left], max(0, self._left - len(x))
+        self._to_reach -= float(np.vdot(x, x).real)
+        return not self._left and -math.inf < self._to_reach < 0
+
+
 class MarkedBursts:
     """Measures bursts whose ends are given, each as a stream of its own."""
 
@@ -129,6 +148,10 @@ class MarkedBursts:
         self._position = start
         self._stop: int | None = None
         self._burst: StreamStatistics | None = None
+        self._sequel: _Sequel | None = None
+        self._checks_sequel = False
+        self.has_gone_on = False
+        """Whether the signal has ever gone on after the length that `begin` was given."""
 
     def begin(self, length: int | None = None) -> list[Report]:
         """Start a burst at the next sample, and return the report of one that this cuts short."""
@@ -136,6 +159,9 @@ class MarkedBursts:
         self._burst = StreamStatistics(self.options, self._timeline, self._position)
         self._info = self._timeline.info_at(self._position)
         self._stop = None if length is None else self._position + length
+        # With these options, the input may be strong where the measured signal is not.
+        self._checks_sequel = bool(length) and not (self.options.band or self.options.remove_dc)
+        self._sequel = None
         return reports
 
     def end_after(self, length: int) -> None:
@@ -145,10 +171,17 @@ class MarkedBursts:
         """Take the next samples, and return the report of a burst that ends in them."""
         start = self._position
         self._position += len(x)
-        if not self._burst:
-            return []
-        self._burst.push(x if self._stop is None else x[: self._stop - start])
-        return self.finish() if self._stop is not None and self._stop <= self._position else []
+        reports = []
+        if self._burst:
+            self._burst.push(x if self._stop is None else x[: self._stop - start])
+            if self._stop is None or self._stop > self._position:
+                return []
+            x, reports = x[self._stop - start :], self.finish()
+            if reports and self._checks_sequel:
+                self._sequel = _Sequel(reports[0])
+        if self._sequel and self._sequel.is_signal(x):
+            self.has_gone_on = True
+        return reports
 
     def finish(self) -> list[Report]:
         if not self._burst:

@@ -19,6 +19,8 @@ histogram of a megabyte."""
 class Powers:
     samples = 0
     sum = 0.0
+    between_sum = 0.0
+    """Of the points between the samples, with oversampling. `cube_sum` includes them too."""
     cube_sum = 0.0
     peak = -1.0
     peak_index = 0
@@ -36,9 +38,10 @@ class Powers:
         if store is not self._counts:
             new = store[:points]
             self._unbinned = np.concatenate((self._unbinned, new)) if len(self._unbinned) else new
-        samples, power_sum, cube_sum, peak, index = tally
+        samples, power_sum, between_sum, cube_sum, peak, index = tally
         self.samples += samples
         self.sum += power_sum
+        self.between_sum += between_sum
         self.cube_sum += cube_sum
         if samples and (peak, -start - index) > (self.peak, -self.peak_index):
             self.peak, self.peak_index = peak, start + index
@@ -48,7 +51,8 @@ class Powers:
         if other._counts is not None:
             counts = self._histogram()
             counts += other._counts
-        tally = other.samples, other.sum, other.cube_sum, other.peak, other.peak_index
+        sums = other.sum, other.between_sum, other.cube_sum
+        tally = other.samples, *sums, other.peak, other.peak_index
         self.add(other._unbinned, len(other._unbinned), tally, start)
         if len(self._unbinned) > _MAX_UNBINNED:
             self._histogram()

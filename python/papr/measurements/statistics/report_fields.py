@@ -3,13 +3,26 @@
 from typing import Any
 
 from ...inputs.statistics_options import StatisticsOptions
+from ...kernels.constants import SILENCE
 from ..reports.distribution import decibels
 from ..reports.report import Report, StreamInfo, new_report
 from .power_counts import PowerCounts
+from .powers import Powers
 
 _CARRIER_DB = decibels(2)
 _NEAR_ONE = 0.98
 """A clip level from here to 1 stands for a full scale of 1."""
+_MOST_LOSS = 0.005
+"""Of the power half way between the samples. Noise over 90 % of the rate loses twice as much."""
+
+
+def _is_too_wide(powers: Powers, oversample: int) -> bool:
+    """The filter loses what is near half the sample rate, and most of all half way.
+
+    Over all points, it loses half as much. The ends of a record can differ by about a peak.
+    """
+    loss = 2 * (powers.sum - (powers.sum + powers.between_sum) / oversample)
+    return oversample > 1 and loss > _MOST_LOSS * powers.sum + 2 * max(powers.peak, SILENCE)
 
 
 def _full_scale(options: StatisticsOptions) -> float | None:
@@ -52,7 +65,9 @@ def make_report(
         papr_db = cubic_db = 0.0
         if not distribution.is_flat:
             papr_db = decibels(powers.peak / average)
-            cubic_db = max(0.0, decibels(powers.cube_sum / powers.samples / average**3))
+            points = powers.samples * options.oversample
+            mean = (powers.sum + powers.between_sum) / points
+            cubic_db = max(0.0, decibels(powers.cube_sum / points / mean**3))
         figures["average_db"] = average_db + offset_db
         figures["peak_db"] = (decibels(powers.peak) if papr_db else average_db) + offset_db
         figures["papr_db"] = papr_db
@@ -67,6 +82,7 @@ def make_report(
         figures,
         distribution,
         has_inexact_envelope=has_inexact_envelope,
+        is_too_wide=_is_too_wide(powers, options.oversample),
         has_full_scale=options.clip_level is not None,
         full_scale=_full_scale(options),
     )

@@ -22,6 +22,7 @@ from ..reports.report import Report, StreamInfo
 from ..reports.timeline import Timeline
 from .noise import Noise
 from .power_counts import PowerCounts
+from .powers import Powers
 from .report_fields import make_report
 
 Follower = Callable[[Piece], None]
@@ -85,6 +86,10 @@ class StreamStatistics:
     @property
     def has_inexact_envelope(self) -> bool:
         return self._conditioning.has_inexact_envelope
+
+    @property
+    def gate_db(self) -> float | None:
+        return self._conditioning.gate_db
 
     @property
     def can_run_parallel(self) -> bool:
@@ -170,6 +175,10 @@ class StreamStatistics:
             self.excerpts.end_interval(report)
         return report
 
+    def since_split(self) -> Powers:
+        """Return, for reading only, the powers that the next `split` has so far."""
+        return self._latest.powers()
+
     def append(self, other: "StreamStatistics") -> None:
         """Take the samples that `other` has seen, with the same options, as the next ones here."""
         later = other._finished_copy()
@@ -183,8 +192,7 @@ class StreamStatistics:
         self.position += other.position - other.start
 
     def _report_on(self, counts: PowerCounts, info: StreamInfo) -> Report:
-        gate_db = self._conditioning.gate_db
-        report = make_report(counts, self.options, gate_db, info, self.has_inexact_envelope)
+        report = make_report(counts, self.options, self.gate_db, info, self.has_inexact_envelope)
         if not self._skipped or (index := report.peak_index) is None:
             return report
         return replace(report, peak_index=self._past_skips(info.sample_offset, index))

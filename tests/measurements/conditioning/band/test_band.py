@@ -181,7 +181,11 @@ def test_the_raw_cubic_metric(target, amplitude):
     assert_db(metric(1 + signals.tone(640)), db(2.5))
     x = signals.noise(100_001)
     powers = reference.power(x)
-    assert_db([metric(x), metric(x, oversample=4)], db(np.mean(powers**3) / powers.mean() ** 3))
+    assert_db(metric(x), db(np.mean(powers**3) / powers.mean() ** 3))
+    # The ends are not interpolated, so they are silent here.
+    x = np.pad(np.hanning(20_000) * noise_in((0, RATE / 2), 20_000), 50)
+    powers = reference.power(reference.upsampled(x, 4))
+    assert_db(metric(x, oversample=4), db(np.mean(powers**3) / powers.mean() ** 3), 0.01)
 
 
 @pytest.mark.parametrize("neighbour", [0, 100])
