@@ -13,7 +13,7 @@ from support import ROOT, commands
 
 
 @pytest.mark.parametrize("binding", ["PyQt5", "PyQt6"])
-@pytest.mark.parametrize("part", ["window", "spectrum"])
+@pytest.mark.parametrize("part", ["window", "spectrum", "compact"])
 def test_in_a_window(display, part, binding):
     if not find_spec(binding):
         pytest.skip(f"this system has no {binding}")
@@ -34,6 +34,10 @@ def test_the_widget_needs_an_application():
         {"labels": list("abcde")},
         {"labels": [1]},
         {"theme": "pink"},
+        {"view": "small"},
+        {"peak_hold": -1},
+        {"peak_decay": -1},
+        {"symbol_length": 64, "view": "compact"},
         {"update_time": 0},
         {"symbol_length": -1},
     ],

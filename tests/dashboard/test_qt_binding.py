@@ -16,7 +16,7 @@ block = papr.dashboard_c()
 from gnuradio.papr.dashboard.window import make_application
 from pyqtgraph.Qt.QtWidgets import QApplication
 application = QApplication.instance() or make_application()
-binding = type(block.widget()).__mro__[1].__module__.partition(".")[0]
+binding = type(block.widget()).__mro__[2].__module__.partition(".")[0]
 loaded = [name for name in ("PyQt5", "PyQt6") if f"{name}.QtCore" in sys.modules]
 print(binding, *loaded, os.environ.get("PYQTGRAPH_QT_LIB"))
 """

@@ -1,22 +1,17 @@
-"""The dashboard's widget: its layout, its buttons and its timer."""
+"""The dashboard's full view: its layout and its buttons."""
 
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 
-from pyqtgraph.Qt.QtCore import QBuffer, QIODevice, QSaveFile, QSize, Qt, QTimer
-from pyqtgraph.Qt.QtGui import QHideEvent, QShowEvent
+from pyqtgraph.Qt.QtCore import QBuffer, QIODevice, QSaveFile, QSize, Qt
 from pyqtgraph.Qt.QtWidgets import (
-    QApplication,
     QFileDialog,
     QGridLayout,
     QHBoxLayout,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
     QVBoxLayout,
-    QWidget,
 )
 
 from ..inputs.band import Band
@@ -24,6 +19,7 @@ from ..measurements.reports.notation import percent
 from ..recordings.messages import cause
 from ..recordings.writing.containers import META
 from ..recordings.writing.excerpt_files import metadata_of, name_of, write_excerpt
+from .base_panel import BasePanel
 from .export import csv_text
 from .peak_view import PeakView
 from .plots import CcdfPlot, HistoryPlot
@@ -33,20 +29,9 @@ from .spectrum_view import SpectrumView
 from .themes import THEMES
 
 _NOTICE_SECONDS = 6.0
-_WINDOW_FRAME = QSize(8, 32)
-"""A guess: the desktop has not yet said how large it is when a window opens."""
-
-_alive: dict[int, "Panel"] = {}
-"""Panels, until Qt deletes them.
-
-A panel and its block refer to each other, so only the garbage collector could free them. It runs
-at any time, and crashes Qt if that is just then handing the panel an event.
-"""
 
 
-class Panel(QWidget):  # type: ignore[misc]
-    """Fetches the state on a timer, so the samples never wait for the drawing."""
-
+class Panel(BasePanel):
     def __init__(
         self,
         title: str,
@@ -57,17 +42,12 @@ class Panel(QWidget):  # type: ignore[misc]
         set_band: Callable[[Band | None], None],
     ) -> None:
         """`fetch` is told how far the spectrum is zoomed in."""
-        super().__init__()
-        _alive[id(self)] = self
-        self.destroyed.connect(partial(_alive.pop, id(self)))
-        self.setWindowTitle(f"PAPR: {title}" if title else "PAPR")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        super().__init__(title)
         self._theory, self._fetch, self._reset = theory, fetch, reset
         self._set_band = set_band
         self._traces: list[Trace] = []
         self._held: list[Trace] = []
         self._notice = ("", 0.0)
-        self._timer = QTimer(self, timeout=self._tick)
 
         self._figures = Figures(labels, theory.envelope)
         self._spectrum = SpectrumView(len(labels), theory.is_complex)
@@ -102,15 +82,6 @@ class Panel(QWidget):  # type: ignore[misc]
         }
         self._lay_out(title)
 
-    def start(self, theme: str, update_time: float) -> None:
-        desktop_is_dark = QApplication.palette().window().color().lightness() < 128
-        self._buttons["Dark"].setChecked(desktop_is_dark if theme == "auto" else theme == "dark")
-        self._apply_theme()
-        self._refresh()
-        self._timer.setInterval(round(1000 * update_time))
-        # As a window of its own, Qt would give it two thirds of the screen at most.
-        self.resize(self.sizeHint().boundedTo(self.screen().availableSize() - _WINDOW_FRAME))
-
     def show_problem(self, text: str) -> None:
         """Say above the figures why they have stopped. An empty text takes that away."""
         self._problem.setText(text)
@@ -118,27 +89,6 @@ class Panel(QWidget):  # type: ignore[misc]
 
     def sizeHint(self) -> QSize:
         return QSize(1180, 640).expandedTo(self.minimumSizeHint())
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._timer.start()
-        if not event.spontaneous():
-            QTimer.singleShot(0, self._make_room)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        super().hideEvent(event)
-        self._timer.stop()
-
-    def _make_room(self) -> None:
-        """GRC puts widgets in a scroll area, which opens too small to show this one."""
-        window = self.window()
-        for area in window.findChildren(QScrollArea):
-            if area.isAncestorOf(self) and not window.isMaximized():
-                lack = area.widget().minimumSizeHint() - area.maximumViewportSize()
-                if lack.width() > 0 or lack.height() > 0:
-                    lack += self.sizeHint() - self.minimumSizeHint()
-                    wanted = window.size() + lack.expandedTo(QSize(0, 0))
-                    window.resize(wanted.boundedTo(window.screen().availableSize() - _WINDOW_FRAME))
 
     def _button(self, tip: str, action: Callable[[], None], toggles: bool = False) -> QPushButton:
         button = QPushButton(toolTip=tip, checkable=toggles, focusPolicy=Qt.FocusPolicy.TabFocus)
@@ -175,6 +125,10 @@ class Panel(QWidget):  # type: ignore[misc]
         rows.addWidget(self._figures)
         rows.addLayout(plots, 1)
         rows.addLayout(footer)
+
+    def _set_dark(self, is_dark: bool) -> None:
+        self._buttons["Dark"].setChecked(is_dark)
+        self._apply_theme()
 
     def _apply_theme(self) -> None:
         theme = THEMES["dark" if self._buttons["Dark"].isChecked() else "light"]

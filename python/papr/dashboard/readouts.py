@@ -7,7 +7,7 @@ from pyqtgraph.Qt.QtCore import Qt
 from pyqtgraph.Qt.QtWidgets import QFrame, QGridLayout, QLabel, QSizePolicy
 
 from ..measurements.reports.notation import PROBABILITIES, factor_text, percent
-from ..measurements.reports.report import gain_to_clip_db, has_full_scale, record_needed
+from ..measurements.reports.report import Report, gain_to_clip_db, has_full_scale, record_needed
 from ..measurements.reports.table import FEW_INDEPENDENT
 from . import themes
 from .snapshot import Theory, Trace
@@ -45,6 +45,29 @@ def decibel_text(value: float | None, unit: str = "") -> str:
     return "\u2013" if value is None else f"{round(value, 2) + 0:.2f} {unit}".rstrip()
 
 
+class ClippingLight(QLabel):  # type: ignore[misc]
+    def __init__(self, width: int, height: int) -> None:
+        super().__init__(alignment=Qt.AlignmentFlag.AlignCenter, textFormat=Qt.TextFormat.PlainText)
+        self.setFixedSize(width, height)
+
+    def show_state(self, total: Report, clipped_lately: bool) -> None:
+        text, colour = "no clipping", themes.CLEAR
+        if not has_full_scale(total):
+            text, colour = "no full scale", themes.UNCHECKED
+        elif clipped_lately:
+            text, colour = "CLIPPING", themes.CLIPPING
+        elif total.clipped:
+            text, colour = f"{total.clipped:.6g} clipped", themes.HAS_CLIPPED
+            if self.fontMetrics().horizontalAdvance(text) > self.width() - 8:
+                text = "has clipped"
+        if text != self.text():
+            self.setText(text)
+            self.setStyleSheet(
+                f"background: {colour}; color: white; font-weight: bold; "
+                f"border-radius: {self.height() // 2}px;"
+            )
+
+
 class _Face(QFrame):  # type: ignore[misc]
     """A framed grid, in which some labels take the colour of their input."""
 
@@ -73,7 +96,7 @@ class Figures(_Face):
         self._grid.setVerticalSpacing(0)
         self._grid.setHorizontalSpacing(16)
         self.totals: list[dict[str, QLabel]] = [{} for _ in labels]
-        self.lights: list[QLabel] = []
+        self.lights = [ClippingLight(130, 28) for _ in labels]
         self._latest: list[dict[str, QLabel]] = [{} for _ in labels]
         beside = len(labels) > _ROOMY_INPUTS
         for number, (heading, field) in enumerate(_FIGURES.items()):
@@ -92,13 +115,7 @@ class Figures(_Face):
         for index, name in enumerate(labels):
             if len(labels) > 1:
                 self._add(plain_label(short(name), "title"), 1 + 2 * index, 0, index)
-            light = self._add(
-                plain_label(align=Qt.AlignmentFlag.AlignHCenter),
-                1 + 2 * index,
-                2 * len(_FIGURES) + 1,
-            )
-            light.setFixedSize(130, 28)
-            self.lights.append(light)
+            self._add(self.lights[index], 1 + 2 * index, 2 * len(_FIGURES) + 1)
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         for trace, totals, latest, light in zip(
@@ -109,18 +126,7 @@ class Figures(_Face):
                 label.setText(decibel_text(getattr(trace.total, field), unit))
                 now = getattr(trace.latest, field, None)
                 latest[field].setText(f"now {decibel_text(now, unit)}")
-            text, colour = "no clipping", themes.CLEAR
-            if not has_full_scale(trace.total):
-                text, colour = "no full scale", themes.UNCHECKED
-            elif trace.clipped_lately:
-                text, colour = "CLIPPING", themes.CLIPPING
-            elif trace.total.clipped:
-                text, colour = f"{trace.total.clipped:.6g} clipped", themes.HAS_CLIPPED
-            if text != light.text():
-                light.setText(text)
-                light.setStyleSheet(
-                    f"background: {colour}; color: white; border-radius: 14px; font-weight: bold;"
-                )
+            light.show_state(trace.total, trace.clipped_lately)
 
 
 class LevelTable(_Face):

@@ -27,20 +27,24 @@ from ..measurements.reports.timeline import Timeline
 from ..measurements.statistics.frames import FrameStatistics
 from ..measurements.statistics.intervals import IntervalReports
 from ..measurements.statistics.stream import StreamStatistics
+from .compact_panel import CompactPanel
 from .live_spectrum import FrameSampler, LiveSpectrum, frame_size
 from .panel import Panel
+from .peak_hold import MeterState, Part, PeakHold
 from .snapshot import Theory, Trace
 from .themes import THEMES
 
 _MAX_INPUTS = 4
 _HISTORY_POINTS = 600
 _CLIP_LIGHT_SECONDS = 1.0
+_LONGEST_HOLD = 600
 
 
 class _Input:
-    def __init__(self, label: str, symbols: FrameStatistics | None) -> None:
+    def __init__(self, label: str, symbols: FrameStatistics | None, hold: PeakHold) -> None:
         self.label = label
         self.symbols = symbols
+        self.hold = hold
         self.clear()
 
     def clear(self) -> None:
@@ -49,6 +53,7 @@ class _Input:
         self.excerpt: Excerpt | None = None
         self.clipped = 0
         self.clipped_at = -np.inf
+        self.hold.clear()
         if self.symbols:
             self.symbols.clear()
 
@@ -62,21 +67,31 @@ class _Input:
         offset_db = report.offset_db
         powers = (None if p is None else p - offset_db for p in (report.peak_db, report.average_db))
         self.history.append((end, *powers, report.papr_db))
+        counted = distribution_of(report)
+        self.hold.add(Part(report.samples, counted.reference * report.samples, counted.peak))
+
+    def meter_state(self, total: Report, statistics: StreamStatistics) -> MeterState:
+        powers = statistics.since_split()
+        shown = self.hold.update(time.monotonic(), Part(powers.samples, powers.sum, powers.peak))
+        return MeterState(*shown, total, self._has_clipped_lately(total))
 
     def trace(self, total: Report, statistics: StreamStatistics) -> Trace:
         self._follow_peak(total, statistics)
-        if total.clipped > self.clipped:
-            self.clipped_at = time.monotonic()
-        self.clipped = total.clipped
         history = np.array(self.history, np.float64).reshape(-1, 4)
         history[:, 0] = (history[:, 0] - total.sample_offset) / (total.sample_rate or 1)
         history[:, 1:3] += total.offset_db
         distribution = self.symbols.distribution() if self.symbols else distribution_of(total)
-        lately = time.monotonic() - self.clipped_at < _CLIP_LIGHT_SECONDS
+        lately = self._has_clipped_lately(total)
         measured = replace(statistics.options, sample_rate=total.sample_rate)
         return Trace(
             self.label, total, self.latest, distribution, history, lately, self.excerpt, measured
         )
+
+    def _has_clipped_lately(self, total: Report) -> bool:
+        if total.clipped > self.clipped:
+            self.clipped_at = time.monotonic()
+        self.clipped = total.clipped
+        return time.monotonic() - self.clipped_at < _CLIP_LIGHT_SECONDS
 
     def _follow_peak(self, total: Report, statistics: StreamStatistics) -> None:
         """The last peak stays until enough has come after a new one to fill the filter."""
@@ -86,8 +101,6 @@ class _Input:
 
 
 class Dashboard(Analyzer):
-    _excerpt_seconds = USUAL_SECONDS
-
     def __init__(
         self,
         sample_rate: float | None = None,
@@ -100,6 +113,9 @@ class Dashboard(Analyzer):
         band: BandLike | None = None,
         labels: Sequence[str] = ("signal",),
         title: str = "",
+        view: str = "full",
+        peak_hold: float = 1.0,
+        peak_decay: float = 20.0,
         theme: str = "auto",
         update_time: float = 0.1,
         symbol_length: int = 0,
@@ -117,8 +133,8 @@ class Dashboard(Analyzer):
 
         Args:
             sample_rate: the sample rate in Hz, or None if unknown. An `rx_rate` tag replaces it.
-            interval: the number of samples in each point of the plots over time, and in each
-                message on the `report` port.
+            interval: the number of samples in each point of the plots over time, in each step of
+                the compact view's bar, and in each message on the `report` port.
             gate_db: a threshold in dBFS that leaves out the idle time between bursts. "auto" sets
                 it from the noise floor. None measures all samples.
             remove_dc: True subtracts the DC offset, which is estimated as the mean of the samples.
@@ -131,6 +147,11 @@ class Dashboard(Analyzer):
                 user can select another band by dragging on the spectrum.
             labels: a name for each of up to four inputs. All inputs must have the same sample rate.
             title: the title of the display.
+            view: "full", or "compact" for only a bar, three numbers and the clipping light for each
+                input. That fits 600 by 130 pixels, and has no spectrum and no CCDF.
+            peak_hold: the time in seconds for which the compact view holds a peak. Its numbers are
+                those of the samples in this time.
+            peak_decay: how fast the peak marker of the compact view then falls, in dB per second.
             theme: "light", "dark", or "auto" to follow the desktop.
             update_time: the time between redraws in seconds.
             symbol_length: the length of an OFDM symbol in samples, without its prefix. If it is not
@@ -166,10 +187,16 @@ class Dashboard(Analyzer):
         if not isinstance(names, Sequence) or not 1 <= len(names) <= _MAX_INPUTS:
             raise ValueError(f"labels must name 1 to {_MAX_INPUTS} inputs, not {labels!r}")
         self._title = options.text("title", title)
+        self._is_compact = options.choice("view", view, ("full", "compact")) == "compact"
+        self._excerpt_seconds = None if self._is_compact else USUAL_SECONDS
+        hold = options.number("peak_hold", peak_hold, 0, _LONGEST_HOLD)
+        decay = options.number("peak_decay", peak_decay, 0)
         self._theme = options.choice("theme", theme, ("auto", *THEMES))
         self._update_time = options.number("update_time", update_time, 0.02, 3600)
         length = options.whole("symbol_length", symbol_length, 0, MAX_WINDOW)
         prefixes = checked_lengths("cyclic_prefix", cyclic_prefix, 0)
+        if length and self._is_compact:
+            raise ValueError("symbol_length must be 0 in the compact view, which has no CCDF")
         self._inputs = len(names)
 
         def symbols() -> FrameStatistics:
@@ -177,10 +204,11 @@ class Dashboard(Analyzer):
             return FrameStatistics(length, None, prefixes, cyclic=True, **settings)
 
         self._displayed = [
-            _Input(options.text("labels", n), symbols() if length else None) for n in names
+            _Input(options.text("labels", n), symbols() if length else None, PeakHold(hold, decay))
+            for n in names
         ]
         self._theory = Theory(self._is_complex, length, oversample > 1, checked.envelope)
-        self._panel: Panel | None = None
+        self._panel: Panel | CompactPanel | None = None
         self._zoom = 1.0
         super().__init__(
             interval=interval,
@@ -193,7 +221,7 @@ class Dashboard(Analyzer):
         )
         self._clear_spectra()
 
-    def widget(self) -> Panel:
+    def widget(self) -> Panel | CompactPanel:
         """Return the display as a `QWidget`. Call it in the GUI thread, with a `QApplication`."""
         if not isinstance(QtWidgets.QApplication.instance(), QtWidgets.QApplication):
             raise RuntimeError(
@@ -202,9 +230,12 @@ class Dashboard(Analyzer):
             )
         if self._panel is None or not isQObjectAlive(self._panel):
             labels = [entry.label for entry in self._displayed]
-            self._panel = Panel(
-                self._title, labels, self._theory, self._traces, self.reset, self.set_band
-            )
+            if self._is_compact:
+                self._panel = CompactPanel(self._title, labels, self._meter_states, self.reset)
+            else:
+                self._panel = Panel(
+                    self._title, labels, self._theory, self._traces, self.reset, self.set_band
+                )
             self._panel.start(self._theme, self._update_time)
         return self._panel
 
@@ -213,6 +244,13 @@ class Dashboard(Analyzer):
         """Restart the statistics and the spectrum now, and again after `settle` seconds."""
         super().reset(settle)
         self._clear_spectra()
+
+    @locked
+    def _meter_states(self) -> list[MeterState]:
+        return [
+            entry.meter_state(self.report(port), self._streams[port].statistics)
+            for port, entry in enumerate(self._displayed)
+        ]
 
     def _traces(self, zoom: float | None = None) -> list[Trace]:
         """Call it in the GUI thread. The spectra are worked out while the samples go on."""
@@ -249,7 +287,8 @@ class Dashboard(Analyzer):
             self._clear_spectra(port)
 
     def _push(self, port: int, x: Samples) -> None:
-        self._displayed[port].frames.push(x)
+        if not self._is_compact:
+            self._displayed[port].frames.push(x)
         super()._push(port, x)
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:

@@ -30,6 +30,14 @@ class Theme:
             QPushButton:checked {{ background: {self.traces[0]}; color: {self.face}; }}
         """
 
+    def compact_style_sheet(self, is_roomy: bool) -> str:
+        """It follows the other."""
+        return f"""
+            QWidget {{ font-size: 12px; }}
+            QLabel#number {{ font-size: {18 if is_roomy else 15}px; font-weight: bold; }}
+            QPushButton {{ padding: 0; }}
+        """
+
 
 THEMES = {
     "light": Theme(
