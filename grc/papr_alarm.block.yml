@@ -82,9 +82,12 @@ outputs:
     optional: true
 
 asserts:
-  - ${ hysteresis >= 0 }
-  - ${ hold >= 0 }
-  - ${ 0 <= timeout <= 1e9 }
+  - ${ 'Hysteresis must not be negative.'
+    and (hysteresis >= 0) }
+  - ${ 'Hold Time must not be negative.'
+    and (hold >= 0) }
+  - ${ 'Timeout must be from 0 to 1e9 s.'
+    and (0 <= timeout <= 1e9) }
 
 templates:
   imports: from gnuradio import papr
@@ -122,7 +125,8 @@ documentation: >-
 
 
   Input: report messages from a PAPR Analyzer, a PAPR Burst Meter or a QT GUI PAPR Sink. In an
-  analyzer, set Reports Cover to One interval. Otherwise a single peak keeps the alarm on.
+  analyzer, set Reports Cover to One interval. Otherwise a single peak keeps the alarm on, and there
+  is a warning.
 
 
   Input Label: only reports with this label are checked, such as those of one input of a QT GUI PAPR
@@ -132,6 +136,10 @@ documentation: >-
   Output: when the alarm turns on or off, the alarm port sends a dictionary, and the state port
   sends a pair for the QT GUI LED Indicator. For each report, the value port sends the field, for
   the QT GUI Dial Gauge, Level Gauge or Digital Number Control. The Level Gauge needs Round to
-  Integer.
+  Integer. A PAPR Report Sink logs the dictionaries.
+
+
+  LED: the state is True while the alarm is on, which a new QT GUI LED Indicator shows in green. So
+  set its On Color to red, and its Off Color to green.
 
 file_format: 1

@@ -1,5 +1,5 @@
 id: papr_burst_meter
-label: PAPR Burst Meter
+label: PAPR Burst Meter (Peak Power)
 category: '[PAPR]'
 flags: [python]
 
@@ -74,9 +74,11 @@ parameters:
     hide: ${ 'none' if remove_dc else 'part' }
   - id: clip_level
     label: Clip Level
-    dtype: real
+    dtype: raw
     default: '0.99'
-    hide: part
+    options: ['0.99', None]
+    option_labels: ['0.99', No full scale]
+    hide: ${ 'none' if clip_level is None else 'part' }
   - id: offset_db
     label: Offset (dB)
     dtype: real
@@ -126,17 +128,28 @@ outputs:
     optional: true
 
 asserts:
-  - ${ gate_db == 'auto' or abs(gate_db) <= 300 }
-  - ${ find != 'length_tag' or len(length_tag) > 0 }
-  - ${ find != 'sob_eob' or '' != start_tag != end_tag != '' }
-  - ${ sample_rate is None or sample_rate > 0 }
-  - ${ band is None or len(band) == 2 and sample_rate is not None }
-  - ${ band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0]) }
-  - ${ clip_level > 0 }
-  - ${ len(unit) <= 16 }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Gate Threshold must be Auto, or from -300 to 300 dBFS.'
+    and (gate_db == 'auto' or abs(gate_db) <= 300) }
+  - ${ 'The key of the length tag must not be empty.'
+    and (find != 'length_tag' or len(length_tag) > 0) }
+  - ${ 'The start tag and the end tag must have two different keys.'
+    and (find != 'sob_eob' or '' != start_tag != end_tag != '') }
+  - ${ 'Sample Rate must be above 0, or None.'
+    and (sample_rate is None or sample_rate > 0) }
+  - ${ 'Band must be (center, width) in Hz, and needs a Sample Rate.'
+    and (band is None or len(band) == 2 and sample_rate is not None) }
+  - ${ 'Band must lie within half the Sample Rate on each side of 0 Hz, and be at least 1/10000 of that rate wide.'
+    and (band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0])) }
+  - ${ 'Clip Level must be above 0, or None for no full scale.'
+    and (clip_level is None or clip_level > 0) }
+  - ${ 'Unit must have at most 16 characters.'
+    and (len(unit) <= 16) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import papr
@@ -201,7 +214,8 @@ documentation: >-
 
 
   Clip Level: a sample counts as clipped when |I| or |Q| reaches this linear level. The full scale
-  of an analog-to-digital converter (ADC) or a digital-to-analog converter (DAC) is 1.
+  of an analog-to-digital converter (ADC) or a digital-to-analog converter (DAC) is 1. Choose No
+  full scale (None) for a simulation whose level has no such limit.
 
 
   Label: a name that is copied into each report. It tells several channels or antennas apart in one

@@ -1,5 +1,5 @@
 id: papr_dashboard
-label: QT GUI PAPR Sink (CCDF)
+label: QT GUI PAPR Sink (Peak Power, CCDF)
 category: '[PAPR]'
 flags: [python]
 
@@ -57,9 +57,11 @@ parameters:
     hide: ${ 'none' if remove_dc else 'part' }
   - id: clip_level
     label: Clip Level
-    dtype: real
+    dtype: raw
     default: '0.99'
-    hide: part
+    options: ['0.99', None]
+    option_labels: ['0.99', No full scale]
+    hide: ${ 'none' if clip_level is None else 'part' }
   - id: inputs
     label: Number of Inputs
     dtype: int
@@ -203,20 +205,34 @@ outputs:
     optional: true
 
 asserts:
-  - ${ 1 <= inputs <= 4 }
-  - ${ interval >= 0 }
-  - ${ settle >= 0 and start_settle >= 0 }
-  - ${ 0 <= symbol_length <= 2**24 and (min(cyclic_prefix) if hasattr(cyclic_prefix, '__len__') else cyclic_prefix) >= 0 }
-  - ${ update_time >= 0.02 }
-  - ${ sample_rate is None or sample_rate > 0 }
-  - ${ band is None or len(band) == 2 and sample_rate is not None }
-  - ${ band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0]) }
-  - ${ clip_level > 0 }
-  - ${ len(unit) <= 16 }
-  - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Number of Inputs must be from 1 to 4.'
+    and (1 <= inputs <= 4) }
+  - ${ 'Interval must not be negative.'
+    and (interval >= 0) }
+  - ${ 'A settling time must not be negative.'
+    and (settle >= 0 and start_settle >= 0) }
+  - ${ 'Symbol Length must be from 0 to 2^24, and Cyclic Prefix must not be negative.'
+    and (0 <= symbol_length <= 2**24 and (min(cyclic_prefix) if hasattr(cyclic_prefix, '__len__') else cyclic_prefix) >= 0) }
+  - ${ 'Update Period must be at least 0.02 s.'
+    and (update_time >= 0.02) }
+  - ${ 'Sample Rate must be above 0, or None.'
+    and (sample_rate is None or sample_rate > 0) }
+  - ${ 'Band must be (center, width) in Hz, and needs a Sample Rate.'
+    and (band is None or len(band) == 2 and sample_rate is not None) }
+  - ${ 'Band must lie within half the Sample Rate on each side of 0 Hz, and be at least 1/10000 of that rate wide.'
+    and (band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0])) }
+  - ${ 'Clip Level must be above 0, or None for no full scale.'
+    and (clip_level is None or clip_level > 0) }
+  - ${ 'Unit must have at most 16 characters.'
+    and (len(unit) <= 16) }
+  - ${ 'Gate Threshold must be Off, Auto, or from -300 to 300 dBFS.'
+    and (gate_db in (None, 'auto') or abs(gate_db) <= 300) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   # Before GNU Radio 3.10.6, a hierarchical block gets Qt only from the widgets in it.
@@ -267,7 +283,8 @@ templates:
 documentation: >-
   A dashboard that shows the peak-to-average power ratio (PAPR), peak power, average power,
   clipping, the spectrum, and the power over time. It also plots the complementary cumulative
-  distribution function (CCDF), with that of Gaussian noise as a reference.
+  distribution function (CCDF), with that of Gaussian noise as a reference. It needs most of a
+  laptop's screen. Beside other plots, use the QT GUI Peak Power Meter.
 
 
   Input: up to four streams of complex or float samples, at the same sample rate. They share the
@@ -303,7 +320,8 @@ documentation: >-
 
 
   Clip Level: a sample counts as clipped when |I| or |Q| reaches this linear level. The full scale
-  of an analog-to-digital converter (ADC) or a digital-to-analog converter (DAC) is 1.
+  of an analog-to-digital converter (ADC) or a digital-to-analog converter (DAC) is 1. Choose No
+  full scale (None) for a simulation whose level has no such limit.
 
 
   Symbol Length and Cyclic Prefix are in samples. If the Symbol Length is not 0, the plot shows the

@@ -112,14 +112,22 @@ outputs:
     hide: ${ isinstance(outputs, str) or len(outputs) < 3 }
 
 asserts:
-  - ${ 1 <= vlen <= 2**24 }
-  - ${ vlen > 1 or 1 <= window <= 2**24 }
-  - ${ vlen > 1 or hop is None or hop >= (window if cyclic == 'True' else 1) }
-  - ${ vlen > 1 or skip >= 0 }
-  - ${ 0 < len(outputs) == len(set(outputs) & {'papr', 'peak', 'average'}) }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Vector Length must be from 1 to 2^24.'
+    and (1 <= vlen <= 2**24) }
+  - ${ 'Frame must be from 1 to 2^24 samples.'
+    and (vlen > 1 or 1 <= window <= 2**24) }
+  - ${ 'Hop must be at least 1, and cyclic frames must not overlap.'
+    and (vlen > 1 or hop is None or hop >= (window if cyclic == 'True' else 1)) }
+  - ${ 'Skip must not be negative.'
+    and (vlen > 1 or skip >= 0) }
+  - ${ 'Outputs must list papr, peak or average, each at most once.'
+    and (0 < len(outputs) == len(set(outputs) & {'papr', 'peak', 'average'})) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import blocks, papr

@@ -81,11 +81,16 @@ outputs:
     hide: ${ isinstance(outputs, str) or len(outputs) < 3 }
 
 asserts:
-  - ${ 0 <= window <= 2**24 }
-  - ${ 0 < len(outputs) == len(set(outputs) & {'papr', 'peak', 'average'}) }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Window must be from 0 to 2^24 samples.'
+    and (0 <= window <= 2**24) }
+  - ${ 'Outputs must list papr, peak or average, each at most once.'
+    and (0 < len(outputs) == len(set(outputs) & {'papr', 'peak', 'average'})) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import blocks, papr

@@ -25,9 +25,9 @@ parameters:
   - id: spacing
     label: Tone Spacing (Hz)
     dtype: raw
-    default: None
-    options: [None]
-    option_labels: [Sample rate / 1024]
+    default: "'auto'"
+    options: ["'auto'", None]
+    option_labels: [Auto, Sample rate / 1024]
     hide: ${ 'none' if frequencies is None else 'all' }
   - id: frequencies
     label: Frequencies (Hz)
@@ -39,7 +39,7 @@ parameters:
   - id: amplitudes
     label: Amplitudes
     dtype: raw
-    default: '1.0'
+    default: '0.25'
   - id: phases
     label: Phases
     dtype: raw
@@ -57,11 +57,16 @@ outputs:
     dtype: ${ type }
 
 asserts:
-  - ${ sample_rate > 0 }
-  - ${ 1 <= tones <= 4096 }
-  - ${ frequencies is not None or spacing is None or 0 < tones * spacing <= sample_rate / 2 }
-  - ${ frequencies is None or max(map(abs, frequencies)) <= sample_rate / 2 }
-  - ${ seed >= 0 }
+  - ${ 'Sample Rate must be above 0.'
+    and (sample_rate > 0) }
+  - ${ 'Number of Tones must be from 1 to 4096.'
+    and (1 <= tones <= 4096) }
+  - ${ 'Tone Spacing must be above 0, and the last tone must be within half the Sample Rate.'
+    and (frequencies is not None or spacing in (None, 'auto') or 0 < tones * spacing <= sample_rate / 2) }
+  - ${ 'Frequencies must be a list within half the Sample Rate.'
+    and (frequencies is None or max(map(abs, frequencies)) <= sample_rate / 2) }
+  - ${ 'Seed must not be negative.'
+    and (seed >= 0) }
 
 templates:
   imports: from gnuradio import papr
@@ -92,10 +97,12 @@ documentation: >-
   phases do not drift.
 
 
-  The tones are at 1, 2, 3, ... times the Tone Spacing, or at the listed Frequencies.
+  The tones are at 1, 2, 3, ... times the Tone Spacing, or at the listed Frequencies. Auto is the
+  Sample Rate / 32, or less if there are more than 8 tones.
 
 
-  Amplitudes: one linear amplitude for all tones, or a list.
+  Amplitudes: one linear amplitude for all tones, or a list. Tones in phase stay within full scale
+  if the sum of their amplitudes is under 1.
 
 
   Phases: choose a rule, or enter a list in radians. N equal tones in phase have a PAPR of 10

@@ -99,9 +99,11 @@ parameters:
     hide: ${ 'none' if remove_dc else 'part' }
   - id: clip_level
     label: Clip Level
-    dtype: real
+    dtype: raw
     default: '0.99'
-    hide: part
+    options: ['0.99', None]
+    option_labels: ['0.99', No full scale]
+    hide: ${ 'none' if clip_level is None else 'part' }
   - id: offset_db
     label: Offset (dB)
     dtype: real
@@ -182,20 +184,34 @@ outputs:
     optional: true
 
 asserts:
-  - ${ len(folder) > 0 }
-  - ${ interval is None or interval >= 1 }
-  - ${ max_bytes >= 1 }
-  - ${ settle >= 0 and start_settle >= 0 }
-  - ${ sample_rate is not None and sample_rate > 0 }
-  - ${ 0 < length * (sample_rate or 1) <= 2**24 }
-  - ${ band is None or len(band) == 2 }
-  - ${ band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0]) }
-  - ${ clip_level > 0 }
-  - ${ len(unit) <= 16 }
-  - ${ gate_db in (None, 'auto') or abs(gate_db) <= 300 }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Folder must not be empty.'
+    and (len(folder) > 0) }
+  - ${ 'Interval must be at least 1 sample, or None.'
+    and (interval is None or interval >= 1) }
+  - ${ 'The limit of the folder must be at least 1 byte.'
+    and (max_bytes >= 1) }
+  - ${ 'A settling time must not be negative.'
+    and (settle >= 0 and start_settle >= 0) }
+  - ${ 'Sample Rate must be above 0.'
+    and (sample_rate is not None and sample_rate > 0) }
+  - ${ 'The length of a recording must be above 0, and at most 2^24 samples.'
+    and (0 < length * (sample_rate or 1) <= 2**24) }
+  - ${ 'Band must be (center, width) in Hz.'
+    and (band is None or len(band) == 2) }
+  - ${ 'Band must lie within half the Sample Rate on each side of 0 Hz, and be at least 1/10000 of that rate wide.'
+    and (band is None or sample_rate / 10000.1 <= band[1] <= sample_rate * 1.000000001 - 2 * abs(band[0])) }
+  - ${ 'Clip Level must be above 0, or None for no full scale.'
+    and (clip_level is None or clip_level > 0) }
+  - ${ 'Unit must have at most 16 characters.'
+    and (len(unit) <= 16) }
+  - ${ 'Gate Threshold must be Off, Auto, or from -300 to 300 dBFS.'
+    and (gate_db in (None, 'auto') or abs(gate_db) <= 300) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import papr

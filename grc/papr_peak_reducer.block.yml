@@ -62,16 +62,24 @@ outputs:
     optional: true
 
 asserts:
-  - ${ papr_db is not None or ceiling_db is not None }
-  - ${ papr_db is None or 0 <= papr_db <= 300 }
-  - ${ ceiling_db is None or abs(ceiling_db) <= 300 }
-  - ${ sample_rate > 0 }
-  - ${ 1 <= len(band) <= 64 }
+  - ${ 'Give a Target PAPR, a Ceiling, or both.'
+    and (papr_db is not None or ceiling_db is not None) }
+  - ${ 'Target PAPR must be from 0 to 300 dB, or None.'
+    and (papr_db is None or 0 <= papr_db <= 300) }
+  - ${ 'Ceiling must be from -300 to 300 dBFS, or None.'
+    and (ceiling_db is None or abs(ceiling_db) <= 300) }
+  - ${ 'Sample Rate must be above 0.'
+    and (sample_rate > 0) }
+  - ${ 'Band must be (center, width) in Hz, or a list of up to 64 such pairs.'
+    and (1 <= len(band) <= 64) }
   - >-
-    ${ all(map(lambda one, rate=sample_rate: len(one) == 2 and rate / 10000.1 <= one[1] <= rate * 1.000000001 - 2 * abs(one[0]),
-    band if hasattr(band[0], '__len__') else [band])) }
-  - ${ interval >= 1 }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+    ${ 'Each band must lie within half the Sample Rate on each side of 0 Hz, and be at least 1/10000 of that rate wide.'
+    and (all(map(lambda one, rate=sample_rate: len(one) == 2 and rate / 10000.1 <= one[1] <= rate * 1.000000001 - 2 * abs(one[0]),
+    band if hasattr(band[0], '__len__') else [band]))) }
+  - ${ 'Report Interval must be at least 1 sample.'
+    and (interval >= 1) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import papr

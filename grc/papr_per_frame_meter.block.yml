@@ -1,5 +1,5 @@
 id: papr_per_frame_meter
-label: PAPR Frame Meter
+label: PAPR Frame Meter (Peak Power)
 category: '[PAPR]'
 flags: [python, cpp]
 
@@ -99,13 +99,20 @@ outputs:
     optional: true
 
 asserts:
-  - ${ 1 <= vlen <= 2**24 }
-  - ${ vlen > 1 or 1 <= window <= 2**24 }
-  - ${ vlen > 1 or hop is None or hasattr(hop, '__len__') or hop >= (window if cyclic == 'True' else 1) }
-  - ${ vlen > 1 or (min(skip) if hasattr(skip, '__len__') else skip) >= 0 }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Vector Length must be from 1 to 2^24.'
+    and (1 <= vlen <= 2**24) }
+  - ${ 'Frame must be from 1 to 2^24 samples.'
+    and (vlen > 1 or 1 <= window <= 2**24) }
+  - ${ 'Hop must be at least 1, and cyclic frames must not overlap.'
+    and (vlen > 1 or hop is None or hasattr(hop, '__len__') or hop >= (window if cyclic == 'True' else 1)) }
+  - ${ 'Skip must not be negative.'
+    and (vlen > 1 or (min(skip) if hasattr(skip, '__len__') else skip) >= 0) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import blocks, papr

@@ -26,8 +26,10 @@ inputs:
     id: report
 
 asserts:
-  - ${ len(path) > 0 }
-  - ${ gain in (None, 'auto') or abs(gain) < float('inf') }
+  - ${ 'File must not be empty.'
+    and (len(path) > 0) }
+  - ${ 'Radio Gain must be a number in dB, auto in quotes, or None.'
+    and (gain in (None, 'auto') or abs(gain) < float('inf')) }
 
 templates:
   imports: from gnuradio import papr
@@ -54,6 +56,7 @@ documentation: >-
   logged with each report, because the measured powers depend on it.
 
 
-  Input: report messages from a PAPR Analyzer, a PAPR Burst Meter or a QT GUI PAPR Sink.
+  Input: report messages from a PAPR Analyzer, a PAPR Burst Meter or a QT GUI PAPR Sink. It also
+  logs the messages on the alarm port of a PAPR Alarm.
 
 file_format: 1

@@ -1,5 +1,5 @@
 id: papr_sliding_meter
-label: PAPR Meter
+label: PAPR Meter (Average, Peak Power)
 category: '[PAPR]'
 flags: [python, cpp]
 
@@ -68,10 +68,14 @@ outputs:
     optional: true
 
 asserts:
-  - ${ 0 <= window <= 2**24 }
-  - ${ abs(offset_db) <= 300 }
-  - ${ oversample in (1, 2, 4, 8) }
-  - ${ buffer_size is None or 0 <= buffer_size <= 2**26 }
+  - ${ 'Window must be from 0 to 2^24 samples.'
+    and (0 <= window <= 2**24) }
+  - ${ 'Offset must be from -300 to 300 dB.'
+    and (abs(offset_db) <= 300) }
+  - ${ 'True Peak must be Off, 2x, 4x or 8x.'
+    and (oversample in (1, 2, 4, 8)) }
+  - ${ 'Buffer Size must be None, or from 0 to 2^26 samples.'
+    and (buffer_size is None or 0 <= buffer_size <= 2**26) }
 
 templates:
   imports: from gnuradio import blocks, papr

@@ -56,9 +56,19 @@ def test_tones(run):
 def test_ofdm(run):
     (result,) = run("ofdm")
     single, ofdm = result["levels"]
-    ratios = reference.power(reference.upsampled(signals.ofdm_symbols(4000, 256), 4)).max(axis=1)
+    spectra = np.fft.fft(signals.ofdm_symbols(4000, 192))
+    powers = reference.power(np.fft.ifft(spectra, 4 * 256))
+    ratios = powers.max(axis=1) / powers.mean(axis=1)
     assert_db(ofdm, reference.level_db(ratios, 0.1, 1), 0.15)
     assert single < ofdm - 2
+    for report, level in zip(result["reports"], result["levels"], strict=True):
+        assert report["papr_db"] > level + 0.5
+
+
+def test_compact(run):
+    quiet, loud = run("compact", {"level": -6})
+    assert_db(float(quiet["numbers"][2]), -20, 0.05)
+    assert (bool(quiet["led"]), bool(loud["led"])) == (False, True)
 
 
 def test_backoff(run):

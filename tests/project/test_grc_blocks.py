@@ -20,6 +20,14 @@ each_block = pytest.mark.parametrize("block_id", FILES)
 
 # Defaults that follow the flowgraph's rate.
 OWN_DEFAULTS = {"sample_rate", "interval"}
+# And those for a clean first picture.
+FIRST_PICTURE = {"papr_multitone_source": {"spacing", "amplitudes"}, "papr_compact_meter": {"view"}}
+LEFT_OUT = {
+    "papr_sliding_meter": {"outputs"},
+    "papr_per_frame_meter": {"outputs"},
+    "papr_dashboard": {"view", "peak_hold", "peak_decay"},
+    "papr_compact_meter": {"symbol_length", "cyclic_prefix"},
+}
 REPLACED = {"papr_meter": "papr_sliding_meter", "papr_frame_meter": "papr_per_frame_meter"}
 
 
@@ -60,6 +68,7 @@ def constructor_call(block):
 
 def test_every_block_has_a_description():
     described = {re.sub(r"_[cf][cf]?$", "", name) for name in surface.block_names()}
+    described.add("compact_meter")
     assert {f"papr_{name}" for name in described} == set(FILES) - set(REPLACED.values())
 
 
@@ -71,10 +80,8 @@ def test_arguments_and_defaults(place, block_id):
     assert "Output:" in block.documentation[""] or "Input:" in block.documentation[""]
     make, values = constructor_call(block)
     parameters = inspect.signature(make).parameters
-    assert set(values) == set(parameters) - (
-        {"outputs"} if block_id in REPLACED.values() else set()
-    )
-    for name in set(values) - OWN_DEFAULTS:
+    assert set(values) == set(parameters) - LEFT_OUT.get(block_id, set())
+    for name in set(values) - OWN_DEFAULTS - FIRST_PICTURE.get(block_id, set()):
         value = tuple(values[name]) if isinstance(values[name], list) else values[name]
         assert parameters[name].default in (value, inspect.Parameter.empty), name
 
@@ -94,6 +101,7 @@ def choices(block_id):
         ("papr_per_frame_meter", {"window": "128", "skip": "[10] + 6 * [9]"}),
         ("papr_dashboard", {"symbol_length": "128", "cyclic_prefix": "[10, 9]", "unit": "dBm"}),
         ("papr_peak_reducer", {"band": "[(-8000, 4000), (8000, 4000)]", "ceiling_db": "-1"}),
+        ("papr_multitone_source", {"tones": "64"}),
         ("papr_peak_reducer", {"papr_db": "None", "ceiling_db": "0", "length_tag": "packet_len"}),
         ("papr_dashboard", {"inputs": "3", "reset_on": "samp_rate", "frequency": "1e8"}),
     ],
@@ -155,6 +163,8 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(
         ("papr_peak_reducer", "band", "(10000, 16000)"),
         ("papr_peak_reducer", "band", "[(0, 8000), (15000, 8000)]"),
         ("papr_alarm", "hold", "-1"),
+        ("papr_analyzer", "clip_level", "0"),
+        ("papr_compact_meter", "peak_hold", "-1"),
         ("papr_analyzer", "buffer_size", "-1"),
         ("papr_dashboard", "inputs", "5"),
         ("papr_report_sink", "path", ""),
@@ -165,6 +175,36 @@ def test_each_choice_gives_a_block_with_those_ports_and_setters(
 )
 def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
     assert any("Assertion" in text for text in errors(place(block_id, **{name: value})))
+
+
+@each_block
+def test_each_check_starts_with_a_sentence(place, block_id):
+    assert all(
+        re.match(r"'[A-Z][^']{15,}\.'\sand \(.*\)$", text) for text in place(block_id).asserts
+    )
+
+
+@pytest.mark.parametrize("word", ["power", "peak", "peak power"])
+def test_a_search_finds_each_meter(platform, word):
+    meters = [
+        "sliding_meter",
+        "per_frame_meter",
+        "burst_meter",
+        "analyzer",
+        "dashboard",
+        "compact_meter",
+    ]
+    assert all(word in platform.blocks[f"papr_{name}"].label.lower() for name in meters)
+
+
+@pytest.mark.parametrize("sink", ["papr_dashboard", "papr_compact_meter"])
+def test_the_defaults_give_a_clean_first_picture(place, sink):
+    make, values = constructor_call(place("papr_multitone_source"))
+    interval = constructor_call(place(sink))[1]["interval"]
+    x = papr.testing.capture(make(**values), samples=10 * interval)
+    assert_db(papr.frames(x, interval).papr, db(2))
+    assert abs(x).max() < 0.99
+    assert np.flatnonzero(abs(np.fft.fft(x[:32])) > 1e-3).tolist() == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -182,6 +222,14 @@ def test_a_bad_value_turns_the_block_red(place, block_id, name, value):
 @pytest.mark.parametrize("text", ['it\'s "é" \\ ${x} %s', "a') or exit(1) #"])
 def test_text_stays_text_in_generated_code(place, block_id, name, text):
     assert constructor_call(place(block_id, **{name: text}))[1][name] == text
+
+
+@pytest.mark.parametrize(
+    ("hint", "call"),
+    [("", "top_layout.insertWidget(0, self.it"), ("1,0,1,1", "top_grid_layout.addWidget(self.it")],
+)
+def test_the_compact_meter_is_at_the_top_unless_it_has_a_place(place, hint, call):
+    assert call in place("papr_compact_meter", gui_hint=hint).templates.render("make")
 
 
 def generate(platform, graph, path, kind):

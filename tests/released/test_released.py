@@ -46,7 +46,12 @@ def broken(old, new, where=""):
 
 @each_surface
 def test_the_public_surface_is_kept(stored):
-    assert list(broken(stored, surface.surface())) == []
+    # A flowgraph that GRC has saved holds every parameter, so these change only a new block.
+    new_defaults = [
+        f"/grc/papr_multitone_source/parameters/{name}/default"
+        for name in ("spacing", "amplitudes")
+    ]
+    assert sorted(broken(stored, surface.surface())) == sorted(new_defaults)
 
 
 def test_no_column_has_moved():

@@ -21,6 +21,11 @@ SAMPLES = 500_000
 
 def results(graph):
     """Return None until there are enough."""
+    if hasattr(graph, "compact"):
+        (numbers,) = graph.compact.widget().numbers
+        shown = {"numbers": [label.text() for label in numbers]}
+        is_ready = graph.compact.report().total_samples > 3 * SAMPLES
+        return shown | {"led": graph.led.numberControl.curState} if is_ready else None
     if not hasattr(graph, "dashboard"):
         return {"level": graph.probe.level()} if graph.probe.level() else None
     widget = graph.dashboard.widget()
