@@ -7,6 +7,7 @@ import os
 import threading
 import time
 from datetime import datetime, timezone
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -204,9 +205,9 @@ def test_a_file_that_is_renamed_during_the_count_is_counted(tmp_path, monkeypatc
     assert folder._bytes_used() == 150_000
 
 
-@pytest.mark.parametrize("step", ["fsync", "rename"])
-def test_a_full_disk_leaves_no_part_of_a_file(tmp_path, monkeypatch, log, step):
-    calls, real = [], getattr(os, step)
+@pytest.mark.parametrize(("owner", "step"), [(os, "fsync"), (Path, "rename")])
+def test_a_full_disk_leaves_no_part_of_a_file(tmp_path, monkeypatch, log, owner, step):
+    calls, real = [], getattr(owner, step)
 
     def fail_on_the_metadata(*arguments):
         calls.append(arguments)
@@ -214,7 +215,7 @@ def test_a_full_disk_leaves_no_part_of_a_file(tmp_path, monkeypatch, log, step):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         return real(*arguments)
 
-    monkeypatch.setattr(os, step, fail_on_the_metadata)
+    monkeypatch.setattr(owner, step, fail_on_the_metadata)
     block, messages = record(tmp_path, spiky())
     assert (block.recorded(), block.dropped(), len(messages)) == (1, 4, 1)
     assert (len(os.listdir(tmp_path)), log().count("No space left")) == (2, 1)
