@@ -22,7 +22,7 @@ def _elide(label: QLabel, text: str, width: int) -> None:
 
 
 class CompactPanel(BasePanel):
-    """Its sizes are in pixels, so that four inputs fit 600 by 130 with any font."""
+    """Its sizes are in pixels, so that the desktop's font size does not change them."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class CompactPanel(BasePanel):
         height = 26 if self._is_roomy else 20
         self._grid = grid = QGridLayout(self)
         grid.setContentsMargins(8, 4, 8, 6)
-        grid.setSpacing(4)
+        grid.setVerticalSpacing(4)
         grid.setHorizontalSpacing(8)
         grid.setColumnStretch(1, 1)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)

@@ -33,7 +33,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class MeterState:
-    """Its levels are in dBFS, without the calibration of `total`. No level is minus infinity."""
+    """Its levels are in dBFS, not calibrated. Without samples, they are minus infinity."""
 
     bar_db: float
     marker_db: float

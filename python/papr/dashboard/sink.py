@@ -67,6 +67,8 @@ class _Input:
         offset_db = report.offset_db
         powers = (None if p is None else p - offset_db for p in (report.peak_db, report.average_db))
         self.history.append((end, *powers, report.papr_db))
+
+    def add_to_meter(self, report: Report) -> None:
         counted = distribution_of(report)
         self.hold.add(Part(report.samples, counted.reference * report.samples, counted.peak))
 
@@ -319,7 +321,10 @@ class Dashboard(Analyzer):
                 entry.symbols.finish()
 
     def _publish(self, port: int, report: Report) -> None:
-        self._displayed[port].add(report)
+        if self._is_compact:
+            self._displayed[port].add_to_meter(report)
+        else:
+            self._displayed[port].add(report)
         super()._publish(port, report)
 
     def _message(self, port: int, report: Report) -> dict[str, Any]:
