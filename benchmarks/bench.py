@@ -6,6 +6,7 @@ from collections.abc import Callable
 import amplifiers
 import array_peers
 import arrays
+import channels
 import files
 import flowgraphs
 import history
@@ -30,7 +31,7 @@ USUAL: dict[str, Callable[[Effort], None]] = {
     "windows": arrays.over_windows,
     "signals": arrays.over_signals,
     "bands": arrays.over_bands,
-    "channels": files.channels,
+    "channels": channels.measure,
     "kernels": arrays.beside_memory,
     "reducer": reducer.on_lte,
     "latency": latency.measure,

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import Effort, compare, heading, in_turn, noise, rate, require_agreement, row
+from harness import Effort, compare, heading, noise, require_agreement, row
 
 MIB = 1 << 20
 BACKENDS = "native", "python"
@@ -105,24 +105,6 @@ def against_peers(effort: Effort) -> None:
         noise(1000).tofile(path)
         effort = Effort(3 * effort.rounds, effort.scale)
         race("1,000 samples", "`import numpy`", "import numpy", path, 1000, 0.65)
-
-
-def channels(effort: Effort) -> None:
-    """As whole processes on one core. The monitor reads a pipe, so that nothing paces it."""
-    heading("16 bands of 12.5 kHz in 2.4 MS/s, over real time", "command", "C++", "NumPy")
-    bands = [f"--band={n}00k:12.5k" for n in range(-8, 8)]
-
-    def run(path: str, *words: str) -> None:
-        command = ["taskset", "-c", "0", "gr_papr", *words, "--format=cf32", "--rate=2.4M", *bands]
-        with open(path, "rb") as file:
-            subprocess.run(command, stdin=file, capture_output=True, check=True)
-
-    with recording(256) as path:
-        for words in (["analyze", "-"], ["monitor", "--file=-"]):
-            for gate in ([], ["--gate=auto"]):
-                jobs = [partial(run, path, *words, *gate, f"--backend={b}") for b in BACKENDS]
-                times = in_turn(jobs, min(3, effort.rounds))
-                row(" ".join(words[:1] + gate), *(rate(32 * MIB, each) / 2.4 for each in times))
 
 
 def _time_and_memory(path: str, *flags: str) -> tuple[float, float]:

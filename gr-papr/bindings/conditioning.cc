@@ -1,6 +1,7 @@
 // The part of the extension module _kernels that serves the band and the gate.
 #include "bindings/array.h"
 #include "kernels/fft_filter.h"
+#include "kernels/filter_bank.h"
 #include "kernels/gating.h"
 
 #include <pybind11/complex.h>
@@ -76,20 +77,26 @@ void levels(const py::buffer& powers, const py::buffer& decibels)
     papr::vector_ops().levels(smoothed.floats(), out.size(), out.shorts());
 }
 
-template <bool kRaises>
-void change_rate(const py::buffer& samples, const py::buffer& tap_rows, const py::buffer& results)
+void transform(const papr::FilterBank& bank, const py::buffer& samples, int64_t start,
+               const py::buffer& rows)
 {
-    const Array x(samples, false), taps(tap_rows, false), out(results, true);
-    const size_t factor = taps.row_length();
-    if (!taps.size() || factor % papr::kMaxLanes)
-        throw py::value_error("the rows of taps must be a multiple of 16 long");
-    const size_t rows = taps.size() / factor, n = out.size() / (kRaises ? factor : 1);
-    if (x.size() != (n + rows - 1) * (kRaises ? 1 : factor) || (kRaises && out.size() % factor))
-        throw py::value_error("there must be a result for each run of samples");
+    const Array x(samples, false), spectra(rows, true);
+    if (spectra.row_length() != bank.size())
+        throw py::value_error("each spectrum must be as long as a frame");
     const py::gil_scoped_release unlocked;
-    const papr::FlushDenormals flush;
-    const auto loop = kRaises ? papr::vector_ops().raise_rate : papr::vector_ops().decimate;
-    loop(x.pairs(), taps.pairs(), rows, factor, n, out.pairs());
+    bank.transform(x.samples(), x.is_complex(), x.size(), start, spectra.size() / bank.size(),
+                   spectra.pairs());
+}
+
+void run_bank(const papr::FilterBank& bank, const py::buffer& rows, const py::buffer& factors,
+              int64_t first_bin, const py::buffer& results)
+{
+    const Array spectra(rows, false), response(factors, false), out(results, true);
+    if (out.size() > uint64_t{spectra.size() / bank.size()} * bank.results_per_frame())
+        throw py::value_error("there are too few spectra for the results");
+    const py::gil_scoped_release unlocked;
+    bank.run(spectra.pairs(), response.pairs(), response.size(), first_bin, out.is_complex(),
+             out.size(), out.samples());
 }
 
 } // namespace
@@ -99,8 +106,10 @@ void bind_conditioning(py::module_& module)
     py::class_<papr::FftFilter>(module, "Filter", py::module_local())
         .def(py::init(&make_filter))
         .def("run", run_filter);
-    module.def("decimate", change_rate<false>);
-    module.def("interpolate", change_rate<true>);
+    py::class_<papr::FilterBank>(module, "FilterBank", py::module_local())
+        .def(py::init<size_t, size_t, size_t>())
+        .def("transform", transform)
+        .def("run", run_bank);
     module.def("cell_powers", cell_powers);
     module.def("smooth", smooth);
     module.def("to_levels", levels);

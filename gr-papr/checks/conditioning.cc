@@ -1,5 +1,6 @@
 #include "conditioning.h"
 
+#include "kernels/filter_bank.h"
 #include "kernels/gating.h"
 
 #include <algorithm>
@@ -73,22 +74,26 @@ void check_gate(Pair dc, Worst& worst)
     }
 }
 
-void check_rate_change(Worst& worst)
+// With all of a filter's bins, the bank gives each third value of the convolution.
+void check_filter_bank(Worst& worst)
 {
-    constexpr size_t kRows = 8, kFactor = 48, kResults = 21, kRuns = kResults + kRows - 1;
-    std::vector<Pair> x = noise(kRuns * kFactor, 4), taps = noise(kRows * kFactor, 5);
-    std::vector<Pair> low(kResults), high(kResults * kFactor);
-    vector_ops().decimate(floats(x), floats(taps), kRows, kFactor, kResults, floats(low));
-    vector_ops().raise_rate(floats(x), floats(taps), kRows, kFactor, kResults, floats(high));
+    constexpr size_t kSize = 96, kOverlap = 12, kStep = 3, kFrames = 3, kResults = 70;
+    constexpr int64_t kFirstBin = -37;
+    std::vector<Pair> x = noise(kResults * kStep + kOverlap, 4), taps = noise(kOverlap + 1, 5);
+    std::vector<Pair> response(kSize), spectra(kFrames * kSize), out(kResults);
+    for (size_t i = 0; i < kSize; ++i) {
+        const double turn = -2 * M_PI * (kFirstBin + static_cast<double>(i)) / kSize;
+        for (size_t k = 0; k < taps.size(); ++k)
+            response[i] += Pair(Exact(taps[k]) * std::polar(1.0 / kSize, turn * k));
+    }
+    const FilterBank bank(kSize, kOverlap, kSize / kStep);
+    bank.transform(floats(x), true, x.size(), 0, kFrames, floats(spectra));
+    bank.run(floats(spectra), floats(response), kSize, kFirstBin, true, kResults, floats(out));
     for (size_t m = 0; m < kResults; ++m) {
-        Exact sum, row[kFactor];
-        for (size_t i = 0; i < taps.size(); ++i) {
-            sum += Exact(x[m * kFactor + i]) * Exact(taps[i]);
-            row[i % kFactor] += Exact(x[m + i / kFactor]) * Exact(taps[i]);
-        }
-        worst.note(std::abs(Exact(low[m]) - sum), 1e-4);
-        for (size_t i = 0; i < kFactor; ++i)
-            worst.note(std::abs(Exact(high[m * kFactor + i]) - row[i]), 1e-5);
+        Exact sum;
+        for (size_t k = 0; k < taps.size(); ++k)
+            sum += Exact(x[m * kStep + kOverlap - k]) * Exact(taps[k]);
+        worst.note(std::abs(Exact(out[m]) - sum), 1e-5);
     }
 }
 
@@ -103,6 +108,6 @@ double conditioning_error()
     check_decoding<int16_t>('h', 0, worst);
     check_gate(0, worst);
     check_gate({0.5f, -1}, worst);
-    check_rate_change(worst);
+    check_filter_bank(worst);
     return worst.share;
 }

@@ -36,7 +36,6 @@ constexpr size_t kLanes = hn::MaxLanes(df);
 #include "simd/gating-inl.h"
 #include "simd/counting-inl.h"
 #include "simd/decoding-inl.h"
-#include "simd/rate_change-inl.h"
 // clang-format on
 
 template <class Op> constexpr Reduction kReduction = {Op::of_range, pairwise<Op>, sliding<Op>};
@@ -57,15 +56,14 @@ const VectorOps* table()
                                   cell_means,
                                   cell_means_if_valid,
                                   multiply,
+                                  multiply_add,
                                   highest_power,
                                   sum_and_count,
                                   decode,
                                   subtract,
                                   smooth,
                                   levels,
-                                  first_past,
-                                  decimate,
-                                  raise_rate};
+                                  first_past};
     return &ops;
 }
 

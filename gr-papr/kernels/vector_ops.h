@@ -110,6 +110,8 @@ struct VectorOps {
     bool (*cell_means_if_valid)(const float* x, bool is_complex, float* out);
     // Multiplies n complex values by as many factors. n may be any number.
     void (*multiply)(float* values, const float* factors, size_t n);
+    // The same, but adds the products to n sums.
+    void (*multiply_add)(const float* values, const float* factors, size_t n, float* sums);
     // Of any number of complex values, or of their real parts. Infinity if any is NaN.
     float (*highest_power)(const float* values, size_t n, bool with_imag);
     // Sums a multiple of kMaxLanes samples and writes their bins, and meanwhile counts `earlier`
@@ -127,11 +129,6 @@ struct VectorOps {
     void (*levels)(const float* smoothed, size_t n, int16_t* out);
     // Returns the first index of a magnitude under the limit, or else over it, or n.
     size_t (*first_past)(const float* values, size_t n, float limit, bool is_under);
-    // n results, or rows of them, of complex taps in rows of `factor`, a multiple of kMaxLanes.
-    void (*decimate)(const float* x, const float* taps, size_t rows, size_t factor, size_t n,
-                     float* out);
-    void (*raise_rate)(const float* x, const float* taps, size_t rows, size_t factor, size_t n,
-                       float* out);
 };
 
 // The best that this processor runs, or those that use_target() chose.

@@ -289,12 +289,13 @@ def test_the_plot_has_a_close_view_of_the_peak_of_a_pipe(tmp_path):
 
 
 def test_the_trace_over_time():
+    from gnuradio.papr.measurements.conditioning.piece import Piece
     from gnuradio.papr.measurements.statistics.power_over_time import PowerOverTime
 
     x = signals.noise(64 * 5001) * np.linspace(1, 9, 64 * 5001, dtype=np.float32)
-    overview = PowerOverTime(True, None, "auto")
+    overview = PowerOverTime(None, "auto")
     for piece in np.array_split(x, 37):
-        overview.push(piece)
+        overview.follow(Piece.of(piece))
     starts, peaks, averages = overview.trace()
     assert np.array_equal(starts, np.arange(0, len(x), 512))
     assert_db(

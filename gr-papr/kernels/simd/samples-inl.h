@@ -81,6 +81,23 @@ void multiply(float* values, const float* factors, size_t n)
     }
 }
 
+void multiply_add(const float* values, const float* factors, size_t n, float* sums)
+{
+    size_t i = 0;
+    for (; i + 2 * kLanes <= 2 * n; i += 2 * kLanes) {
+        Vector a, b, c, d, real, imag;
+        hn::LoadInterleaved2(df, values + i, a, b);
+        hn::LoadInterleaved2(df, factors + i, c, d);
+        hn::LoadInterleaved2(df, sums + i, real, imag);
+        hn::StoreInterleaved2(hn::NegMulAdd(b, d, hn::MulAdd(a, c, real)),
+                              hn::MulAdd(a, d, hn::MulAdd(b, c, imag)), df, sums + i);
+    }
+    for (; i < 2 * n; i += 2) {
+        sums[i] += values[i] * factors[i] - values[i + 1] * factors[i + 1];
+        sums[i + 1] += values[i] * factors[i + 1] + values[i + 1] * factors[i];
+    }
+}
+
 float highest_power(const float* values, size_t n, bool with_imag)
 {
     Vector highest = hn::Zero(df);

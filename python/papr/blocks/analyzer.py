@@ -1,16 +1,18 @@
 """The analyzer: a sink that keeps a signal analyzer's power statistics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from time import monotonic
 from typing import Any
 
 from ..inputs import options
-from ..inputs.band import BandLike
+from ..inputs.band import Band, BandLike
 from ..inputs.options import GateLevel
 from ..inputs.samples import INEXACT_ENVELOPE, INVALID_IN_STATISTICS
 from ..inputs.statistics_options import StatisticsOptions
 from ..kernels.constants import Samples
+from ..measurements.conditioning.chain import cell_length, for_each_band
 from ..measurements.excerpts.keeper import Deliver, ExcerptKeeper
 from ..measurements.reports.report import Report, has_inexact_envelope, true_peak_warning
 from ..measurements.reports.timeline import Timeline
@@ -30,7 +32,10 @@ class Analyzer(StatisticsBlock):
     _inputs = 1
     _excerpt_seconds: float | None = None
     """If it is set, so much of the input is kept around the peaks."""
-    _deliver: Deliver | None = None
+    _delivers: Sequence[Deliver] = ()
+    """One for each band."""
+    _bands: Sequence[Band] = ()
+    """Several, in place of the one in the options."""
     _checks_gates_at_stop = True
 
     def __init__(
@@ -179,19 +184,27 @@ class Analyzer(StatisticsBlock):
             outside_main_thread(lambda: self._listeners.deliver(self.alias(), waits))
 
     def _new_stream(self, port: int, timeline: Timeline, start: int) -> IntervalReports:
-        statistics = StreamStatistics(self._options, timeline, start)
+        statistics = StreamStatistics(
+            self._options, timeline, start, bands=self._bands, full_rate=self._needs_full_rate()
+        )
         if self._excerpt_seconds:
             least = self._least_excerpt(statistics)
-            statistics.excerpts = ExcerptKeeper(self._excerpt_seconds, least, self._deliver)
+            for band, deliver in zip_longest(statistics.bands, self._delivers):
+                band.excerpts = ExcerptKeeper(self._excerpt_seconds, least, deliver)
         return IntervalReports(statistics, self._interval, self._cumulative)
+
+    def _needs_full_rate(self) -> bool:
+        """An interval that is short for a narrow band would have too few of its points."""
+        longest_cell = max(map(cell_length, for_each_band(self._options, self._bands)))
+        return not self._cumulative and 0 < self._interval < 2 * longest_cell
 
     def _least_excerpt(self, statistics: StreamStatistics) -> int:
         return 1
 
     def _restart(self, port: int) -> None:
         old = self._streams[port].statistics
-        if old.excerpts:
-            old.excerpts.end_stream()
+        for band in old.bands:
+            band.end_stream()
         self._streams[port] = self._new_stream(port, old.timeline, old.position)
 
     def _recalibrate(self) -> None:
@@ -303,14 +316,19 @@ def end_interval(sink: Analyzer) -> None:
     sink._tell_listeners(waits=False)
 
 
+def band_reports(sink: Analyzer) -> list[Report]:
+    """Return what `report` gives, for each band."""
+    return locked(lambda block: block._streams[0].statistics.reports())(sink)
+
+
 def leave_final_warnings(sink: Analyzer) -> None:
     """The caller judges the last report itself, and the flowgraph may stop at each failure."""
     sink._checks_gates_at_stop = False
 
 
-def deliver_excerpts(sink: Analyzer, seconds: float, deliver: Deliver) -> None:
-    """Have a new sink pass on an excerpt of each interval. That runs under its lock."""
-    sink._excerpt_seconds, sink._deliver = seconds, deliver
+def deliver_excerpts(sink: Analyzer, seconds: float, delivers: Sequence[Deliver]) -> None:
+    """Have a new sink pass on an excerpt of each interval and band. That runs under its lock."""
+    sink._excerpt_seconds, sink._delivers = seconds, delivers
     sink.reset()
 
 

@@ -101,7 +101,7 @@ class PeakRecorder(Analyzer):
         most = options.whole("max_bytes", max_bytes, 1)
         self._excerpts: deque[Excerpt] = deque()
         self._excerpt_seconds = checked_seconds("length", length, rate)
-        self._deliver = self._excerpts.append
+        self._delivers = [self._excerpts.append]
         self._told = 0
         super().__init__(
             rate,

@@ -18,6 +18,7 @@ from .console import CommandError
 
 T = TypeVar("T")
 
+MOST_BANDS = 256
 _PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
@@ -93,6 +94,30 @@ class NamedBand(Band):
     """It equals the same band with another name, or with none."""
 
     name: str
+
+
+class GridBand(NamedBand):
+    """One of the channels of `--grid`."""
+
+    grid: tuple[float, float]
+    """The first and the last of their centers."""
+
+
+def _grid(text: str) -> list[GridBand]:
+    """The argument type of FIRST:SPACING:COUNT."""
+    if len(parts := text.split(":")) != 3 or not (spacing := quantity(parts[1])) > 0:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not FIRST:SPACING:COUNT, such as -1M:12.5k:160"
+        )
+    first, channels = (
+        quantity(parts[0]),
+        checked(lambda n: options.whole("COUNT", n, 1, MOST_BANDS))(parts[2]),
+    )
+    # The filter reaches a tenth of the width past each edge, and so ends where the channel does.
+    bands = [GridBand(round(first + n * spacing, 6) + 0, spacing / 1.2) for n in range(channels)]
+    for band in bands:
+        band.name, band.grid = with_prefix(band.center, "Hz", 12), (first, bands[-1].center)
+    return bands
 
 
 def _band_with_any_name(text: str) -> Band:
@@ -176,6 +201,17 @@ def add_measurement_flags(
         "CENTER is an offset from the center frequency; above half the sample rate, it is "
         "an absolute frequency" + several * several_bands,
     )
+    if several_bands:
+        add(
+            "--grid",
+            dest="band",
+            type=_grid,
+            action="extend",
+            metavar="FIRST:SPACING:COUNT",
+            help="measure COUNT channels, SPACING Hz apart, such as 446.00625M:12.5k:16. FIRST is "
+            "the center of the lowest, as in --band. Each band is SPACING / 1.2 wide, so that its "
+            "filter ends at the edge of its channel",
+        )
     add_envelope_flag(group)
     add_gate_flag(group)
     add("--remove-dc", action="store_true", help="remove the DC offset (the mean) before measuring")

@@ -7,6 +7,7 @@ from ..measurements.statistics.idle_time import IdleTime
 from ..measurements.statistics.transients import Transients
 
 NEVER_OPENED = "the gate never opened: lower --gate"
+NO_IDLE_TIME = "--gate auto found no idle time, and kept every sample"
 _NOTABLE_SHARE = 0.05
 """Of the power for DC: from here on the average is 0.2 dB out."""
 
@@ -45,7 +46,7 @@ def advice(report: Report, options: StatisticsOptions) -> list[str]:
 
 def gate_advice(report: Report, options: StatisticsOptions) -> list[str]:
     if options.gate_db == "auto" and report.gate_db is None and report.samples:
-        return ["--gate auto found no idle time, and kept every sample"]
+        return [NO_IDLE_TIME]
     return []
 
 

@@ -73,8 +73,9 @@ class _Input:
         self.hold.add(Part(report.samples, counted.reference * report.samples, counted.peak))
 
     def meter_state(self, total: Report, statistics: StreamStatistics) -> MeterState:
-        powers = statistics.since_split()
-        shown = self.hold.update(time.monotonic(), Part(powers.samples, powers.sum, powers.peak))
+        powers = statistics.bands[0].latest.powers()
+        part = Part(powers.samples, powers.average * powers.samples, powers.peak)
+        shown = self.hold.update(time.monotonic(), part)
         return MeterState(*shown, total, self._has_clipped_lately(total))
 
     def trace(self, total: Report, statistics: StreamStatistics) -> Trace:
@@ -97,7 +98,7 @@ class _Input:
 
     def _follow_peak(self, total: Report, statistics: StreamStatistics) -> None:
         """The last peak stays until enough has come after a new one to fill the filter."""
-        excerpt = statistics.excerpts.excerpt(total) if statistics.excerpts else None
+        excerpt = keeper.excerpt(total) if (keeper := statistics.bands[0].excerpts) else None
         if not total.samples or (excerpt and excerpt.length - excerpt.peak > statistics.delay):
             self.excerpt = excerpt
 
@@ -297,9 +298,12 @@ class Dashboard(Analyzer):
         stream, entry = super()._new_stream(port, timeline, start), self._displayed[port]
         self._keep_symbols_in_step(port, start)
         if entry.symbols:
-            stream.statistics.followers.append(entry.symbols.follow)
+            stream.statistics.bands[0].followers.append(entry.symbols.follow)
         entry.clear()
         return stream
+
+    def _needs_full_rate(self) -> bool:
+        return bool(self._displayed[0].symbols) or super()._needs_full_rate()
 
     def _least_excerpt(self, statistics: StreamStatistics) -> int:
         return samples_for_view(statistics.options, statistics.delay)

@@ -37,9 +37,6 @@ GATE_CELLS = 4
 RINGING = 0.02
 """Around a burst, a band's filter rings at under this share of the burst's peaks."""
 
-RATE_STEP = 16
-"""A factor by which the rate is changed is a multiple of this, the widest vector."""
-
 LOOK_BACK = 11
 LOOK_AHEAD = 12
 """The points between a sample and the next are interpolated from this many on either side."""

@@ -59,6 +59,23 @@ class Filter(Protocol):
         """
 
 
+class FilterBank(Protocol):
+    """Overlap-save in two halves, so that many filters can share the first. It keeps no state."""
+
+    def transform(self, x: Samples, start: int, spectra: Samples) -> None:
+        """Write the FFT of a frame to each row. The samples must be valid.
+
+        The first frame begins at `start`, and each overlaps the next. Zeros lie beyond x's ends.
+        """
+
+    def run(self, spectra: Samples, response: Samples, first_bin: int, out: Samples) -> None:
+        """Write a filter's results, or their real parts. The first is that of the first taps' run.
+
+        The response is that of the bins from `first_bin` on, over the size, and zero elsewhere.
+        Bins wrap around in both FFTs, so a lower rate folds them, and a higher one interpolates.
+        """
+
+
 class Transform(Protocol):
     @property
     def rows(self) -> int:
@@ -84,14 +101,8 @@ class Backend(Protocol):
     def Filter(self, response: Samples, taps: int) -> Filter:
         """Make a filter of so many taps, from their FFT, which is longer."""
 
-    def decimate(self, x: Samples, taps: Samples, out: Samples) -> None:
-        """Write the sum of the products of the taps with the samples from each row's length on.
-
-        All are complex, and the rows of taps are a multiple of RATE_STEP long.
-        """
-
-    def interpolate(self, x: Samples, taps: Samples, out: Samples) -> None:
-        """For each run of as many samples as taps has rows, write those rows' weighted sum."""
+    def FilterBank(self, size: int, overlap: int, out_size: int) -> FilterBank:
+        """Make filters of `overlap + 1` taps, whose output has `out_size / size` of the rate."""
 
     def Meter(self, is_complex: bool, taps: Floats, cyclic: bool) -> Meter:
         """Make a meter. With `cyclic`, each frame is interpolated as one period of a signal."""

@@ -23,6 +23,12 @@ def as_label(text: str) -> str:
     return " " * text.startswith("_") + as_text(text)
 
 
+def frequency_unit(furthest: float) -> tuple[str, int]:
+    """Return the unit for an axis that reaches so many Hz, and the Hz in one of it."""
+    power = sum(furthest >= least for least in (2e3, 2e6))
+    return ("Hz", "kHz", "MHz")[power], 1000**power
+
+
 def add_legend(axes: Any, place: str, named: Sequence[Any] | None = None) -> None:
     """`named` is the curves to name, by default all that have a label. The last is never cut."""
     named = list(axes.get_legend_handles_labels()[0] if named is None else named)

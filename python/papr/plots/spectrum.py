@@ -7,7 +7,7 @@ import numpy as np
 
 from ..measurements.conditioning.band.taps import SKIRT
 from ..measurements.spectrum.two_tone import TwoTone, products_of
-from .figure import add_legend, as_label
+from .figure import add_legend, as_label, frequency_unit
 from .measured import Measured, units
 
 _MAX_SPECTRUM_DB = 130
@@ -54,8 +54,7 @@ def draw_spectra(axes: Any, signals: Sequence[Measured]) -> None:
     is_tuned = all(signal.report.frequency is not None for _, signal, _ in drawn)
     origins = [(is_tuned and signal.report.frequency) or 0.0 for signal in signals]
     furthest = max(np.abs(density[0] + origins[index]).max() for index, _, density in drawn)
-    power = min(2, max(0, int(np.log10(furthest / 2) // 3)))
-    scale, named = 1000**power, []
+    (unit, scale), named = frequency_unit(furthest), []
     spans: dict[tuple[float, float], str] = {}
     for index, signal, (frequencies, density_db) in drawn:
         x = (frequencies + origins[index]) / scale
@@ -79,7 +78,7 @@ def draw_spectra(axes: Any, signals: Sequence[Measured]) -> None:
     axes.set_ylim(bottom - 3, top + 3 + room_for_legend)
     axes.ticklabel_format(axis="x", useOffset=False)
     has_rate = all(signal.report.sample_rate for _, signal, _ in drawn)
-    unit = ("Hz", "kHz", "MHz")[power] if has_rate else "cycles a sample"
+    unit = unit if has_rate else "cycles a sample"
     axes.set(xlabel=f"frequency ({unit})", title="Spectrum")
     axes.set(ylabel=f"power density ({units(signals, '/Hz' * has_rate)})")
     add_legend(axes, "upper left", [*shaded.values(), *named])

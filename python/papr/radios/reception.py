@@ -1,8 +1,7 @@
-"""The flowgraph from a source to its analyzers, and the watch that is kept over its stream."""
+"""The flowgraph from a source to its analyzer, and the watch that is kept over its stream."""
 
 import threading
 from collections import deque
-from collections.abc import Sequence
 from time import monotonic
 
 from gnuradio import blocks, gr
@@ -22,30 +21,28 @@ _POLLS_KEPT, _OVERLOAD_SHARE = 40, 0.8
 
 
 class Reception:
-    """One run of a source. Its counts begin at 0, though the sinks may have had earlier runs."""
+    """One run of a source. Its counts begin at 0, though the sink may have had earlier runs."""
 
     def __init__(
-        self, source: Source, sinks: Sequence[Analyzer], settings: Settings, duration: float | None
+        self, source: Source, sink: Analyzer, settings: Settings, duration: float | None
     ) -> None:
-        """The sinks leave out the settling time themselves. The `duration` begins after it."""
+        """The sink leaves out the settling time itself. The `duration` begins after it."""
         self.failure: Exception | None = None
         self.arrived = 0
         """Samples that the source had given at the last poll."""
         self.silence = 0.0
-        """Seconds for which the sinks have had nothing to do."""
-        self._source, self._sinks, self._settings = source, sinks, settings
+        """Seconds for which the sink has had nothing to do."""
+        self._source, self._sink, self._settings = source, sink, settings
         chain, rate = list(source.blocks), source.sample_rate
         self._unsettled = round(settings.settle * (rate or 0))
         self._wanted = MAX_COUNT
         self._wall_limit = duration + settings.settle if duration and not rate else None
         if duration and rate:
             self._wanted = min(MAX_COUNT, self._unsettled + max(1, round(duration * rate)))
-            item_size = sinks[0].input_signature().sizeof_stream_item(0)
+            item_size = sink.input_signature().sizeof_stream_item(0)
             chain.append(blocks.head(item_size, self._wanted))
         self._graph = gr.top_block()
-        self._graph.connect(*chain, sinks[0])
-        for sink in sinks[1:]:
-            self._graph.connect(chain[-1], sink)
+        self._graph.connect(*chain, sink)
         self._taken = 0
         self._backlogs: deque[bool] = deque(maxlen=_POLLS_KEPT)
         is_paced = source.is_live or not source.is_finite
@@ -70,7 +67,7 @@ class Reception:
 
     def poll(self) -> bool:
         """Return whether the stream goes on. Call it many times a second."""
-        has_ended = not self._waiter.is_alive() or any(map(failure_of, self._sinks))
+        has_ended = not self._waiter.is_alive() or bool(failure_of(self._sink))
         self._count()
         if self._taken >= self._wanted:
             return False
@@ -113,7 +110,7 @@ class Reception:
         return self._pace.warning(is_busy or not self._source.is_live)
 
     def _count(self) -> None:
-        taken = int(min(sink.nitems_read(0) for sink in self._sinks))
+        taken = int(self._sink.nitems_read(0))
         arrived = max(taken, self.count_arrived())
         now, has_backlog = monotonic(), arrived > taken
         self.silence += min(now - self._polled_at, _LONGEST_POLL_SECONDS)
@@ -126,7 +123,7 @@ class Reception:
 
     def _why_it_ended(self) -> Exception | None:
         block = self._source.blocks[0]
-        error = next(filter(None, map(failure_of, self._sinks)), None) or (
+        error = failure_of(self._sink) or (
             block.error if isinstance(block, IteratorSource) else None
         )
         if error:

@@ -1,6 +1,5 @@
 """Keeps a source open and measured, for one run or through any number of failures."""
 
-from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from time import monotonic
 from typing import Protocol
@@ -31,11 +30,14 @@ class OpenError(Exception):
 
 
 class Owner(Protocol):
+    labels: list[str]
+    """One for each band."""
+
     def open_source(self) -> tuple[Settings, Source]:
         """It may run in another thread, and raises `OpenError`."""
 
-    def sinks_for(self, settings: Settings, source: Source) -> Sequence[Analyzer]:
-        """Return the same ones each time that the source is opened."""
+    def sink_for(self, settings: Settings, source: Source) -> Analyzer:
+        """Return the same one each time that the source is opened."""
 
     def on_rows(self, rows: list[Row]) -> None:
         """Take each band's row of one interval."""
@@ -56,7 +58,7 @@ class Link:
         reconnects: bool,
         has_reset: bool,
     ) -> None:
-        """`has_reset` says that somebody may restart the sinks' totals."""
+        """`has_reset` says that somebody may restart the sink's totals."""
         self.failure: Exception | None = None
         """Why the source is down."""
         self.has_been_up = self.has_failed = False
@@ -76,15 +78,14 @@ class Link:
 
     def begin(self, settings: Settings, source: Source) -> None:
         """Start to measure an open source. Otherwise `poll` opens it."""
-        sinks = self._owner.sinks_for(settings, source)
+        sink = self._owner.sink_for(settings, source)
         if not self.rows:
-            self.rows = Rows(sinks, self._reconnects, self._has_reset)
+            self.rows = Rows(sink, len(self._owner.labels), self._reconnects, self._has_reset)
             self._rate = source.sample_rate
-            for sink in sinks:
-                sink.set_frequency(source.frequency)
+            sink.set_frequency(source.frequency)
         self._clock = SampleClock(source.sample_rate, source.opened_at)
         self.rows.begin_stream(self._clock)
-        reception = Reception(source, sinks, settings, self._remaining)
+        reception = Reception(source, sink, settings, self._remaining)
         with self._deadline(_OPEN_SECONDS):
             reception.start()
         self.reception, self._is_stalled = reception, False
@@ -143,8 +144,7 @@ class Link:
             return
         is_stalled = reception.silence > max(_LEAST_STALL_SECONDS, _STALL_SHARE * self._timeout)
         if self._reconnects and is_stalled and not self._is_stalled and self.rows:
-            for sink in self.rows.sinks:
-                end_interval(sink)
+            end_interval(self.rows.sink)
         self._is_stalled = is_stalled
         self._pass_on_rows(reception)
 
@@ -184,7 +184,7 @@ class Link:
         assert self.rows
         is_wrong_setting = isinstance(failure, SettingError) and not self.has_been_up
         has_time = self._remaining is None or self._remaining > 0
-        is_ours = any(map(failure_of, self.rows.sinks))
+        is_ours = bool(failure_of(self.rows.sink))
         return self._reconnects and has_time and not (is_wrong_setting or is_ours)
 
     def _retry(self, failure: Exception, silence: float = 0.0) -> None:

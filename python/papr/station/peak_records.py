@@ -37,19 +37,23 @@ class PeakRecords:
     """Rows wait here for their files, so that none names a file that does not exist."""
 
     def __init__(
-        self, folder: PeakFolder, sinks: Sequence[Analyzer], seconds: float, limits: Sequence[Limit]
+        self,
+        folder: PeakFolder,
+        sink: Analyzer,
+        bands: int,
+        seconds: float,
+        limits: Sequence[Limit],
     ) -> None:
-        """Make it before the sinks start."""
+        """Make it before the sink starts."""
         self._folder = folder
         self._limits = [limit for limit in limits if limit.kind == "upper"]
-        self._excerpts: list[deque[Excerpt]] = [deque() for _ in sinks]
-        self._last_offsets = [-1] * len(sinks)
+        self._excerpts: list[deque[Excerpt]] = [deque() for _ in range(bands)]
+        self._last_offsets = [-1] * bands
         """Of each band's latest row. An excerpt may come before its row, or after it."""
         self._wanted: dict[tuple[int, int], _Record] = {}
         """By band and first sample."""
         self._held: deque[tuple[list[Row], dict[int, _Record]]] = deque()
-        for sink, excerpts in zip(sinks, self._excerpts, strict=True):
-            deliver_excerpts(sink, seconds, excerpts.append)
+        deliver_excerpts(sink, seconds, [excerpts.append for excerpts in self._excerpts])
 
     def add(self, rows: list[Row], entry_of: Callable[[int, Row], Mapping[str, Any]]) -> None:
         """Take each band's row of one interval. `entry_of` gives a band's row as a log has it."""
@@ -75,7 +79,7 @@ class PeakRecords:
             yield self._release()
 
     def finish(self, must_end: Callable[[], bool]) -> Iterator[list[Row]]:
-        """After the sinks have stopped, wait for the disk, and yield the last rows."""
+        """After the sink has stopped, wait for the disk, and yield the last rows."""
         self._save_excerpts()
         self._folder.finish(_PATIENCE_SECONDS, must_end)
         while self._held:

@@ -34,7 +34,7 @@ class Stream:
         checked = StatisticsOptions.checked(sample_rate=sample_rate, **options)
         self.statistics, self.excerpts, self.reports = StreamStatistics(checked), [], []
         self.keeper = ExcerptKeeper(length / RATE, deliver=self.excerpts.append)
-        self.statistics.excerpts = self.keeper
+        self.statistics.bands[0].excerpts = self.keeper
         self._intervals = IntervalReports(self.statistics, interval, cumulative=False)
 
     def push(self, x, longest=20_000, seed=0):
@@ -104,9 +104,9 @@ def test_the_gate_may_take_a_peak_back():
     stream.keeper.announce(0, len(x), stream.statistics.timeline)
     stream.statistics._count(
         [
-            Piece(sure, whole_span(100_000)),
-            Piece(provisional, whole_span(100_000), provisional=1),
-            Piece(idle, NO_SPANS, retracts=1),
+            Piece((sure,), whole_span(100_000)),
+            Piece((provisional,), whole_span(100_000), provisional=1),
+            Piece((idle,), NO_SPANS, retracts=1),
         ]
     )
     total = stream.statistics.report()
@@ -178,7 +178,9 @@ def test_the_close_view_shows_what_was_measured(backend, options):
     x = np.float32(2**0.5 * x.real) if "envelope" in options else np.complex64(x)
     checked = StatisticsOptions.checked(sample_rate=RATE, offset_db=3, backend=backend, **options)
     statistics = StreamStatistics(checked)
-    statistics.excerpts = keeper = ExcerptKeeper(0, samples_for_view(checked, statistics.delay))
+    statistics.bands[0].excerpts = keeper = ExcerptKeeper(
+        0, samples_for_view(checked, statistics.delay)
+    )
     statistics.push(x)
     statistics.finish()
     view = close_view(keeper.excerpt(report := statistics.report()), checked)

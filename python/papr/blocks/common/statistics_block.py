@@ -98,7 +98,7 @@ class StatisticsBlock(TakesCommands, SendsMessages, Block):
         """Until it has seen idle time, an automatic gate has no threshold."""
         if not self._gate_patience:
             return
-        if all(statistics.gate_db is not None for statistics in inputs):
+        if all(statistics.has_gate_level for statistics in inputs):
             self._gate_patience = None
         elif self._gate_patience.has_run_out(has_stopped):
             self._gate_patience = None

@@ -5,7 +5,7 @@ import itertools
 import sys
 import textwrap
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from ...recordings.messages import WriteError, cause
 from ...recordings.opening import one_channel
 from ...recordings.recording import Annotation, Recording, RecordingError
 from .. import arguments as flags
-from ..bands import band_in, band_labels, typed_bands
+from ..bands import band_in, band_labels, has_grid, typed_bands
 from ..console import (
     INTERRUPTED,
     CommandError,
@@ -32,7 +32,8 @@ from ..console import (
 )
 from ..input_files import add_input_flags, open_inputs, options_for
 from .measuring import Request, Result, measure_selection
-from .printers import CsvPrinter, JsonPrinter, TablePrinter
+from .plotting import save_grid_plot, save_plot
+from .printers import CsvPrinter, JsonPrinter, Results, TablePrinter
 from .selection import Selection
 from .spectrum_output import ExtraFigures, RequestedFigures, add_extra_flags
 
@@ -119,7 +120,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=flags.plot_path,
         metavar="FILE",
         help="save a plot of the CCDF, the power over time and a close view of the peak, as PNG, "
-        "SVG or PDF. With --band or --imd, it also shows the spectrum",
+        "SVG or PDF. With --band or --imd, it also shows the spectrum. With --grid, it shows "
+        "the channels' powers and duty cycles against frequency",
     )
     group.add_argument(
         "--max-papr",
@@ -167,13 +169,14 @@ class _Run:
         self._interrupt = interrupt
         self._bands: list[Band | None] = [*typed_bands(arguments)] or [None]
         self._labels = band_labels(arguments)
+        self._is_grid = has_grid(arguments)
         self._requested = RequestedFigures.of(arguments)
         self._printer: JsonPrinter | TablePrinter = (
             JsonPrinter() if arguments.json else TablePrinter()
         )
         if arguments.csv:
             self._printer = CsvPrinter(bool(arguments.frames), self._requested)
-        self.to_plot: list[tuple[Result, ExtraFigures]] = []
+        self.to_plot: Results = []
         self.inputs: list[str | Path] = list(arguments.files)
         self.statuses = {int(Status.OK)}
 
@@ -195,8 +198,7 @@ class _Run:
             self.inputs += recording.other_files
             with self._noting_errors(f"{name}, {recording.name}" if len(recordings) > 1 else name):
                 for selection in _selections(file, recording, self._arguments):
-                    for result, found in self._measure(selection):
-                        self._show(result, found)
+                    self._show(self._measure(selection))
                     if self._interrupt.happened:
                         # It is the usual way to end a pipe from a radio.
                         self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
@@ -244,53 +246,61 @@ class _Run:
             self._printer.burst(selection, next(numbers), report)
 
         over_time = None
-        if arguments.plot:
-            is_complex = recording.is_complex or options.envelope
-            over_time = PowerOverTime(is_complex, selection.count, options.backend)
-        frames = _frame_statistics(arguments)
+        if arguments.plot and not self._is_grid:
+            over_time = PowerOverTime(selection.count, options.backend)
         return Request(
-            selection, options, frames, over_time, on_burst if arguments.bursts else None
+            selection,
+            options,
+            _frame_statistics(arguments),
+            over_time,
+            on_burst if arguments.bursts else None,
+            checks_reach=not isinstance(typed, flags.GridBand),  # Its filter ends with its channel.
         )
 
-    def _measure(self, selection: Selection) -> list[tuple[Result, ExtraFigures]]:
+    def _measure(self, selection: Selection) -> Results:
         options = options_for(selection.recording, self._options, self._arguments)
         requests = [
             self._request(self._of_band(selection, band, label), options, band)
             for band, label in zip(self._bands, self._labels, strict=True)
         ]
         if not (self._requested.spectrum or self._requested.back_off):
-            results = measure_selection(selection, requests, self._interrupt)
+            results, _ = measure_selection(selection, requests, self._interrupt)
             return [(result, ExtraFigures(self._requested)) for result in results]
         from .spectrum_and_back_off import SpectrumAndBackOff
 
-        with ExitStack() as stack:
-            extras = []
-            for request in requests:
-                extra = SpectrumAndBackOff(request.selection, request.options, self._requested)
-                extras.append(stack.enter_context(closing(extra)))
-                request.followers.extend(extra.followers)
-            if self._requested.spacing:
-                requests.append(Request(selection, options, wants_advice=False))
-            results = measure_selection(selection, requests, self._interrupt)
-            whole = results.pop().report if self._requested.spacing else None
-            measured = []
-            for result, extra in zip(results, extras, strict=True):
-                found = extra.figures(result, whole, self._interrupt)
-                measured.append((replace(result, warnings=result.warnings + found.warnings), found))
-            return measured
+        with closing(SpectrumAndBackOff(requests, self._requested)) as extras:
+            with_whole = bool(self._requested.spacing)
+            results, whole = measure_selection(selection, requests, self._interrupt, with_whole)
+            figures = extras.figures(results, whole, self._interrupt)
+            return [
+                (replace(result, warnings=result.warnings + found.warnings), found)
+                for result, found in zip(results, figures, strict=True)
+            ]
 
-    def _show(self, result: Result, found: ExtraFigures) -> None:
-        arguments, selection = self._arguments, result.selection
-        papr_db, limit = result.report.papr_db, arguments.max_papr
-        if not result.report.total_samples and selection.annotation is None:
+    def _show(self, measured: Results) -> None:
+        first = measured[0][0]
+        if not first.report.total_samples and first.selection.annotation is None:
             raise RecordingError("interrupted" if self._interrupt.happened else "no samples came")
-        self._printer.result(result, found)
+        if self._is_grid:
+            self._printer.grid(measured, self._options.gate_db is not None)
+        for result, found in measured:
+            if not self._is_grid:
+                self._printer.result(result, found)
+            self._judge(result, found)
+        drawn = [each for each in measured if each[0].report.samples]
+        if self._arguments.plot and drawn:
+            self.to_plot += measured if self._is_grid else drawn
+
+    def _judge(self, result: Result, found: ExtraFigures) -> None:
+        selection, papr_db, limit = (
+            result.selection,
+            result.report.papr_db,
+            self._arguments.max_papr,
+        )
         for error in found.errors:
             self.fail(f"{selection.name}: {error}")
         if found.was_interrupted:
             self.statuses.add(INTERRUPTED)
-        if arguments.plot and papr_db is not None:
-            self.to_plot.append((result, found))
         if limit is not None and papr_db is None:
             self.fail(f"{selection.name}: nothing was measured, so --max-papr cannot be judged")
         elif limit is not None and papr_db > limit:
@@ -317,29 +327,6 @@ def _frame_statistics(arguments: argparse.Namespace) -> FrameStatistics | None:
         raise CommandError(str(error)) from None
 
 
-def _save_plot(results: list[tuple[Result, ExtraFigures]], path: str) -> None:
-    from ...plots.analysis import save_analysis
-    from ...plots.measured import Measured
-
-    signals = [
-        Measured(
-            name=result.selection.name,
-            report=result.report,
-            over_time=result.over_time,
-            left_out=result.left_out,
-            close_view=result.close_view,
-            frames=result.frames,
-            density=found.curve,
-            spacing=found.requested.spacing,
-            aclr_db=found.aclr_db,
-            two_tone=found.two_tone,
-        )
-        for result, found in results
-        if result.over_time and result.close_view
-    ]
-    save_analysis(signals, path)
-
-
 def run(arguments: argparse.Namespace) -> int:
     if arguments.annotations and (arguments.start or arguments.length):
         raise CommandError("--annotations cannot go with --start or --length")
@@ -360,7 +347,7 @@ def run(arguments: argparse.Namespace) -> int:
             job.analyze(file)
     if job.to_plot:
         refuse_to_overwrite(arguments.plot, job.inputs)
-        _save_plot(job.to_plot, arguments.plot)
+        (save_grid_plot if has_grid(arguments) else save_plot)(job.to_plot, arguments)
     elif arguments.plot:
         job.fail(f"{arguments.plot}: nothing was measured, so there is nothing to plot")
     return Status.ERROR if Status.ERROR in job.statuses else max(job.statuses)

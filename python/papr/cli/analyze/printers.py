@@ -18,9 +18,12 @@ from ...measurements.reports.rows import (
 from ...measurements.statistics.frames import FrameStatistics
 from ..arguments import tuning
 from ..console import complain, printable
+from ..report_rows import ReportRow, shared_warnings, table_lines
 from .measuring import Result
 from .selection import Selection
 from .spectrum_output import ExtraFigures, RequestedFigures
+
+Results = list[tuple[Result, ExtraFigures]]
 
 
 def _frame_figures(frames: FrameStatistics) -> dict[str, Any]:
@@ -39,16 +42,32 @@ def _time_digits(sample_rate: float) -> int:
     return max(0, math.ceil(math.log10(sample_rate)) - 1)
 
 
+def _row(result: Result, found: ExtraFigures) -> ReportRow:
+    more = found.cells()
+    if result.frames:
+        more["highest frame PAPR"] = _frame_figures(result.frames)["frame_max_papr_db"]
+    return ReportRow(result.selection.label or "", result.report, result.warnings, more)
+
+
 class JsonPrinter:
     def burst(self, selection: Selection, number: int, report: Report) -> None:
         self._write(self._entry(selection, number, report) | {"warnings": []})
 
     def result(self, result: Result, found: ExtraFigures) -> None:
+        self._write_result(result, found)
+        for warning in result.warnings:
+            complain(f"{result.selection.name}: warning: {warning}")
+
+    def grid(self, channels: Results, has_gate: bool) -> None:
+        for result, found in channels:
+            self._write_result(result, found)
+        for warning in shared_warnings([_row(*each) for each in channels]):
+            complain(f"{channels[0][0].selection.all_bands.name}: warning: {warning}")
+
+    def _write_result(self, result: Result, found: ExtraFigures) -> None:
         frames = _frame_figures(result.frames) if result.frames else {}
         entry = self._entry(result.selection, None, result.report)
         self._write(entry | frames | found.fields() | {"warnings": result.warnings})
-        for warning in result.warnings:
-            complain(f"{result.selection.name}: warning: {warning}")
 
     def _entry(self, selection: Selection, burst: int | None, report: Report) -> dict[str, Any]:
         return {
@@ -110,17 +129,31 @@ class TablePrinter:
 
     def result(self, result: Result, found: ExtraFigures) -> None:
         self._introduce(result.selection)
-        for row in self._waiting.pop(result.selection.band, []) if result.selection.band else []:
-            self._print_burst(result.selection, row)
+        self._print_waiting(result.selection)
         print("\n" * self._has_bursts + str(result.report))
         if lines := found.lines(result.report):
             print("", *lines, sep="\n")
         if result.frames:
             self._print_frames(result.frames)
-        if result.warnings:
+        self._print_warnings(result.warnings)
+
+    def grid(self, channels: Results, has_gate: bool) -> None:
+        for result, _ in channels:
+            self._print_waiting(result.selection)
+        self._introduce(channels[0][0].selection.all_bands)
+        rows = [_row(*each) for each in channels]
+        print(*table_lines(rows, has_gate), sep="\n")
+        self._print_warnings(shared_warnings(rows))
+
+    def _print_warnings(self, warnings: list[str]) -> None:
+        if warnings:
             print()
-        for warning in result.warnings:
+        for warning in warnings:
             print(f"warning: {printable(warning)}")
+
+    def _print_waiting(self, selection: Selection) -> None:
+        for row in self._waiting.pop(selection.band, []) if selection.band else []:
+            self._print_burst(selection, row)
 
     def _print_burst(self, selection: Selection, row: str) -> None:
         self._introduce(selection)

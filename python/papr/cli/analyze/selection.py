@@ -1,7 +1,7 @@
 """A stretch of one signal of a recording."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...inputs.band import Band
 from ...kernels.constants import Samples
@@ -26,6 +26,10 @@ class Selection:
 
     def read(self) -> Iterator[Samples]:
         return self.recording.read(self.channel, self.start, self.count)
+
+    @property
+    def all_bands(self) -> "Selection":
+        return replace(self, band=None, label=None)
 
     @property
     def name(self) -> str:

@@ -2,11 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from ...inputs.band import Band
+from ...inputs.memory import how_many_fit
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...measurements.conditioning.prescan import prescan
@@ -14,6 +15,7 @@ from ...measurements.reports.report import Report, is_real
 from ...measurements.spectrum.power_spectrum import Spectrum, adjacent_bands
 from ...measurements.spectrum.running import (
     ConditionedSpectrum,
+    frame_size,
     resolution_for_all_figures,
 )
 from ...measurements.statistics.idle_time import idle_time
@@ -23,7 +25,7 @@ from ...signals.back_off import find_back_off
 from ..console import CommandError, Interrupt
 from ..progress import with_progress
 from ..report_warnings import idle_advice
-from .measuring import Result
+from .measuring import Request, Result
 from .selection import Selection
 from .spectrum_output import ExtraFigures, RequestedFigures
 
@@ -34,6 +36,10 @@ _CURVE_BANDS = 12
 _CURVE_SPACINGS = 4
 """Of two tones, on either side."""
 _NOTABLE_SHARE = 0.05
+_BYTES_PER_BIN = 56
+"""For a spectrum's held samples and its sums, and for what its gate holds back."""
+_SPARE_BYTES = 400 << 20
+"""To work out the figures of one of them."""
 
 
 class _Interrupted(Exception):
@@ -41,8 +47,65 @@ class _Interrupted(Exception):
 
 
 class SpectrumAndBackOff:
-    """Of one selection. Making it checks the request against the signal, before any is read."""
+    """Of the bands of one selection. Making it checks the requests, before any sample is read."""
 
+    def __init__(self, requests: Sequence[Request], requested: RequestedFigures) -> None:
+        """It adds to the requests what must see the pass that makes their reports."""
+        first, recording = requests[0], requests[0].selection.recording
+        self._bands = [_OneBand(one.selection, one.options, requested) for one in requests]
+        self._spectra: list[ConditionedSpectrum] = []
+        """One for all the bands, unless each has a gate that keeps other samples."""
+        if requested.spectrum:
+            rate = recording.sample_rate or 1.0
+            steps = [
+                resolution_for_all_figures(rate, one.options.band, requested.spacing, requested.imd)
+                for one in requests
+            ]
+            steps = [min(steps)] if first.options.gate_db is None else steps
+            _refuse_too_many(len(steps), frame_size(rate, min(steps)), first.selection)
+            for request, step in zip(requests, steps, strict=False):
+                self._spectra.append(ConditionedSpectrum(rate, step, request.options))
+                request.followers.append(self._spectra[-1].follow)
+        self._spool = None
+        if requested.back_off and recording.length is None:
+            self._spool = Spool(recording.is_complex)
+            first.followers.append(self._spool.follow)
+
+    def figures(
+        self, results: Sequence[Result], whole: Report | None, interrupt: Interrupt
+    ) -> Iterator[ExtraFigures]:
+        spectrum = None
+        for band, result in zip(self._bands, results, strict=True):
+            if self._spectra:
+                spectrum = self._spectra.pop(0).spectrum()
+            yield band.figures(result, spectrum, self._spool, whole, interrupt)
+
+    def close(self) -> None:
+        if self._spool:
+            self._spool.close()
+
+
+def _refuse_too_many(count: int, size: int, selection: Selection) -> None:
+    if count == 1:
+        return
+    # On a pipe, the automatic gate keeps a copy to go back to.
+    per_bin = _BYTES_PER_BIN * (1 if selection.recording.length is not None else 2)
+    used = per_bin * min(size, selection.count or size)
+    if (fitting := how_many_fit(count, per_bin * size, used, _SPARE_BYTES)) < count:
+        raise CommandError(
+            f"with a gate, each band needs a spectrum of its own, of {per_bin * size / 1e6:.0f} "
+            f"MB. There is memory for {max(1, fitting)} of the {count} bands: give fewer, or leave "
+            "out --gate"
+        )
+
+
+def _reread(source: Spool | Selection, interrupt: Interrupt, purpose: str) -> Iterator[Samples]:
+    yield from with_progress(interrupt.until(source.read()), purpose, None)
+    if interrupt.happened:
+        raise _Interrupted
+
+
+class _OneBand:
     def __init__(
         self, selection: Selection, options: StatisticsOptions, requested: RequestedFigures
     ) -> None:
@@ -66,35 +129,28 @@ class SpectrumAndBackOff:
                 )
             except ValueError as error:
                 raise CommandError(f"--min-aclr: {error}") from None
-        self._spectrum = self._spool = None
-        if requested.spectrum:
-            step = resolution_for_all_figures(
-                self._rate, self._band, requested.spacing, requested.imd
-            )
-            self._spectrum = ConditionedSpectrum(self._rate, step, options)
-        if self._limits and recording.length is None:
-            self._spool = Spool(recording.is_complex)
-        self.followers = [each.follow for each in (self._spectrum, self._spool) if each]
-        """They must see the pass that makes the report."""
 
-    def figures(self, result: Result, whole: Report | None, interrupt: Interrupt) -> ExtraFigures:
+    def figures(
+        self,
+        result: Result,
+        spectrum: Spectrum | None,
+        spool: Spool | None,
+        whole: Report | None,
+        interrupt: Interrupt,
+    ) -> ExtraFigures:
         self._found.whole_papr_db = whole.papr_db if whole else None
         self._found.offset_db = result.report.offset_db
-        if self._spectrum:
-            self._read_off(self._spectrum.spectrum(), result.report)
+        if self._requested.spectrum:
+            self._read_off(spectrum, result.report)
         with ExitStack() as stack:
-            if self._spool and interrupt.happened:  # That only ended the pipe.
+            if spool and interrupt.happened:  # That only ended the pipe.
                 interrupt = stack.enter_context(Interrupt())
             try:
-                self._find_back_off(result, interrupt)
+                self._find_back_off(result, partial(_reread, spool or self._selection, interrupt))
             except _Interrupted:
                 self._found.was_interrupted = True
                 self._found.warnings.append("interrupted before all the figures were found")
         return self._found
-
-    def close(self) -> None:
-        if self._spool:
-            self._spool.close()
 
     def _check_neighbours(self) -> bool:
         if not (self._band and (spacing := self._requested.spacing)):
@@ -107,12 +163,6 @@ class SpectrumAndBackOff:
             self._found.warnings.append(f"the signal's own ACLR is not measured: {error}")
             return False
         return True
-
-    def _reread(self, purpose: str, interrupt: Interrupt) -> Iterator[Samples]:
-        samples = (self._spool or self._selection).read()
-        yield from with_progress(interrupt.until(samples), purpose, None)
-        if interrupt.happened:
-            raise _Interrupted
 
     def _read_off(self, spectrum: Spectrum | None, report: Report) -> None:
         found, band = self._found, self._band
@@ -144,15 +194,15 @@ class SpectrumAndBackOff:
         bins = spectrum.samples * (high - low) / self._rate
         return low, high, int(min(max(bins / _CURVE_AVERAGES, 100), _CURVE_POINTS))
 
-    def _find_back_off(self, result: Result, interrupt: Interrupt) -> None:
+    def _find_back_off(self, result: Result, reread: Callable[[str], Iterator[Samples]]) -> None:
         report, options = result.report, self._options
         if not self._limits:
             return
         if not report.samples:
             self._found.errors.append("nothing was measured, so there is no back-off")
             return
-        found = result.prescan or prescan(options, partial(self._reread, "DC and gate", interrupt))
-        read, back_off = partial(self._reread, "back-off", interrupt), None
+        found = result.prescan or prescan(options, partial(reread, "DC and gate"))
+        read, back_off = partial(reread, "back-off"), None
         with self._noting(self._found.errors):
             back_off = find_back_off(read, options, found, self._limits, report)
             self._found.back_off_db = back_off.db

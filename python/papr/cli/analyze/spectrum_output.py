@@ -12,6 +12,7 @@ from ...inputs.band import Band
 from ...measurements.reports.notation import with_prefix
 from ...measurements.reports.report import Report
 from .. import arguments as flags
+from ..bands import has_grid
 from ..console import CommandError
 
 if TYPE_CHECKING:
@@ -19,6 +20,13 @@ if TYPE_CHECKING:
 
 _SMOOTHNESS = 2.0
 _UNKNOWN = None, None
+_HEADINGS = {
+    "aclr_lower_db": "ACLR lower",
+    "aclr_upper_db": "ACLR upper",
+    "imd3_lower_db": "IMD3 lower",
+    "imd3_upper_db": "IMD3 upper",
+    "back_off_db": "back-off dB",
+}
 
 
 def _evm(text: str) -> float:
@@ -91,7 +99,7 @@ class RequestedFigures:
                 f"({band.width:.10g} Hz), not {spacing:.10g} Hz"
             )
         limits = arguments.max_evm, arguments.min_aclr
-        curve = bool((band or arguments.imd) and arguments.plot)
+        curve = bool((band or arguments.imd) and arguments.plot and not has_grid(arguments))
         requested = cls(spacing, *limits, smoothness or _SMOOTHNESS, curve, arguments.imd)
         if smoothness and not requested.back_off:
             raise CommandError("--smoothness needs --max-evm or --min-aclr")
@@ -156,6 +164,11 @@ class ExtraFigures:
             for side, value in zip(("lower", "upper"), pair, strict=True)
         }
         return found | {"oip3_db": calibrated(tones.oip3_db if tones else None)}
+
+    def cells(self) -> dict[str, float | None]:
+        """Return the main ones, by their headings in a table."""
+        fields = self.fields()
+        return {heading: fields[name] for name, heading in _HEADINGS.items() if name in fields}
 
     def lines(self, report: Report) -> list[str]:
         """Return them in the form of the report's own lines."""

@@ -1,6 +1,7 @@
 """What `gr_papr monitor` writes as reports arrive."""
 
 import argparse
+import math
 import os
 from collections.abc import Callable
 from typing import Any, TextIO
@@ -12,12 +13,15 @@ from ...radios.source import Source
 from ...station.alarms import Change
 from ...station.timekeeper import Row
 from ..arguments import tuning
+from ..bands import has_grid
 from ..console import printable
+from ..report_rows import ReportRow, shared_warnings, table_lines
 from .outputs import Outputs
 
 _BAR_CELLS = 40
 _BAR_RANGE_DB = 80
 _MOST_FRAMES_WAITING = 8
+_LINES_AROUND_BANDS = 5
 
 
 def _db(value: float | None) -> str:
@@ -34,6 +38,20 @@ def _peak_lines(total: Row, label: str = "") -> list[str]:
     return [f"highest peak at {clock_time(total.peak_at)}{place}"] if total.peak_at else []
 
 
+def _highest_peak_lines(labels: list[str], totals: list[Row]) -> list[str]:
+    band = max(range(len(totals)), key=lambda n: _or_lowest(totals[n].report.peak_db))
+    return _peak_lines(totals[band], labels[band])
+
+
+def _or_lowest(level: float | None) -> float:
+    return -math.inf if level is None else level
+
+
+def _with_notes(lines: list[str], peaks: list[str], warnings: list[str]) -> str:
+    notes = peaks + [f"warning: {text}" for text in warnings]
+    return "\n".join(lines + [""] * bool(notes) + notes)
+
+
 def change_text(change: Change, row: Row) -> str:
     message = change.message
     band = f"{message['label']}: " if message["label"] else ""
@@ -44,7 +62,10 @@ def change_text(change: Change, row: Row) -> str:
 class JsonReadout:
     """It is given a row for each band. One band without a name, or none, has an empty label."""
 
-    def __init__(self, outputs: Outputs, name: str, labels: list[str]) -> None:
+    def __init__(
+        self, outputs: Outputs, name: str, labels: list[str], arguments: argparse.Namespace
+    ) -> None:
+        self._is_grid, self._has_gate = has_grid(arguments), arguments.gate_db is not None
         self._outputs = outputs
         self._write = outputs.stdout.put
         self._name = printable(name)
@@ -90,11 +111,18 @@ class FinalReadout(JsonReadout):
         pass
 
     def finish(self, totals: list[Row], warnings: list[list[str]], error: str | None) -> None:
-        parts = []
-        for label, total, texts in zip(self._labels, totals, warnings, strict=True):
-            lines = [f"{label}:", ""] * bool(label) + [str(total.report)]
-            notes = _peak_lines(total) + [f"warning: {text}" for text in texts]
-            parts.append("\n".join(lines + [""] * bool(notes) + notes))
+        bands = list(zip(self._labels, totals, warnings, strict=True))
+        if self._is_grid:
+            rows = [ReportRow(label, total.report, texts) for label, total, texts in bands]
+            peak = _highest_peak_lines(self._labels, totals)
+            parts = [_with_notes(table_lines(rows, self._has_gate), peak, shared_warnings(rows))]
+        else:
+            parts = [
+                _with_notes(
+                    [f"{label}:", ""] * bool(label) + [str(total.report)], _peak_lines(total), texts
+                )
+                for label, total, texts in bands
+            ]
         heading = f"{self._heading(totals[0].report)}\n" if self._gain.mode else ""
         self._write(heading + "\n\n".join(parts) + "\n")
 
@@ -144,10 +172,11 @@ class ScreenReadout(FinalReadout):
         outputs: Outputs,
         name: str,
         labels: list[str],
+        arguments: argparse.Namespace,
         totals: Callable[[], list[Row]],
         terminal: TextIO,
     ) -> None:
-        super().__init__(outputs, name, labels)
+        super().__init__(outputs, name, labels, arguments)
         self._totals = totals
         self._terminal = terminal
         self._has_full_scale = True
@@ -166,12 +195,13 @@ class ScreenReadout(FinalReadout):
         if self._outputs.stdout.backlog < _MOST_FRAMES_WAITING:  # Ctrl-S stops a terminal.
             lines = self._of_one(latest[0]) if len(latest) == 1 else self._of_several(latest)
             heading = self._heading(latest[0].report)
-            self._draw([heading, self._labels[0] if len(latest) == 1 else "", *lines])
+            self._draw([heading, *lines])
 
     def _of_one(self, row: Row) -> list[str]:
         latest, total = row.report, self._totals()[0]
         unit, bar = latest.unit, _bar(latest) if self._has_full_scale else ""
         return [
+            self._labels[0],
             f"now   PAPR {_db(latest.papr_db)} dB   peak {_db(latest.peak_db)} {unit}"
             f"   average {_db(latest.average_db)} {unit}",
             f"      {bar}{'  CLIPPING' if latest.clipped else ''}",
@@ -188,19 +218,23 @@ class ScreenReadout(FinalReadout):
 
         width, names = max(map(len, self._labels)), f"{'PAPR':>8}{'peak':>8}{'average':>8}"
         state = "CLIPPING" if latest[0].report.clipped else f"in {latest[0].report.unit}"
-        bands = list(zip(self._labels, latest, self._totals(), strict=True))
-        peaks = [
-            (t.report.peak_db, name, t) for name, _, t in bands if t.report.peak_db is not None
-        ]
-        _, highest, top = max(peaks, key=lambda peak: peak[0], default=(0, "", bands[0][2]))
+        totals, room = self._totals(), max(1, self._room()[1] - _LINES_AROUND_BANDS)
+
+        def rank(band: int) -> tuple[bool, float, float]:
+            now, total = latest[band], totals[band].report
+            return bool(now.alarms), _or_lowest(now.report.average_db), _or_lowest(total.peak_db)
+
+        shown = sorted(sorted(range(len(latest)), key=rank, reverse=True)[:room])
         return [
+            f"the {room} strongest of {len(latest)} bands" * (room < len(latest)),
             f"{state:<{width}}{'now':>24}{'since the start':>26}",
             f"{'band':<{width}}{names}  {names}",
             *(
-                f"{label:<{width}}{cells(now)}  {cells(total)}{'  ALARM' if now.alarms else ''}"
-                for label, now, total in bands
+                f"{self._labels[n]:<{width}}{cells(latest[n])}  {cells(totals[n])}"
+                + "  ALARM" * bool(latest[n].alarms)
+                for n in shown
             ),
-            *_peak_lines(top, highest),
+            *_highest_peak_lines(self._labels, totals),
         ]
 
     def warn(self, text: str) -> None:
@@ -216,12 +250,18 @@ class ScreenReadout(FinalReadout):
         if self._lines:
             self._draw([])
 
-    def _draw(self, lines: list[str]) -> None:
+    def _room(self) -> tuple[int, int]:
         try:
             columns, rows = os.get_terminal_size(self._terminal.fileno())
         except OSError:  # It has hung up.
+            return 0, 0
+        return (columns or 80) - 1, (rows or 24) - 1
+
+    def _draw(self, lines: list[str]) -> None:
+        columns, rows = self._room()
+        if not rows:
             return
-        lines = [line[: (columns or 80) - 1] for line in lines[: (rows or 24) - 1]]
+        lines = [line[:columns] for line in lines[:rows]]
         up = f"\x1b[{self._lines}A" if self._lines else ""
         self._write(f"\r{up}" + "".join(f"{line}\x1b[K\n" for line in lines) + "\x1b[J")
         self._lines = len(lines)
@@ -247,8 +287,8 @@ def make_readout(
     totals: Callable[[], list[Row]],
 ) -> JsonReadout:
     if arguments.json or arguments.gui:
-        return (JsonReadout if arguments.json else FinalReadout)(outputs, name, labels)
+        return (JsonReadout if arguments.json else FinalReadout)(outputs, name, labels, arguments)
     # Not every console of Windows can redraw, nor tell its size to a copy of standard output.
     if out.isatty() and os.environ.get("TERM") != "dumb" and os.name != "nt":
-        return ScreenReadout(outputs, name, labels, totals, out)
-    return LineReadout(outputs, name, labels)
+        return ScreenReadout(outputs, name, labels, arguments, totals, out)
+    return LineReadout(outputs, name, labels, arguments)

@@ -1,4 +1,4 @@
-"""From the flags of `gr_papr monitor` and an open source to the blocks that measure."""
+"""From the flags of `gr_papr monitor` and an open source to the block that measures."""
 
 import argparse
 from dataclasses import replace
@@ -8,13 +8,14 @@ from ...blocks.analyzer import analyzer_c, analyzer_f, leave_final_warnings
 from ...inputs.options import MAX_COUNT
 from ...inputs.statistics_options import StatisticsOptions
 from ...radios.source import Source
+from ...station.bands_analyzer import BandsAnalyzer
 from ..bands import band_in, typed_bands
 from ..input_files import options_for
 
 _ASSUMED_RATE = 1e6
 """Sets the interval of a stream whose rate nobody has told."""
 _BUFFER_SECONDS, _MOST_BUFFER = 0.1, 1 << 21
-"""Room for a radio's samples while Python is busy with the readout."""
+"""Room for a radio's samples while Python is busy with the readout, or with many bands."""
 
 
 def fitted_options(
@@ -28,7 +29,7 @@ def fitted_options(
 
 
 def make_sink(
-    options: StatisticsOptions,
+    each: list[StatisticsOptions],
     source: Source,
     name: str,
     settle: float,
@@ -36,18 +37,23 @@ def make_sink(
 ) -> Any:
     seconds = arguments.interval or (0.1 if arguments.gui else 1.0)
     rate = source.sample_rate or _ASSUMED_RATE
-    settings: dict[str, Any] = options.for_blocks() | {
+    settings: dict[str, Any] = each[0].for_blocks() | {
         "sample_rate": source.sample_rate,
         "interval": min(MAX_COUNT, max(1, round(seconds * rate))),
         "settle": settle,
         "time_tags": not source.has_wrong_clock,
-        "buffer_size": min(_MOST_BUFFER, round(_BUFFER_SECONDS * rate)),
+        "buffer_size": min(_MOST_BUFFER, round(_BUFFER_SECONDS * rate))
+        if len(each) == 1
+        else _MOST_BUFFER,
     }
     if arguments.gui:
         from ...dashboard.sink import dashboard_c, dashboard_f
 
         settings["title"] = ", ".join(filter(None, [name, str(source.gain)]))
         sink: Any = (dashboard_c if source.is_complex else dashboard_f)(**settings)
+    elif len(each) > 1:
+        bands = [options.band for options in each if options.band]
+        sink = BandsAnalyzer(source.is_complex, bands, cumulative=False, **settings)
     else:
         sink = (analyzer_c if source.is_complex else analyzer_f)(cumulative=False, **settings)
     leave_final_warnings(sink)

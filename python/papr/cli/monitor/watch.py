@@ -37,20 +37,20 @@ _POLL_SECONDS = 0.05
 class _Watch:
     def __init__(self, arguments: argparse.Namespace, out: TextIO) -> None:
         self._arguments = arguments
-        self._labels, limits = band_labels(arguments), limits_of(arguments)
+        self.labels, limits = band_labels(arguments), limits_of(arguments)
         self._limits = limits
         self._records: PeakRecords | None = None
-        self._options = [statistics_options(arguments)] * len(self._labels)
-        self._alarms = [BandAlarms(limits, label) for label in self._labels]
+        self._options = [statistics_options(arguments)] * len(self.labels)
+        self._alarms = [BandAlarms(limits, label) for label in self.labels]
         self._chosen = chosen = ChosenSource(arguments)
         self.open_source, self._name = chosen.open, chosen.name
-        self.outputs = Outputs(arguments, out, self._labels, len(limits))
-        self.sinks: list[Any] = []
+        self.outputs = Outputs(arguments, out, self.labels, len(limits))
+        self.sink: Any = None
         self.link = Link(
             self, arguments.duration, arguments.timeout, chosen.reconnects, arguments.gui
         )
         self._readout = readouts.make_readout(
-            arguments, out, self.outputs, self._name, self._labels, self._totals
+            arguments, out, self.outputs, self._name, self.labels, self._totals
         )
         self.outputs.warn = self._readout.warn
         self._said: set[str] = set()
@@ -68,14 +68,11 @@ class _Watch:
         self.outputs.open_files()  # A wrong name must not wait for the source.
         return None
 
-    def sinks_for(self, settings: Settings, source: Source) -> list[Analyzer]:
-        if not self.sinks:
+    def sink_for(self, settings: Settings, source: Source) -> Analyzer:
+        if not self.sink:
             arguments = self._arguments
             self._options = fitted_options(self._options[0], source, arguments)
-            self.sinks = [
-                make_sink(each, source, self._name, settings.settle, arguments)
-                for each in self._options
-            ]
+            self.sink = make_sink(self._options, source, self._name, settings.settle, arguments)
             self._open_outputs(source)
         self._source_warnings = source.warnings
         warnings = (f"warning: {text}" for text in (*source.warnings, *self._start_warnings))
@@ -84,7 +81,8 @@ class _Watch:
                 self._said.add(note)
                 self._readout.warn(f"{self._name}: {note}")
         self._readout.follow(source)
-        return self.sinks
+        sink: Analyzer = self.sink
+        return sink
 
     def on_rows(self, rows: list[Row]) -> None:
         for alarms, row in zip(self._alarms, rows, strict=True):
@@ -96,7 +94,7 @@ class _Watch:
             self._records.add(rows, self._readout.entry)
         self._write(self._records.take() if self._records else [rows])
         if metrics := self.outputs.metrics:
-            for label, alarms, row in zip(self._labels, self._alarms, rows, strict=True):
+            for label, alarms, row in zip(self.labels, self._alarms, rows, strict=True):
                 metrics.add(label, row.report, alarms.states)
 
     def on_up(self) -> None:
@@ -127,7 +125,7 @@ class _Watch:
         self.outputs.check()
         # A window keeps its plots and shows the failure, unless a script waits for the end.
         stays = bool(self._arguments.gui and self.link.failure and not self._arguments.duration)
-        return (goes_on or (stays and bool(self.sinks))) and not self.outputs.has_no_reader
+        return (goes_on or (stays and bool(self.sink))) and not self.outputs.has_no_reader
 
     def finish(self, interrupt: Interrupt) -> int:
         link, outputs = self.link, self.outputs
@@ -157,7 +155,9 @@ class _Watch:
             raise CommandError(str(error)) from None
         self.outputs.open_files()
         if self.outputs.folder:
-            self._records = PeakRecords(self.outputs.folder, self.sinks, seconds, self._limits)
+            self._records = PeakRecords(
+                self.outputs.folder, self.sink, len(self.labels), seconds, self._limits
+            )
 
     def _write(self, intervals: Iterable[list[Row]]) -> None:
         for rows in intervals:
@@ -171,8 +171,8 @@ class _Watch:
         """An empty `problem` means that the source is up."""
         if self.outputs.metrics:
             self.outputs.metrics.set_source_up(not problem)
-        if self._arguments.gui and self.sinks:
-            self.sinks[0].widget().show_problem(problem)
+        if self._arguments.gui and self.sink:
+            self.sink.widget().show_problem(problem)
         if problem:
             self._readout.wait()
 
@@ -210,13 +210,13 @@ def _run(job: _Watch, has_window: bool, interrupt: Interrupt) -> None:
         return job.poll() and not interrupt.happened
 
     try:
-        while not (has_window and job.sinks):
+        while not (has_window and job.sink):
             if not goes_on():
                 return
             time.sleep(_POLL_SECONDS)
         from ...dashboard.window import show_until_closed
 
-        show_until_closed(job.sinks[0].widget(), goes_on)
+        show_until_closed(job.sink.widget(), goes_on)
     finally:
         job.link.stop()
 

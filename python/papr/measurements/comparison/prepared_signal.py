@@ -53,8 +53,8 @@ def prepared(name: str, x: NDArray[Any], is_complex: bool, options: StatisticsOp
     read = partial(chunks, x, 4 * CHUNK, backend)
     pieces = (chunk.astype(np.complex64, copy=False) if is_complex else chunk for chunk in read())
     signal, at, invalid, came_valid = np.empty(len(x), np.complex64), 0, None, 0
-    for piece in Conditioning(options, prescan(options, read)).all_of(pieces):
-        part = signal[at : at + len(piece.samples)]
+    for piece in Conditioning(options, prescan(options, read), full_rate=True).all_of(pieces):
+        part = signal[at : at + piece.length]
         part[:] = piece.signal
         came_valid += len(part) - kernels(backend).count_invalid(piece.samples)
         if kernels(backend).count_invalid(part):

@@ -13,7 +13,9 @@ import numpy as np
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import Samples
 from ...kernels.dc_offset import less_dc
-from .band.band_filter import WholeEnvelope
+from .band.band_filter import BandFilters
+from .band.envelope import hilbert_reach
+from .band.filter_design import FilterDesign
 from .chain import Conditioning, PrescanResult
 from .piece import Piece
 from .spans import listed
@@ -43,15 +45,31 @@ class Splicer:
         return np.concatenate(parts) if len(parts) > 1 else parts[0] if parts else x[:0]
 
 
+class _WholeEnvelope:
+    """Of all of a real stream but its ends. A band only tells how near to 0 Hz it must be exact."""
+
+    def __init__(self, options: StatisticsOptions) -> None:
+        band, rate = options.band, options.sample_rate or 1.0
+        reach = hilbert_reach(band.positive_part.high if band else rate, rate)
+        self._design = FilterDesign(None, rate, True, reach)
+        self._options = replace(options, gate_db=None)
+        self.is_inexact = False
+
+    def of(self, stream: Iterable[Samples], dc: complex) -> Iterator[Samples]:
+        running = BandFilters([self._design], self._options)
+        for x in stream:
+            pieces = running.push(Piece.of(x, dc))
+            yield from (piece.signal for piece in pieces if not piece.is_left_out)
+        yield from (piece.signal for piece in running.flush() if not piece.is_left_out)
+        self.is_inexact = running.balances[0].is_off
+
+
 class KeptSamples:
     """Of a record that can be read again and again."""
 
     def __init__(self, options: StatisticsOptions, prescan: PrescanResult) -> None:
         self._options, self._prescan = options, prescan
-        self._envelope = None
-        if options.envelope:
-            rate = options.sample_rate or 1.0
-            self._envelope = WholeEnvelope(options.band, rate, options.backend)
+        self._envelope = _WholeEnvelope(options) if options.envelope else None
 
     @property
     def has_inexact_envelope(self) -> bool:

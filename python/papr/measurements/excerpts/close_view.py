@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import LOOK_AHEAD, LOOK_BACK, MAX_POWER, REACH, SILENCE
 from ...kernels.true_peak_taps import interpolation_taps
+from ..conditioning.band.taps import decimation
 from ..conditioning.chain import Conditioning, cell_length
 from ..conditioning.gate.noise_floor import CELL
 from .excerpt import Excerpt
@@ -39,6 +40,11 @@ def _spacing(options: StatisticsOptions) -> int:
     return cell_length(options) // CELL
 
 
+def _decimation(options: StatisticsOptions) -> int:
+    band, rate = options.band, options.sample_rate
+    return decimation(band, rate) if band and rate else 1
+
+
 def _reach(options: StatisticsOptions) -> int:
     wanted = round(_SECONDS * (options.sample_rate or 0) / _spacing(options))
     return _spacing(options) * min(max(wanted, _FEWEST), _MOST)
@@ -46,20 +52,23 @@ def _reach(options: StatisticsOptions) -> int:
 
 def samples_for_view(options: StatisticsOptions, delay: int) -> int:
     """Return how long an excerpt a close view needs, behind a filter with this delay."""
-    return 2 * (_reach(options) + delay + REACH) + 1
+    return 2 * (_reach(options) + delay + REACH * _decimation(options)) + 1
 
 
 def close_view(excerpt: Excerpt, options: StatisticsOptions) -> CloseView:
     """The DC offset is removed and the band is taken, as for the report. The gate hides nothing."""
     conditioning = Conditioning(replace(options, gate_db=None, remove_dc=excerpt.dc or False))
     side = samples_for_view(options, conditioning.delay) // 2
-    start = max(0, excerpt.peak - side)
-    pieces = conditioning.all_of([excerpt.samples()[start : excerpt.peak + side + 1]])
-    x, peak = np.concatenate([piece.signal for piece in pieces]), excerpt.peak - start
-    step = max(1, _spacing(options) // _POINTS_PER_INDEPENDENT)
+    peak = min(excerpt.peak, side)
+    peak -= peak % _decimation(options)  # So that one of a narrow band's points lies on it.
+    pieces = list(
+        conditioning.all_of([excerpt.samples()[excerpt.peak - peak : excerpt.peak + side + 1]])
+    )
+    x, apart = np.concatenate([piece.signal for piece in pieces]), pieces[0].step
+    step = apart * max(1, _spacing(options) // _POINTS_PER_INDEPENDENT // apart)
     oversample = options.oversample if step == 1 else 1
     with np.errstate(all="ignore"):
-        x = x[peak % step :: step].astype(np.complex128)
+        x = x[peak % step // apart :: step // apart].astype(np.complex128)
         x[~(np.abs(x) ** 2 <= MAX_POWER)] = np.nan
         padded = np.pad(x, (LOOK_BACK, LOOK_AHEAD), constant_values=np.nan)
         between = [np.correlate(padded, taps) for taps in interpolation_taps(oversample)]

@@ -9,6 +9,8 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from ...inputs import options
 from ...kernels.constants import REACH, Samples
 from ..conditioning.piece import Piece
@@ -81,16 +83,16 @@ class ExcerptKeeper:
 
     def add(self, piece: Piece, possible_peaks: Callable[[], Iterable[int]]) -> None:
         """Take the next piece, once it has been counted."""
-        start, x = self._end, piece.samples
-        if not len(x):
+        if not piece.length:
             return
-        self._end = end = start + len(x)
+        start = self._end
+        self._end = end = start + piece.length
         if end < self._next_sweep:
-            self._chunks.append((start, x.copy(), piece.dc, self._arrival))
+            self._chunks.append((start, np.concatenate(piece.parts), piece.dc, self._arrival))
         else:
-            for low, high in self._sweep(possible_peaks()):
+            for low, high in self._sweep(possible_peaks(), REACH * piece.step):
                 if (low := max(low, start)) < high:
-                    part = x[low - start : high - start].copy()
+                    part = np.concatenate(piece.cut(low - start, high - start).parts)
                     self._chunks.append((low, part, piece.dc, self._arrival))
         if self._waiting and end >= self._next_delivery:
             self._deliver_whole()
@@ -131,13 +133,13 @@ class ExcerptKeeper:
         length = min(_MAX_LENGTH, max(least, round(self._seconds * (rate or _ASSUMED_RATE))))
         return peak - length // 2, peak - length // 2 + length
 
-    def _sweep(self, peaks: Iterable[int]) -> list[tuple[int, int]]:
+    def _sweep(self, peaks: Iterable[int], margin: int) -> list[tuple[int, int]]:
         """Drop what no excerpt can need. Return the ranges that are needed, in order."""
         ranges: list[tuple[int, int]] = []
         places = {self._end, *peaks, *(peak for _, peak in self._waiting)}
         for low, high in sorted(self._around(place, self._least) for place in places):
-            # True peak judges a sample only when its neighbours have come.
-            low, high = low - REACH, min(high + REACH, self._end)
+            # True peak judges a point only when its neighbours have come.
+            low, high = low - margin, min(high + margin, self._end)
             if ranges and low <= ranges[-1][1]:
                 low, before = ranges.pop()
                 high = max(high, before)

@@ -19,9 +19,9 @@ def factor_text(gain_db: float) -> str:
     return f"{math.floor(factor / step) * step:.3g}"
 
 
-def with_prefix(value: float, unit: str) -> str:
+def with_prefix(value: float, unit: str, digits: int = 9) -> str:
     power = min(3, max(0, int(math.log10(abs(value) or 1) // 3)))
-    return f"{value / 1000**power:.9g} {' kMG'[power].strip()}{unit}"
+    return f"{value / 1000**power:.{digits}g} {' kMG'[power].strip()}{unit}"
 
 
 def seconds_text(seconds: float) -> str:

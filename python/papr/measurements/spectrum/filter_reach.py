@@ -49,13 +49,14 @@ def _step(band: Band, rate: float, is_complex: bool) -> int:
 class FilterReach:
     """Follows the filter's output. At a lower rate, its spectrum costs little."""
 
-    def __init__(self, options: StatisticsOptions, is_complex: bool) -> None:
-        design, self._is_complex = FilterDesign.of(options), is_complex or options.envelope
+    def __init__(self, options: StatisticsOptions, is_complex: bool, full_rate: bool) -> None:
+        design = FilterDesign.of(options, full_rate).fitted(is_complex)
+        self._is_complex = is_complex or options.envelope
         assert design.band
         center, self._width = design.band
-        self._center = center - design.shift * self._is_complex * design.sample_rate / TURN
-        self._step = _step(design.band, design.sample_rate, self._is_complex)
-        self._rate = design.sample_rate / self._step
+        self._center = center - design.shift * self._is_complex * design.output_rate / TURN
+        self._step = _step(design.band, design.output_rate, self._is_complex)
+        self._rate = design.output_rate / self._step
         running = RunningSpectrum(self._rate, self._rate / _BINS, options.backend)
         self._running = Retractable(running, copy.deepcopy)
         self._position = 0
@@ -66,7 +67,8 @@ class FilterReach:
         x, step, first = piece.signal, self._step, -self._position % self._step
         self._position += len(x)
         parts = [
-            x[start + (first - start) % step : stop : step] for start, stop in listed(piece.spans)
+            x[start + (first - start) % step : stop : step]
+            for start, stop in listed(piece.signal_spans)
         ]
         if parts:
             self._running.value.push(np.concatenate(parts))

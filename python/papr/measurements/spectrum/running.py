@@ -43,6 +43,13 @@ def resolution_for_all_figures(
     return min(resolution_for(band.width, sample_rate, guard), step)
 
 
+def frame_size(sample_rate: float, resolution: float | None) -> int:
+    if resolution is None:
+        return _DEFAULT_SIZE
+    step = options.number("resolution", resolution, sample_rate / MAX_SIZE)
+    return min(MAX_SIZE, max(_MIN_SIZE, 1 << (math.ceil(sample_rate / step) - 1).bit_length()))
+
+
 class RunningSpectrum:
     """The spectrum of a stream that arrives in pieces, in fixed memory.
 
@@ -54,12 +61,9 @@ class RunningSpectrum:
         self, sample_rate: float, resolution: float | None = None, backend: str = "auto"
     ) -> None:
         self._sample_rate = rate = options.positive("sample_rate", sample_rate)
-        size = _DEFAULT_SIZE
-        if resolution is not None:
-            step = options.number("resolution", resolution, rate / MAX_SIZE)
-            size = max(_MIN_SIZE, 1 << (math.ceil(rate / step) - 1).bit_length())
+        size = frame_size(rate, resolution)
         kernels(backend)
-        self._periodogram = Periodogram(min(size, MAX_SIZE), backend)
+        self._periodogram = Periodogram(size, backend)
 
     @property
     def invalid(self) -> int:
@@ -104,9 +108,9 @@ class ConditionedSpectrum:
         return self.total_samples > self.invalid
 
     def follow(self, piece: Piece) -> None:
-        self.total_samples += len(piece.samples)
-        if self._options.gate_db is not None and len(piece.samples):
-            self._invalid += kernels(self._options.backend).count_invalid(piece.samples)
+        self.total_samples += piece.length
+        if self._options.gate_db is not None:
+            self._invalid += sum(map(kernels(self._options.backend).count_invalid, piece.parts))
         self._running.retract(piece)
         self._running.prepare_for(piece)
         if len(x := self._splicer.samples_of(piece)):

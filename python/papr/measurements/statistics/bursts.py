@@ -9,13 +9,12 @@ import numpy as np
 
 from ...inputs.statistics_options import StatisticsOptions
 from ...kernels.constants import SILENCE, Floats, Samples
-from ..conditioning.piece import Piece
+from ..conditioning.piece import Inspected, Piece
 from ..conditioning.spans import listed, whole_span
 from ..reports.report import Report, StreamInfo, distribution_of
 from ..reports.timeline import Timeline
 from .burst_noise import BurstNoise
 from .power_counts import PowerCounts
-from .report_fields import make_report
 from .stream import StreamStatistics
 
 _SEQUEL_SHARE, _LEAST_SEQUEL = 0.2, 32
@@ -29,12 +28,16 @@ class GatedBursts:
     """
 
     def __init__(
-        self, statistics: StreamStatistics, on_burst: Callable[[Report], None] | None = None
+        self,
+        statistics: StreamStatistics,
+        on_burst: Callable[[Report], None] | None = None,
+        band: int = 0,
     ) -> None:
         """With `on_burst`, reports go to that, and samples may go straight to the statistics."""
         self._on_burst = on_burst
         self.statistics = statistics
-        statistics.followers.append(self._follow)
+        self._band = band
+        statistics.bands[band].followers.append(self._follow)
         self._decided = statistics.position
         # The gate decides late, so a burst is placed by the timeline as it was at the time.
         self._timelines = deque([(self._decided, replace(statistics.timeline))])
@@ -42,9 +45,10 @@ class GatedBursts:
         """The open burst, where it lies, and the samples lost before it."""
         self._gate_db: float | None = None
         self._ended: list[Report] = []
-        assert statistics.idle_finder
-        self._cell = statistics.idle_finder.cell
-        self._idle_lag = (statistics.idle_finder.guard + 1) * self._cell
+        idle_finder = statistics.bands[band].idle_finder
+        assert idle_finder
+        self._cell = idle_finder.cell
+        self._idle_lag = (idle_finder.guard + 1) * self._cell
         self._noise = BurstNoise(self._cell)
 
     def push(self, x: Samples) -> list[Report]:
@@ -81,7 +85,7 @@ class GatedBursts:
         if piece.retracts is not None:  # The noise has stepped up.
             self._noise.forget()
         idle = self._idle_runs()
-        length = len(piece.samples)
+        length = piece.length
         if length and not (len(piece.spans) and piece.spans[0, 0] == 0):
             self._end_burst()
         for start, stop in listed(piece.spans):
@@ -91,7 +95,7 @@ class GatedBursts:
                 timeline = self._timeline_at(self._decided + start)
                 info = timeline.info_at(self._decided + start)
                 self._burst = PowerCounts(self.statistics.options), info, timeline.lost
-            self._burst[0].add(replace(piece.cut(start, stop), spans=whole_span(stop - start)))
+            self._count(self._burst[0], piece.cut(start, stop))
             self._gate_db = piece.gate_db
             if stop < length or not piece.runs_on:
                 self._end_burst()
@@ -103,9 +107,14 @@ class GatedBursts:
         self._timeline_at(self._decided - 1)
         self._hand_on(self._decided - self._idle_lag)
 
+    def _count(self, counts: PowerCounts, part: Piece) -> None:
+        counts.add(replace(part, spans=whole_span(part.length)))
+        for x in part.parts if part.filtered is not None else ():
+            counts.inspect(Inspected.of(x, self.statistics.options))
+
     def _idle_runs(self) -> deque[tuple[int, Floats]]:
         """Return the first sample of each, and the powers of its cells."""
-        if not (idle := self.statistics.idle):
+        if not (idle := self.statistics.bands[self._band].idle):
             return deque()
         start = self._decided + idle.start
         return deque((start + a * self._cell, idle.powers[a:b]) for a, b in listed(idle.runs))
@@ -118,11 +127,10 @@ class GatedBursts:
         if self._burst:
             (counts, info, lost_before), self._burst = self._burst, None
             lost = self._timeline_at(info.sample_offset + counts.length - 1).lost - lost_before
-            options, info = self.statistics.options, replace(info, lost=lost)
-            report = make_report(
-                counts, options, self._gate_db, info, self.statistics.has_inexact_envelope
+            info = replace(info, lost=lost)
+            self._noise.add_burst(
+                self.statistics.report_on(self._band, counts, self._gate_db, info)
             )
-            self._noise.add_burst(report)
 
 
 class _Sequel:

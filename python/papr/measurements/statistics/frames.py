@@ -46,7 +46,7 @@ class FrameStatistics:
     def follow(self, piece: Piece) -> None:
         if piece.is_left_out:
             self.pass_over(piece.signal)
-        elif len(piece.samples):
+        elif piece.length:
             self.push(piece.signal)
 
     def pass_over(self, x: Samples) -> None:

@@ -50,7 +50,7 @@ class TrialGate:
         self._statistics = StreamStatistics(_gated(options), prescan=found)
         self._openings = Openings()
         self._transients = TransientFinder(options.backend)
-        self._statistics.followers.append(self._openings.follow)
+        self._statistics.bands[0].followers.append(self._openings.follow)
 
     def follow(self, piece: Piece) -> None:
         self.push(piece.samples)
@@ -87,7 +87,7 @@ def idle_time_from_excerpts(
     found = prescan(_gated(options), read)
     read_all = partial(read_part, whole.sample_offset, whole.total_samples)
     # Excerpts hurry a slow decay, until it looks like the end of a burst.
-    if found.gate_levels and not finds_idle_time(_gated(options), found.dc, read_all):
+    if any(found.gate_levels) and not finds_idle_time(_gated(options), found.dc, read_all):
         return None
     return _tried(read, options, found, whole)
 
@@ -95,7 +95,7 @@ def idle_time_from_excerpts(
 def _tried(
     read: Reader, options: StatisticsOptions, found: PrescanResult, whole: Report
 ) -> IdleTime | None:
-    if not found.gate_levels:
+    if not any(found.gate_levels):
         return None
     gate = TrialGate(options, found)
     for x in read():

@@ -10,7 +10,10 @@ from .stream import StreamStatistics
 
 
 class IntervalReports:
-    """Feeds a stream's statistics. With an `interval` of 0, nothing is reported."""
+    """Feeds a stream's statistics. With an `interval` of 0, nothing is reported.
+
+    Each time, there is a report for each of the bands, in their order.
+    """
 
     def __init__(self, statistics: StreamStatistics, interval: int, cumulative: bool) -> None:
         self.statistics = statistics
@@ -34,17 +37,17 @@ class IntervalReports:
                 lag = 0 if self._cumulative else statistics.delay
                 self._ended.append((statistics.position + lag, self._close(self._first)))
             if self._ended and self._ended[0][0] == statistics.position:
-                reports.append(self._report(self._ended.popleft()[1]))
+                reports += self._reports(self._ended.popleft()[1])
         return reports
 
     def finish(self) -> list[Report]:
-        """End the stream, and return one report on all that has not had one."""
+        """End the stream, and report once on all that has not had one."""
         self.statistics.finish()
         infos = [info for _, info in self._ended]
         infos += [self._close(self._first)] if self._first and self.interval else []
         self._ended.clear()
         lost = sum(info.lost for info in infos)
-        return [self._report(replace(infos[0], lost=lost))] if infos else []
+        return self._reports(replace(infos[0], lost=lost)) if infos else []
 
     def _close(self, first: StreamInfo) -> StreamInfo:
         timeline = self.statistics.timeline
@@ -52,5 +55,5 @@ class IntervalReports:
         self._first, self._lost_before = None, timeline.lost
         return info
 
-    def _report(self, info: StreamInfo) -> Report:
-        return self.statistics.report() if self._cumulative else self.statistics.split(info)
+    def _reports(self, info: StreamInfo) -> list[Report]:
+        return self.statistics.reports() if self._cumulative else self.statistics.split(info)

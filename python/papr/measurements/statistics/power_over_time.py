@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...inputs.framing import Framing
-from ...kernels.constants import OUTPUTS, Samples
+from ...kernels.constants import OUTPUTS
+from ...kernels.interface import Meter
 from ..conditioning.piece import Piece
 from ..meters.arrays import MeterOptions
 
@@ -16,21 +17,28 @@ _POWERS = MeterOptions((OUTPUTS.index("peak"), OUTPUTS.index("average")), True, 
 class PowerOverTime:
     """Sorts short frames into points, and merges the points in pairs whenever they run out."""
 
-    def __init__(self, is_complex: bool, length: int | None, backend: str) -> None:
-        self._frame = (
-            _LONGEST_FRAME if length is None else min(_LONGEST_FRAME, length // _POINTS + 1)
-        )
-        self._meter = _POWERS.make(is_complex, Framing(self._frame, (self._frame,)), backend)
+    def __init__(self, length: int | None, backend: str) -> None:
+        """`length` is that of the stream in samples, if it is known."""
+        self._length, self._backend = length, backend
+        self._meter: Meter | None = None
+        self._frame = self._step = 1
         self._peaks: NDArray[np.float64] = np.zeros(_POINTS)
         self._sums: NDArray[np.float64] = np.zeros(_POINTS)
         self._frames = 0
         self._frames_per_point = 1
 
     def follow(self, piece: Piece) -> None:
-        if len(piece.samples):
-            self.push(piece.signal)
-
-    def push(self, x: Samples) -> None:
+        if not len(x := piece.signal):
+            return
+        if not self._meter:
+            fitting = (
+                _LONGEST_FRAME
+                if self._length is None
+                else self._length // piece.step // _POINTS + 1
+            )
+            self._frame, self._step = min(_LONGEST_FRAME, fitting), piece.step
+            framing = Framing(self._frame, (self._frame,))
+            self._meter = _POWERS.make(x.dtype.kind == "c", framing, self._backend)
         powers = np.empty((2, len(x) // self._frame + 1), np.float32)
         peaks, averages = powers[:, : self._meter.process(x, list(powers))]
         if not len(peaks):
@@ -52,4 +60,4 @@ class PowerOverTime:
         starts = np.arange(0, self._frames, self._frames_per_point, dtype=np.float64)
         frames = np.minimum(self._frames - starts, self._frames_per_point)
         peaks, sums = self._peaks[: len(starts)], self._sums[: len(starts)]
-        return starts * self._frame, 10 * np.log10(peaks), 10 * np.log10(sums / frames)
+        return starts * self._frame * self._step, 10 * np.log10(peaks), 10 * np.log10(sums / frames)

@@ -17,15 +17,26 @@ histogram of a megabyte."""
 
 
 class Powers:
-    samples = 0
+    points = 0
+    step = 1
+    remainder = 0
+    """Each point stands for `step` samples, and together they stand for so many more."""
     sum = 0.0
     between_sum = 0.0
-    """Of the points between the samples, with oversampling. `cube_sum` includes them too."""
+    """Of the points between them, with oversampling. `cube_sum` includes them too."""
     cube_sum = 0.0
     peak = -1.0
     peak_index = 0
     _counts: Counts | None = None
     _unbinned: Floats = np.empty(0, np.float32)
+
+    @property
+    def samples(self) -> int:
+        return self.points and max(self.points, self.points * self.step + self.remainder)
+
+    @property
+    def average(self) -> float:
+        return self.sum / max(self.points, 1)
 
     def store_for(self, points: int) -> Counts | Floats:
         """Return where a kernel is to put so many powers at most."""
@@ -33,18 +44,21 @@ class Powers:
             return np.empty(points, np.float32)
         return self._histogram()
 
-    def add(self, store: NDArray[Any], points: int, tally: Tally, start: int) -> None:
-        """Take a kernel's tally of the samples from `start`, with `points` powers in the store."""
+    def add(
+        self, store: NDArray[Any], stored: int, tally: Tally, start: int, step: int = 1
+    ) -> None:
+        """Take a kernel's tally of points from the sample `start` on, with its `stored` powers."""
         if store is not self._counts:
-            new = store[:points]
+            new = store[:stored]
             self._unbinned = np.concatenate((self._unbinned, new)) if len(self._unbinned) else new
-        samples, power_sum, between_sum, cube_sum, peak, index = tally
-        self.samples += samples
+        points, power_sum, between_sum, cube_sum, peak, index = tally
+        self.points += points
+        self.step = max(self.step, step)
         self.sum += power_sum
         self.between_sum += between_sum
         self.cube_sum += cube_sum
-        if samples and (peak, -start - index) > (self.peak, -self.peak_index):
-            self.peak, self.peak_index = peak, start + index
+        if points and (peak, -start - step * index) > (self.peak, -self.peak_index):
+            self.peak, self.peak_index = peak, start + step * index
 
     def join(self, other: "Powers", start: int = 0) -> None:
         """`start` is where the other's indices count from."""
@@ -52,8 +66,9 @@ class Powers:
             counts = self._histogram()
             counts += other._counts
         sums = other.sum, other.between_sum, other.cube_sum
-        tally = other.samples, *sums, other.peak, other.peak_index
-        self.add(other._unbinned, len(other._unbinned), tally, start)
+        tally = other.points, *sums, other.peak, 0
+        self.add(other._unbinned, len(other._unbinned), tally, start + other.peak_index, other.step)
+        self.remainder += other.remainder
         if len(self._unbinned) > _MAX_UNBINNED:
             self._histogram()
 
@@ -63,10 +78,9 @@ class Powers:
         return clone
 
     def distribution(self) -> Distribution:
-        average = self.sum / max(self.samples, 1)
         if self._counts is None:
-            return Distribution(self._unbinned, average, self.peak, self.samples)
-        return Distribution.of_counts(self._histogram(), average, self.peak, self.samples)
+            return Distribution(self._unbinned, self.average, self.peak, self.samples)
+        return Distribution.of_counts(self._histogram(), self.average, self.peak, self.samples)
 
     def _histogram(self) -> Counts:
         if self._counts is None:

@@ -39,25 +39,25 @@ def make_report(
     info: StreamInfo,
     has_inexact_envelope: bool = False,
 ) -> Report:
-    powers, offset_db = counts.powers(), options.offset_db
+    powers, inspected, offset_db = counts.powers(), counts.inspected, options.offset_db
     distribution = powers.distribution()
     figures: dict[str, Any] = {
         "samples": powers.samples,
         "total_samples": counts.length,
-        "invalid": counts.invalid,
-        "clipped": counts.clipped,
+        "invalid": inspected.invalid,
+        "clipped": inspected.clipped,
         "gate_db": gate_db,
         "offset_db": offset_db,
         "oversample": options.oversample,
-        "is_complex": counts.is_complex,
+        "is_complex": inspected.is_complex,
         "unit": options.unit_name,
         "envelope": options.envelope,
         **vars(info),
     }
-    if valid := counts.length - counts.invalid:
-        figures["dc_db"] = decibels(abs(counts.sample_sum / valid) ** 2) + offset_db
-    if valid > counts.unfiltered:
-        figures["duty_cycle"] = powers.samples / (valid - counts.unfiltered)
+    if valid := counts.length - inspected.invalid:
+        figures["dc_db"] = decibels(abs(inspected.sample_sum / valid) ** 2) + offset_db
+    if (usable := counts.length - counts.unusable) > 0:
+        figures["duty_cycle"] = min(1.0, powers.samples / usable)
     if options.band:
         figures["band_center"], figures["band_width"] = options.band
     if powers.samples:
@@ -65,14 +65,14 @@ def make_report(
         papr_db = cubic_db = 0.0
         if not distribution.is_flat:
             papr_db = decibels(powers.peak / average)
-            points = powers.samples * options.oversample
+            points = powers.points * options.oversample
             mean = (powers.sum + powers.between_sum) / points
             cubic_db = max(0.0, decibels(powers.cube_sum / points / mean**3))
         figures["average_db"] = average_db + offset_db
         figures["peak_db"] = (decibels(powers.peak) if papr_db else average_db) + offset_db
         figures["papr_db"] = papr_db
         figures["crest_factor"] = 10 ** (papr_db / 20)
-        if counts.is_complex or options.envelope:
+        if inspected.is_complex or options.envelope:
             figures["passband_papr_db"] = papr_db + _CARRIER_DB
         figures["peak_index"] = info.sample_offset + powers.peak_index
         figures["raw_cubic_metric_db"] = cubic_db

@@ -1,31 +1,27 @@
 """The one way that samples take to a report, on arrays, in blocks and on the command line."""
 
 import copy
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
+from ...inputs.band import Band
 from ...inputs.samples import CHUNK, Reader, are_codes, as_samples, chunks, is_ready
 from ...inputs.statistics_options import StatisticsOptions
 from ...inputs.threads import LEAST_PER_THREAD, divided, in_parallel
 from ...kernels.backends import backend_name
 from ...kernels.constants import Codes, Samples
-from ..conditioning.chain import Conditioning, PrescanResult, cell_length
-from ..conditioning.gate.idle_cells import IdleCells, IdleFinder
+from ..conditioning.chain import Conditioning, PrescanResult, for_each_band
 from ..conditioning.piece import Piece
 from ..conditioning.prescan import prescan
-from ..excerpts.keeper import ExcerptKeeper
 from ..reports.report import Report, StreamInfo
 from ..reports.timeline import Timeline
-from .noise import Noise
+from .band_statistics import BandStatistics
 from .power_counts import PowerCounts
-from .powers import Powers
 from .report_fields import make_report
-
-Follower = Callable[[Piece], None]
 
 _LONG_CHUNK = 64 * CHUNK
 """The C++ divides one among threads of its own: 1.4 times as fast as `push_parallel`."""
@@ -52,23 +48,20 @@ class StreamStatistics:
         start: int = 0,
         prescan: PrescanResult | None = None,
         low_latency: bool = False,
+        *,
+        bands: Sequence[Band] = (),
+        full_rate: bool = False,
     ) -> None:
-        """`start` is the offset of the first sample. The last two are those of `Conditioning`."""
-        self.options = options
+        """`start` is the offset of the first sample. The rest are those of `Conditioning`."""
+        each = for_each_band(options, bands)
+        self.options = each[0]
         self.timeline = timeline or Timeline(options.sample_rate)
         self.start = self.position = start
-        self.followers: list[Follower] = []
-        """Each is given each piece once it is counted: the bursts and the frames are found so."""
-        self.excerpts: ExcerptKeeper | None = None
-        """Set it before the first `push`, to keep the samples around the peaks."""
-        self._conditioning = Conditioning(options, prescan, low_latency)
-        self.idle: IdleCells | None = None
-        """For the followers: what the piece that they are given has shown to be noise."""
-        self.idle_finder = None
-        if options.gate_db is not None:
-            self.idle_finder = IdleFinder(cell_length(options), self.delay)
-        self._earlier = PowerCounts(options)
-        self._latest = PowerCounts(options)
+        self._conditioning = Conditioning(
+            options, prescan, low_latency, bands=bands, full_rate=full_rate
+        )
+        self.bands = list(map(BandStatistics, each, self._conditioning.reaches))
+        """Without a band, there is one for the whole signal."""
         self._first: StreamInfo | None = None
         self._lost_before = self.timeline.lost
         self._skipped: list[tuple[int, int]] = []
@@ -81,19 +74,16 @@ class StreamStatistics:
     @property
     def invalid(self) -> int:
         """Invalid samples that have been counted; those still held back are not among them."""
-        return self._earlier.invalid + self._latest.invalid
+        return self.bands[0].earlier.inspected.invalid + self.bands[0].latest.inspected.invalid
 
     @property
-    def has_inexact_envelope(self) -> bool:
-        return self._conditioning.has_inexact_envelope
-
-    @property
-    def gate_db(self) -> float | None:
-        return self._conditioning.gate_db
+    def has_gate_level(self) -> bool:
+        return any(self._conditioning.gate_db(band) is not None for band in range(len(self.bands)))
 
     @property
     def can_run_parallel(self) -> bool:
-        return not (self._conditioning.has_memory or self.followers or self.excerpts)
+        whole = self.bands[0]
+        return not (self._conditioning.has_memory or whole.followers or whole.excerpts)
 
     @property
     def is_plain(self) -> bool:
@@ -101,8 +91,9 @@ class StreamStatistics:
         return self._conditioning.changes_nothing and self.options.oversample == 1
 
     def push(self, x: Samples) -> None:
-        if self.excerpts and len(x):
-            self.excerpts.announce(self.position, len(x), self.timeline)
+        if self.bands[0].excerpts and len(x):
+            for excerpts in filter(None, (band.excerpts for band in self.bands)):
+                excerpts.announce(self.position, len(x), self.timeline)
         self._advance(len(x))
         step = chunk_length(self.options)
         for at in range(0, len(x), step):
@@ -115,13 +106,13 @@ class StreamStatistics:
         """
         for counts in in_parallel(self._counts_of, stretches):
             self._advance(counts.length)
-            self._latest.join(counts)
+            self.bands[0].latest.join(counts)
 
     def push_array(self, stream: NDArray[Any]) -> None:
         """Take a user's one-dimensional array, with as many threads as serve."""
-        if 0 < len(stream) <= CHUNK and self.is_plain and not self.followers:
+        if 0 < len(stream) <= CHUNK and self.is_plain and not self.bands[0].followers:
             self._advance(len(stream))  # With no pieces, 64 samples go 1.5 times as fast.
-            self._latest.add_plain(as_samples(stream, self.options.backend))
+            self.bands[0].latest.add_plain(as_samples(stream, self.options.backend))
             return
         size = chunk_length(self.options)
         read = partial(chunks, size=size, backend=self.options.backend)
@@ -149,50 +140,57 @@ class StreamStatistics:
     def finish(self) -> None:
         """Count all that is held back. Any samples after this are another stream."""
         self._count(self._conditioning.finish())
-        if self.idle_finder:
-            self.idle_finder.start_stream()
-        if self.excerpts:
-            self.excerpts.end_stream()
+        for band in self.bands:
+            band.end_stream()
 
     def report(self) -> Report:
-        """Report on all samples so far. More may follow."""
+        """Report on all samples so far, in the first band. More may follow."""
+        return self.reports()[0]
+
+    def reports(self) -> list[Report]:
         done = self._finished_copy() if self._conditioning.holds_samples else self
-        counts = done._latest
-        if done._earlier.length:
-            counts = done._earlier.copy()
-            counts.join(done._latest)
         first = self._first or self.timeline.info_at(self.start)
         info = self.timeline.up_to_now(first, self._lost_before)
-        return done._report_on(counts, info)
+        return [done._report_on(n, band.total(), info) for n, band in enumerate(done.bands)]
 
-    def split(self, info: StreamInfo) -> Report:
-        """Report on the samples since the last split."""
+    def split(self, info: StreamInfo) -> list[Report]:
+        """Report on the samples since the last split, in each band."""
         self._count(self._conditioning.flush())
-        report = self._report_on(self._latest, info)
-        self._earlier.join(self._latest)
-        self._latest = PowerCounts(self.options)
-        if self.excerpts:
-            self.excerpts.end_interval(report)
-        return report
-
-    def since_split(self) -> Powers:
-        """Return, for reading only, the powers that the next `split` has so far."""
-        return self._latest.powers()
+        reports = [self._report_on(n, band.latest, info) for n, band in enumerate(self.bands)]
+        for band, report in zip(self.bands, reports, strict=True):
+            band.split(self.options)
+            if band.excerpts:
+                band.excerpts.end_interval(report)
+        return reports
 
     def append(self, other: "StreamStatistics") -> None:
         """Take the samples that `other` has seen, with the same options, as the next ones here."""
         later = other._finished_copy()
+        theirs = later.bands[0].latest
+        has_band_so_far = self.options.band and self.position > self.start
+        if has_band_so_far and self._finished_copy().bands[0].latest.step != theirs.step:
+            raise ValueError("in a narrow band, both must have real samples, or both complex")
         self.finish()
+        ours = self.bands[0].latest
         # Either may have seen nothing but the other's idle time.
         for piece in later._conditioning.copy().merge(self._conditioning):
-            later._latest.retract(piece)
+            theirs.retract(piece)
         for piece in self._conditioning.merge(later._conditioning):
-            self._latest.retract(piece)
-        self._latest.join(later._latest)
+            ours.retract(piece)
+        ours.join(theirs)
         self.position += other.position - other.start
 
-    def _report_on(self, counts: PowerCounts, info: StreamInfo) -> Report:
-        report = make_report(counts, self.options, self.gate_db, info, self.has_inexact_envelope)
+    def report_on(
+        self, band: int, counts: PowerCounts, gate_db: float | None, info: StreamInfo
+    ) -> Report:
+        options = self.options
+        if band:
+            options = replace(options, band=self.bands[band].band)
+        is_inexact = self._conditioning.has_inexact_envelope(band)
+        return make_report(counts, options, gate_db, info, is_inexact)
+
+    def _report_on(self, band: int, counts: PowerCounts, info: StreamInfo) -> Report:
+        report = self.report_on(band, counts, self._conditioning.gate_db(band), info)
         if not self._skipped or (index := report.peak_index) is None:
             return report
         return replace(report, peak_index=self._past_skips(info.sample_offset, index))
@@ -204,10 +202,8 @@ class StreamStatistics:
                 index += stop - start
         return index
 
-    def _possible_peaks(self) -> list[int]:
-        latest = (self._earlier.length + index for index in self._latest.possible_peaks())
-        counted = *self._earlier.possible_peaks(), *latest
-        return [self._past_skips(self.start, self.start + index) for index in counted]
+    def _in_stream(self, index: int) -> int:
+        return self._past_skips(self.start, self.start + index)
 
     def _advance(self, samples: int) -> None:
         if samples:
@@ -226,29 +222,17 @@ class StreamStatistics:
 
     def _finished_copy(self) -> "StreamStatistics":
         clone = copy.copy(self)
-        clone.followers, clone.excerpts = [], None
         clone._conditioning = self._conditioning.copy()
-        clone.idle_finder = copy.copy(self.idle_finder)
-        clone._earlier, clone._latest = self._earlier.copy(), self._latest.copy()
+        clone.bands = [band.counts_alone() for band in self.bands]
         clone.finish()
         return clone
 
     def _count(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
-            self._earlier.retract(piece)
-            self._add(piece)
-            for follower in self.followers:
-                follower(piece)
-            if self.excerpts:
-                self.excerpts.add(piece, self._possible_peaks)
-
-    def _add(self, piece: Piece) -> None:
-        counts, self.idle = self._latest, None
-        unusable = counts.invalid + counts.unfiltered
-        counts.add(piece)
-        if self.idle_finder and piece.cell_powers is not None:
-            self.idle = self.idle_finder.push(piece, counts.invalid + counts.unfiltered > unusable)
-            counts.noise += Noise.of(self.idle)
+            self.bands[piece.band].add(piece, self._in_stream)
+        if found := self._conditioning.take_inspected():
+            for band in self.bands:
+                band.latest.inspect(found)
 
 
 def measure_record(

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...inputs.band import Band
+from ...kernels.backends import kernels
 from ...kernels.constants import Samples
 from ...kernels.python.power import valid_power
 from ...measurements.conditioning.band.envelope import Balance, envelope_taps, hilbert_reach
-from ...measurements.conditioning.band.filter_design import AtFullRate, fft_size
+from ...measurements.conditioning.band.filter_design import fft_size
 
 GAIN_DB = 10 * math.log10(2)
 """Of what the stream gives over the envelope. So the samples come back bit for bit."""
@@ -36,8 +37,10 @@ class EnvelopeStream:
 
     def __init__(self, bands: Sequence[Band], sample_rate: float, backend: str) -> None:
         self._reach = hilbert_reach(max(band.positive_part.high for band in bands), sample_rate)
-        self._filter = AtFullRate(backend, math.sqrt(2) * envelope_taps(self._reach))
-        self._block = fft_size(self._filter.taps) - 2 * self._reach
+        taps = math.sqrt(2) * envelope_taps(self._reach)
+        response = np.fft.fft(taps, fft_size(len(taps))).astype(np.complex64)
+        self._filter = kernels(backend).Filter(response, len(taps))
+        self._block = len(response) - 2 * self._reach
         self._held: Samples = np.zeros(self._reach, np.float32)
         self._given = self._returned = 0
         self.balance = Balance()
@@ -65,7 +68,7 @@ class EnvelopeStream:
         x, self._held = self._held[: count + 2 * reach], self._held[count:]
         invalid = valid_power(x)[1]
         clean = x if invalid is None else np.where(invalid, np.float32(0), x)
-        self._filter.run(clean, z)
+        self._filter.run(clean.astype(np.complex64), z)
         z.real = clean[reach:-reach]
         self.balance += Balance.of(z)
         is_zero = clean[reach - _GAP + 1 : reach + count + _GAP - 1] == 0

@@ -1,151 +1,213 @@
-"""Takes a stream's band or envelope, at the same rate and with each sample in its place."""
+"""Takes the bands of a stream, or its envelope, with each point of the output in its place."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....inputs.band import Band
+from ....inputs.statistics_options import StatisticsOptions
 from ....kernels.backends import kernels
-from ....kernels.constants import MAX_POWER, Samples
-from ..piece import Piece
+from ....kernels.constants import Samples
+from ....kernels.python.power import valid_power
+from ..piece import NO_SAMPLES, Inspected, Piece
 from ..spans import NO_SPANS, whole_span
-from .envelope import Balance, hilbert_reach
-from .filter_design import TURN, Filter, FilterDesign, band_filter, fft_size
+from .envelope import Balance
+from .filter_design import TURN, FilterDesign
+from .filters import Filter, SharedInput, band_filter
 
 _ROUNDING = 1e-12
 """Of the strongest power that goes into the filter. The gate would see bursts in less."""
+_SHARED_POINTS, _MOST_SHARED = 1 << 16, 1 << 19
+"""Several bands wait for so many points each, or so many samples, since each piece costs much."""
 
 
-class BandFilter:
-    """Works in whole blocks of its FFT. The first and last `delay` samples are left out."""
+class _Stretch(SharedInput):
+    """What the filters are given at once, with all that is worked out once for all of them."""
 
-    def __init__(self, design: FilterDesign, backend: str, is_gated: bool) -> None:
-        self._is_gated = is_gated
-        self._design = design
-        self._backend = backend
-        self.delay = design.reach
-        self._block = fft_size(2 * self.delay + 1) - 2 * self.delay
-        self._block -= self._block % design.decimation
-        self._filters: dict[bool, Filter] = {}
-        """For real and for complex samples. Many bands at once would overrun the shared cache."""
-        self.balance = Balance()
-        self._position = 0
+    def __init__(self, held: Piece, start: int, backend: str, shortest_reach: int) -> None:
+        self.raw, self.dc, x = held.samples, held.dc, held.signal
+        self._backend, self._shortest_reach = backend, shortest_reach
+        self._invalid_before = None
+        if kernels(backend).count_invalid(x):
+            invalid = valid_power(x)[1]
+            assert invalid is not None
+            x = np.where(invalid, x.dtype.type(0), x)
+            self._invalid_before = np.cumsum(np.append(False, invalid))
+        super().__init__(x, start)
+        self._has_input: dict[tuple[int, int, int], NDArray[np.bool_]] = {}
+
+    def part(self, first: int, stop: int) -> Samples:
+        return self.raw[first - self.start : stop - self.start]
+
+    @cached_property
+    def rounding(self) -> float:
+        powers = np.empty(-(-len(self.x) // self._shortest_reach), np.float32)
+        kernels(self._backend).cell_powers(self.x, 0j, self._shortest_reach, powers)
+        return _ROUNDING * float(powers.max())
+
+    def spoil(self, out: Samples, first: int, step: int, reach: int) -> None:
+        """Write NaN where an invalid sample is in reach. The first point is at `first`."""
+        if (before := self._invalid_before) is not None:
+            early, late = (before[first - self.start + k :: step] for k in (-reach, reach + 1))
+            out[late[: len(out)] > early[: len(out)]] = np.nan
+
+    def has_input(self, first: int, count: int, cell: int) -> NDArray[np.bool_]:
+        """Tell of each of so many cells whether it is other than digital silence."""
+        if (key := (first, count, cell)) not in self._has_input:
+            rows = self.part(first, first + count * cell).reshape(count, cell)
+            found = rows[:, 0] != 0
+            self._has_input[key] = found if found.all() else (rows != 0).any(axis=1)
+        return self._has_input[key]
+
+
+class BandFilters:
+    """Works in whole blocks of its FFTs. All bands come out `delay` samples late.
+
+    The ends of the stream, where a band's filter is not full, come as pieces that are left out.
+    """
+
+    def __init__(
+        self, designs: Sequence[FilterDesign], options: StatisticsOptions, cells: Sequence[int] = ()
+    ) -> None:
+        """`cells` are the lengths of the gates' cells, if there are gates."""
+        self._designs, self._options, self._cells = designs, options, cells
+        self.reaches = [design.reach for design in designs]
+        self.delay = max(self.reaches)
+        self._order = sorted(range(len(designs)), key=self.reaches.__getitem__)
+        """Bands of like widths come in turn, and can share their spectra."""
+        self._is_complex: bool | None = None
+        self._made: list[Filter] = []
+        self.balances = [Balance()] * len(designs)
+        self.inspected = NO_SAMPLES
+        """Of the input that has been passed on. It may be taken, and set back."""
+        self.least = 1
+        """The fewest samples that `push` passes on."""
         self._start_stream()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_filters": {}}
+        return vars(self) | {"_made": []}
 
-    def copy(self) -> "BandFilter":
+    def copy(self) -> "BandFilters":
         clone = copy.copy(self)
-        clone._waiting, clone._filters = list(self._waiting), self._filters
+        clone._waiting, clone.balances = list(self._waiting), list(self.balances)
+        clone._made = self._made
         return clone
 
-    def push(self, piece: Piece) -> list[Piece]:
+    def push(self, piece: Piece) -> Iterator[Piece]:
+        if not piece.length:
+            return
+        self._fit_to(piece.samples)
+        longest = self._filters[self._order[-1]]
         self._waiting.append(piece)
-        self._length += len(piece.samples)
-        if self._length - 2 * self.delay >= self._block:
-            return self._pass_on((self._length - 2 * self.delay) // self._block * self._block)
-        self._waiting[-1] = piece.kept()
-        if len(self._waiting) > 256:
-            self._pass_on(0)
-        return []
+        self._arrived += piece.length
+        first = max(self._passed, self.delay) // longest.grid * longest.grid
+        ready = (self._arrived - self.delay - first) // longest.block * longest.block
+        if ready >= self.least:
+            yield from self._pass_on(first + ready)
+        elif len(self._waiting) > 256:
+            self._hold(self._joined(), self._held_from)
+        else:
+            self._waiting[-1] = piece.kept()
 
-    def flush(self) -> list[Piece]:
-        """Return all but the last `delay` samples."""
-        ready = self._length - 2 * self.delay
-        return self._pass_on(max(0, ready), min(self.delay, ready + self.delay))
+    def flush(self) -> Iterator[Piece]:
+        """Give all but the last `delay` samples."""
+        return self._pass_on(self._arrived - self.delay)
 
-    def finish(self) -> list[Piece]:
-        """After a flush, return the rest, and begin a new stream."""
-        rest = (
-            [self._left_out(self._waiting[0], self._passed, self._length)] if self._length else []
-        )
+    def finish(self) -> Iterator[Piece]:
+        """Give the rest, and begin a new stream."""
+        yield from self._pass_on(self._arrived)
         self._start_stream()
-        return rest
 
     def _start_stream(self) -> None:
         self._waiting: list[Piece] = []
-        self._length = 0
-        self._passed = 0
-        """How many of the waiting samples have been passed on, and only fill the filter."""
+        self._held_from = self._passed = self._arrived = 0
 
-    def _pass_on(self, count: int, lead: int = 0) -> list[Piece]:
-        """Filter so many samples. Before those, or else up to `lead`, the stream's first go out."""
-        if not self._waiting:
-            return []
-        last = self._waiting[-1]
-        raw = _joined([piece.samples for piece in self._waiting])
-        clean = _joined([piece.signal for piece in self._waiting]) if last.dc else raw
-        whole, done = Piece(raw, NO_SPANS, last.dc, clean), []
-        if (lead := self.delay if count else lead) > self._passed:
-            done.append(self._left_out(whole, self._passed, lead))
-            self._passed = lead
-        if count:
-            x, spans = clean[: count + 2 * self.delay], whole_span(count)
-            results = self._filtered(x), self._rounding(x)
-            done.append(Piece(raw[self.delay :][:count], spans, last.dc, *results))
-        self._length -= count
-        rest = raw[count:].copy()
-        self._waiting = [Piece(rest, NO_SPANS, last.dc, clean[count:].copy() if last.dc else None)]
-        return done
+    def _fit_to(self, x: Samples) -> None:
+        """The first samples set the rate of the output. After complex ones, all are complex."""
+        if self._is_complex is None:
+            self._designs = [design.fitted(x.dtype.kind == "c") for design in self._designs]
+            if len(self._designs) > 1:
+                step = min(design.step for design in self._designs)
+                self.least = min(_SHARED_POINTS * step, _MOST_SHARED)
+        if not self._is_complex and self._is_complex != (x.dtype.kind == "c"):
+            self._is_complex, self._made = x.dtype.kind == "c", []
 
-    def _left_out(self, piece: Piece, start: int, stop: int) -> Piece:
-        x = piece.samples[start:stop]
-        nothing = np.full(len(x), np.nan, self._result_type(x))
-        return Piece(x, NO_SPANS, piece.dc, nothing, is_left_out=True)
+    @property
+    def _filters(self) -> list[Filter]:
+        if not self._made:
+            kind = bool(self._is_complex), self._options.backend
+            self._made = [band_filter(design, *kind) for design in self._designs]
+        return self._made
 
-    def _result_type(self, x: Samples) -> "np.dtype[Any]":
-        return np.dtype(np.complex64) if self._design.envelope else x.dtype
+    def _joined(self) -> Piece:
+        """It shares no memory with the caller's. Each part has lost its own DC."""
+        waiting, kind = self._waiting, np.complex64 if self._is_complex else np.float32
+        raw = np.concatenate([piece.samples for piece in waiting], dtype=kind)
+        dc = waiting[-1].dc
+        clean = np.concatenate([piece.signal for piece in waiting], dtype=kind) if dc else None
+        return Piece((raw,), NO_SPANS, dc, clean)
 
-    def _rounding(self, x: Samples) -> float:
-        if not self._is_gated:
-            return 0.0
-        powers = np.empty(-(-len(x) // self.delay), np.float32)
-        kernels(self._backend).cell_powers(x, 0j, self.delay, powers)
-        return _ROUNDING * float(powers.max())
+    def _hold(self, held: Piece, first: int) -> None:
+        self._waiting = [held.cut(first - self._held_from, held.length).kept()]
+        self._held_from = first
 
-    def _filtered(self, x: Samples) -> Samples:
-        is_complex, taps = x.dtype.kind == "c", 2 * self.delay + 1
-        out = np.empty(len(x) - taps + 1, self._result_type(x))
-        invalid = None
-        if kernels(self._backend).count_invalid(x):
-            with np.errstate(all="ignore"):
-                invalid = ~(np.square(x.real) + np.square(x.imag) <= np.float32(MAX_POWER))
-            x = np.where(invalid, x.dtype.type(0), x)
-        if is_complex not in self._filters:
-            self._filters[is_complex] = band_filter(self._design, is_complex, self._backend)
-        self._filters[is_complex].run(x, out, self._position)
-        if self._design.hilbert_reach:
-            self.balance += Balance.of(out)
-        if out.dtype.kind == "c" and (shift := self._design.shift):
-            turns = shift * (self._position % TURN + np.arange(TURN)) % TURN / TURN
+    def _pass_on(self, stop: int) -> Iterator[Piece]:
+        if stop <= (start := self._passed):
+            return
+        held, held_from, arrived = self._joined(), self._held_from, self._arrived
+        self._hold(held, max(0, stop - self.delay))
+        self._passed = stop
+        needed = held.cut(0, min(arrived, stop + self.delay) - held_from)
+        stretch = _Stretch(needed, held_from, self._options.backend, min(self.reaches))
+        self.inspected = self.inspected.plus(Inspected.of(stretch.part(start, stop), self._options))
+        for band in self._order:
+            first = min(max(start, self.reaches[band]), stop)
+            last = min(max(first, arrived - self.reaches[band]), stop)
+            if start < first:
+                yield self._left_out(stretch, band, start, first)
+            if first < last:
+                yield self._filtered(stretch, band, first, last)
+            if last < stop:
+                yield self._left_out(stretch, band, last, stop)
+
+    def _left_out(self, stretch: _Stretch, band: int, first: int, stop: int) -> Piece:
+        step = self._designs[band].step
+        nothing = np.full(
+            len(range(first + -first % step, stop, step)), np.nan, self._kind(stretch)
+        )
+        where: dict[str, Any] = {"band": band, "step": step, "first": -first % step}
+        parts = (stretch.part(first, stop),)
+        return Piece(parts, NO_SPANS, stretch.dc, nothing, is_left_out=True, **where)
+
+    def _kind(self, stretch: _Stretch) -> "np.dtype[Any]":
+        return np.dtype(np.complex64) if self._options.envelope else stretch.x.dtype
+
+    def _filtered(self, stretch: _Stretch, band: int, first: int, stop: int) -> Piece:
+        design, reach = self._designs[band], self.reaches[band]
+        step, lead = design.step, -first % design.step
+        out = self._filters[band].run(stretch, first, stop, self._kind(stretch))
+        if design.hilbert_reach:
+            self.balances[band] += Balance.of(out)
+        if design.is_oversampled and out.dtype.kind == "c" and (shift := design.shift):
+            turns = shift * ((first + lead) // step % TURN + np.arange(TURN)) % TURN / TURN
             out *= np.resize(np.exp(-2j * np.pi * turns).astype(np.complex64), len(out))
-        self._position += len(out)
-        if invalid is not None:
-            so_far = np.cumsum(np.append(False, invalid))
-            out[so_far[taps:] > so_far[:-taps]] = np.nan
-        return out
-
-
-class WholeEnvelope:
-    """Of all of a real stream but its ends. A band only tells how near to 0 Hz it must be exact."""
-
-    def __init__(self, band: Band | None, sample_rate: float, backend: str) -> None:
-        reach = hilbert_reach(band.positive_part.high if band else sample_rate, sample_rate)
-        self._design = FilterDesign(None, sample_rate, True, reach, False)
-        self._backend = backend
-        self.is_inexact = False
-
-    def of(self, stream: Iterable[Samples], dc: complex = 0j) -> Iterator[Samples]:
-        running = BandFilter(self._design, self._backend, is_gated=False)
-        for x in stream:
-            pieces = running.push(Piece(x, whole_span(len(x)), dc))
-            yield from (piece.signal for piece in pieces if not piece.is_left_out)
-        yield from (piece.signal for piece in running.flush() if not piece.is_left_out)
-        self.is_inexact = running.balance.is_off
-
-
-def _joined(arrays: list[Samples]) -> Samples:
-    return np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
+        stretch.spoil(out, first + lead, step, reach)
+        has_input = None
+        if self._cells:  # The gate's cells begin where the filter is full, and end at a point.
+            cell, origin = self._cells[band], reach - step + 1
+            before, after = ((place - origin) // cell for place in (first, stop))
+            has_input = stretch.has_input(origin + before * cell, after - before, cell)
+        return Piece(
+            (stretch.part(first, stop),),
+            whole_span(stop - first),
+            stretch.dc,
+            out,
+            band=band,
+            step=step,
+            first=lead,
+            rounding=stretch.rounding if self._options.gate_db == "auto" else 0.0,
+            has_input=has_input,
+        )

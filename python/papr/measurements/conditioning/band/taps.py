@@ -7,40 +7,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....inputs.band import Band
-from ....kernels.constants import RATE_STEP
 
 SKIRT = 0.1
 """Of the width: how far the filter reaches past each edge."""
 _STOP_DB = 96
 """More than the 80 that are promised: at 80, a neighbour 40 dB up would move a peak by 0.09 dB."""
 
-_SPARE_RATE = 8
-"""A narrow band is filtered at a rate of at least so many times its width."""
-_PHASE_TAPS = 8
-_PHASE_BETA = 10.8
-"""Together they keep what the change of rate would fold into the band 107 dB down."""
+_LEAST_POINTS = 16
+"""In each 1 / width. Two tones at the band's edges then lose at most 0.04 dB of their peak."""
+_ODD_FACTORS = 7, 11
+"""A step is one of these, times a power of 2. So it seldom divides a test signal's period, and the
+points still meet all of that signal's levels."""
+
+LOOSE_REACH = 5
+_LOOSE_BETA = 11.0
+"""Together they keep what the lower rate would fold into the band 107 dB down."""
 
 
 def decimation(band: Band, sample_rate: float) -> int:
-    """Return the factor by which the rate can be lowered for the filter, or 1."""
-    return int(sample_rate / band.width / _SPARE_RATE) // RATE_STEP * RATE_STEP or 1
+    """Return the samples from one counted point of a narrow band to the next, or else 1."""
+    most = int(sample_rate / band.width / _LEAST_POINTS)
+    steps = (odd << ((most // odd).bit_length() - 1) for odd in _ODD_FACTORS if odd <= most)
+    return max(steps, default=1)
+
+
+def coarse_step(band: Band, sample_rate: float) -> int:
+    """The same for the rate at which the sharp filter works."""
+    return 4 * step if (step := decimation(band, sample_rate)) > 1 else 1
 
 
 def reach(band: Band, sample_rate: float) -> int:
     """Return how many samples the filter needs on either side of one, by Kaiser's estimate."""
-    if (factor := decimation(band, sample_rate)) > 1:
-        return factor * (reach(band, sample_rate / factor) + _PHASE_TAPS)
+    if (factor := coarse_step(band, sample_rate)) > 1:
+        return factor * (reach(band, sample_rate / factor) + LOOSE_REACH)
     skirt = SKIRT * band.width / sample_rate
     return math.ceil((_STOP_DB - 7.95) / (2.285 * 2 * math.pi * skirt) / 2)
 
 
-def rate_change_taps(band: Band, sample_rate: float) -> NDArray[np.complex128]:
-    """Return a wide band-pass around the band, in rows as long as the factor of decimation."""
-    factor = decimation(band, sample_rate)
-    times = np.arange(_PHASE_TAPS * factor)
-    taps = np.sinc((times - times[-1] / 2) / factor) * np.kaiser(len(times), _PHASE_BETA)
-    turns = np.exp(2j * np.pi * band.center / sample_rate * times)
-    return (taps / taps.sum() * turns).reshape(_PHASE_TAPS, factor)
+def loose_taps(band: Band, sample_rate: float) -> NDArray[np.complex128]:
+    """Return a wide band-pass around a narrow band, with two taps in each coarse step."""
+    times = np.arange(-2 * LOOSE_REACH, 2 * LOOSE_REACH + 1) / 2
+    taps = np.sinc(times) * np.kaiser(len(times), _LOOSE_BETA)
+    center = band.center / sample_rate * coarse_step(band, sample_rate)
+    return taps / taps.sum() * np.exp(2j * np.pi * center * times)
 
 
 def stands_clear_of_its_mirror(band: Band, sample_rate: float) -> bool:

@@ -45,7 +45,7 @@ class Gate:
         """
         self.tracker = levels if isinstance(levels, FloorTracker) else None
         self._known = [] if isinstance(levels, FloorTracker) else levels
-        self._quantization = QuantizationStep(cell)
+        self._quantization = QuantizationStep()
         self._cell = cell
         self.level_db = self._level_at(self._known, 0)
         """At the last sample that was judged."""
@@ -59,20 +59,23 @@ class Gate:
         self._held: list[Piece]
         self._start_stream()
 
+    @property
+    def holds_samples(self) -> bool:
+        return bool(self._held)
+
     def copy(self) -> "Gate":
         clone = copy.copy(self)
         clone.tracker = self.tracker and self.tracker.copy()
-        clone._quantization = copy.copy(self._quantization)
         clone._smoother, clone._held = copy.copy(self._smoother), list(self._held)
         return clone
 
-    def push(self, piece: Piece, next_push: int) -> list[Piece]:
+    def push(self, piece: Piece, next_push: int, quantization: QuantizationStep) -> list[Piece]:
         """Return what is now decided. `next_push` is about how many samples will come next."""
         smoothed = self._take(piece)
         stop, changes = self._judged + len(self._unjudged), self._known
         if tracker := self.tracker:
-            self._quantization.add(piece.samples)
-            levels = levels_of(self._quantization.with_silence(smoothed), self._backend)
+            self._quantization = quantization
+            levels = levels_of(quantization.with_silence(smoothed, self._cell), self._backend)
             stop = tracker.push(levels, next_push // self._cell)
             changes = tracker.changes
         done = self._judge(stop, changes, self.tracker)
@@ -91,7 +94,7 @@ class Gate:
         clone._known = [] if self.level_db is None else [(0, self.level_db)]
         clone.tracker = None
         done += [replace(piece, provisional=self._provisional_start) for piece in clone.finish()]
-        self._handed_on = sum(len(piece.samples) for piece in self._held)
+        self._handed_on = sum(piece.length for piece in self._held)
         return done
 
     def finish(self) -> list[Piece]:
@@ -106,7 +109,7 @@ class Gate:
         self._start_stream()
         return done
 
-    def merge(self, later: "Gate") -> Piece:
+    def merge(self, later: "Gate", quantization: QuantizationStep) -> Piece:
         """After `finish`, take up the floor of a stream that follows.
 
         Return an empty piece, which retracts what that floor shows to have been idle time.
@@ -114,8 +117,7 @@ class Gate:
         retracts = None
         if self.tracker and later.tracker:
             self.tracker.merge(later.tracker)
-            if later._quantization.lowest_gate_db > -np.inf:
-                self._quantization = copy.copy(later._quantization)
+            self._quantization = quantization
             changes = self.tracker.changes
             retracts = self._retraction(changes)
             self._judged = self.tracker.backlog.stop
@@ -123,7 +125,7 @@ class Gate:
             ours, theirs = (gate._provisional or Provisional(0) for gate in (self, later))
             self._provisional = None if changes else ours.joined(theirs)
             self._start_stream()
-        return Piece(np.empty(0, np.float32), NO_SPANS, retracts=retracts)
+        return Piece((np.empty(0, np.float32),), NO_SPANS, retracts=retracts)
 
     def _start_stream(self) -> None:
         self._smoother = Smoother(self._cell, self._backend)
@@ -154,7 +156,7 @@ class Gate:
     def _level_at(self, changes: Changes, cell: int) -> float | None:
         if not (passed := bisect_right(changes, cell, key=lambda change: change[0])):
             return None
-        return max(changes[passed - 1][1], self._quantization.lowest_gate_db)
+        return max(changes[passed - 1][1], self._quantization.lowest_gate_db(self._cell))
 
     def _retraction(self, changes: Changes) -> int | None:
         """Name the provisional stretch, if the level has since risen over it."""
@@ -175,7 +177,7 @@ class Gate:
         retracts = self._retraction(changes)
         count, wanted = 0, (stop + self._ringing) * self._cell - self._held_from
         while count < len(self._held) and wanted > 0:
-            count, wanted = count + 1, wanted - len(self._held[count].samples)
+            count, wanted = count + 1, wanted - self._held[count].length
         self._held[:count] = [joined(self._held[:count])]
 
         # What is provisional is a piece of its own, and so is each stretch with one level.
@@ -206,7 +208,7 @@ class Gate:
         edges = np.maximum.accumulate(np.maximum(edges, 0))
         self._unjudged, self._judged = self._unjudged[count:], stop
         decided = max(0, (stop - GATE_CELLS - self._ringing) * self._cell - self._held_from)
-        decided = len(held.samples) if last else decided
+        decided = held.length if last else decided
 
         passed = int(np.searchsorted(edges, decided))
         runs_on = bool(passed % 2)
@@ -221,10 +223,8 @@ class Gate:
             cell_powers=self._cell_powers[skipped // self._cell : decided // self._cell],
         )
 
-        rest = held.cut(decided, len(held.samples))
-        self._held[0] = (
-            rest.kept() if self._must_copy and len(rest.samples) < decided // 8 else rest
-        )
+        rest = held.cut(decided, held.length)
+        self._held[0] = rest.kept() if self._must_copy and rest.length < decided // 8 else rest
         self._cell_powers = self._cell_powers[decided // self._cell :]
         self._held_from += decided
         self._handed_on -= skipped
@@ -237,8 +237,8 @@ class Gate:
             return np.zeros(0 if is_open else 1, np.int64)
         edges = np.empty(len(smoothed), np.int64)
         start = (self._judged + 1 - GATE_CELLS) * self._cell - self._held_from
-        x, dc = held.signal_and_dc
+        (x, dc), step, level = held.signal_and_dc, held.step, _power(self.level_db)
         found = kernels(self._backend).gate_edges(
-            x, dc, smoothed, start, self._cell, _power(self.level_db), self._ringing, is_open, edges
+            x, dc, smoothed, start // step, self._cell // step, level, self._ringing, is_open, edges
         )
-        return edges[:found]
+        return step * edges[:found]

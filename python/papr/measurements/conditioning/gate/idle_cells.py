@@ -29,10 +29,12 @@ class IdleCells(NamedTuple):
 def _bursts_and_invalid(piece: Piece) -> Spans:
     if (unusable := valid_power(piece.signal_and_dc[0])[1]) is None:
         return piece.spans
-    for start, stop in listed(piece.spans):
+    for start, stop in listed(piece.signal_spans):
         unusable[start:stop] = True
     edges = np.flatnonzero(np.diff(unusable, prepend=False, append=False))
-    return edges.astype(np.int64).reshape(-1, 2)
+    return np.minimum(piece.first + piece.step * edges.astype(np.int64), piece.length).reshape(
+        -1, 2
+    )
 
 
 class IdleFinder:
@@ -68,6 +70,6 @@ class IdleFinder:
         found = IdleCells(powers, runs[runs[:, 0] < runs[:, 1]], -self._position)
 
         self._undecided = powers[decided:].copy()
-        self._position += len(piece.samples) - decided * self.cell
+        self._position += piece.length - decided * self.cell
         self._clear_from = max(0, int(runs[-1, 0]) - decided)
         return found

@@ -1,10 +1,9 @@
 """The smoothed power that the gate goes by."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....kernels.backends import kernels
-from ....kernels.constants import GATE_CELLS, Floats, Samples
+from ....kernels.constants import GATE_CELLS, Floats
 from ..piece import Piece
 
 
@@ -24,11 +23,9 @@ class Smoother:
         """A band's rounding errors come and go, so they are hidden under an even floor."""
         self.cell_powers: Floats = np.empty(0, np.float32)
         """The mean power of each cell that the last push completed, without that floor."""
-        self._has_input = False
-        """Whether a sample of the unfinished cell came in as other than zero."""
 
     def push(self, piece: Piece) -> Floats:
-        (x, dc), cell = piece.signal_and_dc, self._cell
+        (x, dc), cell = piece.signal_and_dc, self._cell // piece.step
         cell_powers = kernels(self._backend).cell_powers
         whole, filled = divmod(self._filled + len(x), cell)
         cells = np.zeros(GATE_CELLS + whole, np.float32)
@@ -40,9 +37,8 @@ class Smoother:
         cells[:GATE_CELLS] += self._recent
         self._rounding = max(self._rounding, piece.rounding)
         self.cell_powers = ended = cells[GATE_CELLS - 1 : -1]
-        if piece.filtered is not None and len(piece.samples):
-            # Of digital silence, a filter makes rounding errors.
-            self.cell_powers = ended * self._cells_with_input(piece.samples)[:whole]
+        if piece.has_input is not None:  # Of digital silence, a filter makes rounding errors.
+            self.cell_powers = ended * piece.has_input
         if self._rounding:
             np.maximum(ended, np.float32(self._rounding), out=ended)
         self._recent, self._filled = cells[whole:].copy(), filled
@@ -51,16 +47,6 @@ class Smoother:
     def rest(self) -> Floats:
         """Return what follows if the stream ends here, up to where that is wholly silence."""
         return self._smoothed(np.concatenate((self._recent, np.zeros(GATE_CELLS, np.float32))))
-
-    def _cells_with_input(self, x: Samples) -> NDArray[np.bool_]:
-        """Tell of each cell in which these samples lie whether it is not digital silence."""
-        starts = np.maximum(np.arange(-self._filled, len(x), self._cell), 0)
-        found: NDArray[np.bool_] = x[starts] != 0
-        if not found.all():
-            found = np.logical_or.reduceat(x != 0, starts)
-        found[0] |= bool(self._filled) and self._has_input
-        self._has_input = bool(found[-1])
-        return found
 
     def _smoothed(self, cells: Floats) -> Floats:
         means = np.empty(len(cells) - GATE_CELLS + 1, np.float32)

@@ -15,7 +15,7 @@ class Openings:
         self._is_open = False
 
     def follow(self, piece: Piece) -> None:
-        if not (length := len(piece.samples)):
+        if not (length := piece.length):
             return
         spans = piece.spans
         goes_on = self._is_open and len(spans) and spans[0, 0] == 0
