@@ -316,9 +316,9 @@ def end_interval(sink: Analyzer) -> None:
     sink._tell_listeners(waits=False)
 
 
-def band_reports(sink: Analyzer) -> list[Report]:
-    """Return what `report` gives, for each band."""
-    return locked(lambda block: block._streams[0].statistics.reports())(sink)
+def band_reports(sink: Analyzer, up_to_interval: bool) -> list[Report]:
+    """Return what `report` gives for each band, or the same up to the last interval's end."""
+    return locked(lambda block: block._streams[0].statistics.reports(up_to_interval))(sink)
 
 
 def leave_final_warnings(sink: Analyzer) -> None:

@@ -55,8 +55,8 @@ class Rows:
             self._keepers[0].forget_past()
         return intervals
 
-    def totals(self) -> list[Row]:
-        pairs = zip(self._keepers, band_reports(self.sink), strict=True)
+    def totals(self, up_to_interval: bool = False) -> list[Row]:
+        pairs = zip(self._keepers, band_reports(self.sink, up_to_interval), strict=True)
         return [keeper.total(report) for keeper, report in pairs]
 
     def _put(self, report: Report) -> None:

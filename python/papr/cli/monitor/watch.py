@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TextIO
 
 from ...blocks.analyzer import Analyzer  # First: it explains a missing GNU Radio.
@@ -50,7 +51,7 @@ class _Watch:
             self, arguments.duration, arguments.timeout, chosen.reconnects, arguments.gui
         )
         self._readout = readouts.make_readout(
-            arguments, out, self.outputs, self._name, self.labels, self._totals
+            arguments, out, self.outputs, self._name, self.labels, partial(self._totals, True)
         )
         self.outputs.warn = self._readout.warn
         self._said: set[str] = set()
@@ -186,9 +187,9 @@ class _Watch:
             self._readout.warn(f"{self._name}: {warning}")
         return [warning] if warning else []
 
-    def _totals(self) -> list[Row]:
+    def _totals(self, up_to_interval: bool = False) -> list[Row]:
         if self.link.rows:
-            return self.link.rows.totals()
+            return self.link.rows.totals(up_to_interval)
         return [Row(StreamStatistics(each).report()) for each in self._options]
 
     def _with_alarms(self, rows: list[Row]) -> list[Row]:

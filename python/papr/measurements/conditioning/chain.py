@@ -51,14 +51,17 @@ def for_each_band(options: StatisticsOptions, bands: Sequence[Band]) -> list[Sta
     return [replace(options, band=band) for band in bands] or [options]
 
 
-def _filters(each: Sequence[StatisticsOptions], full_rate: bool) -> "BandFilters | None":
+def _filters(
+    each: Sequence[StatisticsOptions], full_rate: bool, must_copy: bool
+) -> "BandFilters | None":
     if not each[0].has_filter:
         return None
     from .band.band_filter import BandFilters
     from .band.filter_design import FilterDesign
 
     cells = [] if each[0].gate_db is None else [cell_length(options) for options in each]
-    return BandFilters([FilterDesign.of(options, full_rate) for options in each], each[0], cells)
+    designs = [FilterDesign.of(options, full_rate) for options in each]
+    return BandFilters(designs, each[0], cells, must_copy)
 
 
 def _gate(
@@ -114,7 +117,7 @@ class Conditioning:
         elif options.remove_dc is True:
             self._mean = RunningMean(options.backend)
         each = for_each_band(options, bands)
-        self._filters = _filters(each, full_rate)
+        self._filters = _filters(each, full_rate, not prescan)
         self.reaches = self._filters.reaches if self._filters else [0]
         """For each band, the samples that are left out at either end of a stream."""
         self.delay = max(self.reaches)
@@ -227,11 +230,10 @@ class Conditioning:
         return self._gated(self._filters.push(piece) if self._filters else [piece])
 
     def _gated(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        next_push = max(self._block, self._filters.least if self._filters else 0)
         for piece in pieces:
             gate = self._gates[piece.band]
             if gate and not piece.is_left_out:
-                yield from gate.push(piece, next_push, self._quantization)
+                yield from gate.push(piece, self._block, self._quantization)
                 continue
             if gate and gate.holds_samples:  # What is left out is the end of the stream.
                 yield from gate.finish()

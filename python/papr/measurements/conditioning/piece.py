@@ -100,9 +100,10 @@ class Piece:
         )
 
     def kept(self) -> "Piece":
-        """Return a piece that shares no memory with the caller's, nor with a longer one."""
-        filtered = None if self.filtered is None else self.filtered.copy()
-        return replace(self, parts=(np.concatenate(self.parts),), filtered=filtered)
+        """Return one whose signal shares no memory with the caller's, nor with a longer piece."""
+        if self.filtered is None:
+            return replace(self, parts=(np.concatenate(self.parts),))
+        return replace(self, filtered=self.filtered.copy())
 
 
 def joined(pieces: Sequence[Piece]) -> Piece:

@@ -112,7 +112,10 @@ def _rounded(width: float) -> float:
 
 def _rise_db(away: Values, powers: Values, share: float) -> float:
     """Of the average by the skirts, in a band of this share of the width."""
-    gains = np.interp(away / share, *_response()) / np.interp(away, *_response())
-    skirts = (powers * np.minimum(gains, 1))[(away > share / 2) & (away < share * _REACH)].sum()
+    in_skirts = (away > share / 2) & (away < share * _REACH)
+    gains = np.interp(away[in_skirts] / share, *_response()) / np.interp(
+        away[in_skirts], *_response()
+    )
+    skirts = (powers[in_skirts] * np.minimum(gains, 1)).sum()
     inside = powers[away <= share / 2].sum()
     return decibels(1 + skirts / inside)

@@ -147,10 +147,13 @@ class StreamStatistics:
         """Report on all samples so far, in the first band. More may follow."""
         return self.reports()[0]
 
-    def reports(self) -> list[Report]:
-        done = self._finished_copy() if self._conditioning.holds_samples else self
+    def reports(self, up_to_split: bool = False) -> list[Report]:
+        """Those on the samples up to the last `split` cost much less."""
         first = self._first or self.timeline.info_at(self.start)
         info = self.timeline.up_to_now(first, self._lost_before)
+        if up_to_split:
+            return [self._report_on(n, band.earlier, info) for n, band in enumerate(self.bands)]
+        done = self._finished_copy() if self._conditioning.holds_samples else self
         return [done._report_on(n, band.total(), info) for n, band in enumerate(done.bands)]
 
     def split(self, info: StreamInfo) -> list[Report]:

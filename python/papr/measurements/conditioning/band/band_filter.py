@@ -16,27 +16,27 @@ from ..piece import NO_SAMPLES, Inspected, Piece
 from ..spans import NO_SPANS, whole_span
 from .envelope import Balance
 from .filter_design import TURN, FilterDesign
-from .filters import Filter, SharedInput, band_filter
+from .filters import Filter, Source, band_filter
 
 _ROUNDING = 1e-12
 """Of the strongest power that goes into the filter. The gate would see bursts in less."""
-_SHARED_POINTS, _MOST_SHARED = 1 << 16, 1 << 19
+_SHARED_POINTS, _MOST_SHARED = 1 << 17, 1 << 20
 """Several bands wait for so many points each, or so many samples, since each piece costs much."""
 
 
-class _Stretch(SharedInput):
+class _Stretch(Source):
     """What the filters are given at once, with all that is worked out once for all of them."""
 
-    def __init__(self, held: Piece, start: int, backend: str, shortest_reach: int) -> None:
+    def __init__(self, held: Piece, start: int, backend: str, reaches: Sequence[int]) -> None:
         self.raw, self.dc, x = held.samples, held.dc, held.signal
-        self._backend, self._shortest_reach = backend, shortest_reach
+        self._backend, self._shortest_reach = backend, min(reaches)
         self._invalid_before = None
         if kernels(backend).count_invalid(x):
             invalid = valid_power(x)[1]
             assert invalid is not None
             x = np.where(invalid, x.dtype.type(0), x)
             self._invalid_before = np.cumsum(np.append(False, invalid))
-        super().__init__(x, start)
+        super().__init__(x, start, len(reaches) > 1)
         self._has_input: dict[tuple[int, int, int], NDArray[np.bool_]] = {}
 
     def part(self, first: int, stop: int) -> Samples:
@@ -70,9 +70,18 @@ class BandFilters:
     """
 
     def __init__(
-        self, designs: Sequence[FilterDesign], options: StatisticsOptions, cells: Sequence[int] = ()
+        self,
+        designs: Sequence[FilterDesign],
+        options: StatisticsOptions,
+        cells: Sequence[int] = (),
+        must_copy: bool = True,
     ) -> None:
-        """`cells` are the lengths of the gates' cells, if there are gates."""
+        """
+        Args:
+            cells: the lengths of the gates' cells, if there are gates.
+            must_copy: whether samples may be overwritten once they have been pushed.
+        """
+        self._must_copy = must_copy
         self._designs, self._options, self._cells = designs, options, cells
         self.reaches = [design.reach for design in designs]
         self.delay = max(self.reaches)
@@ -83,8 +92,7 @@ class BandFilters:
         self.balances = [Balance()] * len(designs)
         self.inspected = NO_SAMPLES
         """Of the input that has been passed on. It may be taken, and set back."""
-        self.least = 1
-        """The fewest samples that `push` passes on."""
+        self._least = 1
         self._start_stream()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -105,11 +113,11 @@ class BandFilters:
         self._arrived += piece.length
         first = max(self._passed, self.delay) // longest.grid * longest.grid
         ready = (self._arrived - self.delay - first) // longest.block * longest.block
-        if ready >= self.least:
+        if ready >= self._least:
             yield from self._pass_on(first + ready)
         elif len(self._waiting) > 256:
             self._hold(self._joined(), self._held_from)
-        else:
+        elif self._must_copy:
             self._waiting[-1] = piece.kept()
 
     def flush(self) -> Iterator[Piece]:
@@ -131,7 +139,7 @@ class BandFilters:
             self._designs = [design.fitted(x.dtype.kind == "c") for design in self._designs]
             if len(self._designs) > 1:
                 step = min(design.step for design in self._designs)
-                self.least = min(_SHARED_POINTS * step, _MOST_SHARED)
+                self._least = min(_SHARED_POINTS * step, _MOST_SHARED)
         if not self._is_complex and self._is_complex != (x.dtype.kind == "c"):
             self._is_complex, self._made = x.dtype.kind == "c", []
 
@@ -151,7 +159,7 @@ class BandFilters:
         return Piece((raw,), NO_SPANS, dc, clean)
 
     def _hold(self, held: Piece, first: int) -> None:
-        self._waiting = [held.cut(first - self._held_from, held.length).kept()]
+        self._waiting = [held.cut(first - self._held_from, held.length)]
         self._held_from = first
 
     def _pass_on(self, stop: int) -> Iterator[Piece]:
@@ -161,7 +169,7 @@ class BandFilters:
         self._hold(held, max(0, stop - self.delay))
         self._passed = stop
         needed = held.cut(0, min(arrived, stop + self.delay) - held_from)
-        stretch = _Stretch(needed, held_from, self._options.backend, min(self.reaches))
+        stretch = _Stretch(needed, held_from, self._options.backend, self.reaches)
         self.inspected = self.inspected.plus(Inspected.of(stretch.part(start, stop), self._options))
         for band in self._order:
             first = min(max(start, self.reaches[band]), stop)

@@ -1,14 +1,14 @@
 """The filter of a band or an envelope, as stages of overlap-save. None of them keeps a state.
 
-A wide band takes one stage. A narrow one takes two: a loose filter lowers the rate to about four
-times the width, and the sharp filter works at that rate and raises it to that of the output. One
-stage would need an FFT that outgrows the cache. Bands share the first stage's forward FFT, which is
-all the work that is done at the full rate.
+A wide band takes one stage. A narrow one takes two: a loose filter lowers the rate, and the sharp
+filter then goes from that rate to the output's. One stage would need an FFT that outgrows the
+cache. Bands share the first stage's forward FFT, which is all the work at the full rate.
 
 Places are counted from the start of the stream, to which the lower rates are locked.
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -31,7 +31,15 @@ from .taps import (
 )
 
 _LOOSE_SIZE, _SHARP_SIZE = 64, 1024
-"""Of the frames, at the rate between the two stages."""
+"""Of the frames: at the rate between the two stages, and at the coarse rate."""
+_AT_ONCE = 1 << 15
+"""Bins that stay in the cache between the two FFTs."""
+_MOST_FACTOR = 64
+"""The first stage lowers the rate by no more, so its FFT stays in the first cache."""
+
+
+def _steps(length: int, step: int) -> int:
+    return -(-length // step)
 
 
 @dataclass(frozen=True)
@@ -44,12 +52,6 @@ class _Frames:
     @property
     def hop(self) -> int:
         return self.size - 2 * self.reach
-
-    def spectra(self, x: Samples, first: int, count: int) -> Samples:
-        """Return what a filter needs for its results on so many of x, from `first` on."""
-        rows = np.empty((-(-count // self.hop), self.size), np.complex64)
-        _bank(self).transform(x, first - self.reach, rows)
-        return rows
 
 
 @lru_cache(maxsize=8)
@@ -66,22 +68,43 @@ class _Stage:
         self._first_bin = round(center * frames.size) - len(gains) // 2
         self._response = np.roll(gains / frames.size, -self._first_bin).astype(np.complex64)
 
-    def run(self, spectra: Samples, count: int, kind: "np.dtype[Any]") -> Samples:
-        self._bank.run(spectra, self._response, self._first_bin, out := np.empty(count, kind))
+    def run(self, source: "Source", first: int, stop: int, kind: "np.dtype[Any]") -> Samples:
+        """Return the results from the place `first` on, at the stage's own output rate."""
+        frames = self.frames
+        out = np.empty(_steps((stop - first) * frames.out_size, frames.size), kind)
+        for start, spectra in source.spectra(frames, first, stop):
+            part = out[(start - first) * frames.out_size // frames.size :]
+            count = len(spectra) * frames.hop * frames.out_size // frames.size
+            self._bank.run(spectra, self._response, self._first_bin, part[:count])
         return out
 
 
-class SharedInput:
-    """Valid samples from the place `start` on. Filters that come in turn share their spectra."""
+class Source:
+    """Valid samples from the place `start` on, with zeros around them."""
 
-    def __init__(self, x: Samples, start: int) -> None:
+    def __init__(self, x: Samples, start: int, is_shared: bool = False) -> None:
+        """If it `is_shared`, it keeps the latest spectra for the next filter."""
         self.x, self.start, self.stop = x, start, start + len(x)
-        self._latest: dict[tuple[_Frames, int, int], Samples] = {}
+        self._is_shared = is_shared
+        self._latest: dict[tuple[_Frames, int, int], list[tuple[int, Samples]]] = {}
 
-    def spectra(self, frames: _Frames, first: int, stop: int) -> Samples:
+    def spectra(self, frames: _Frames, first: int, stop: int) -> Iterable[tuple[int, Samples]]:
+        """Give what a filter needs for these places: runs of frames, each with its first place."""
+        if not self._is_shared:
+            return self._transformed(frames, first, stop, max(1, _AT_ONCE // frames.size))
         if (key := (frames, first, stop)) not in self._latest:
-            self._latest = {key: frames.spectra(self.x, first - self.start, stop - first)}
+            self._latest = {key: list(self._transformed(*key, stop - first))}
         return self._latest[key]
+
+    def _transformed(
+        self, frames: _Frames, first: int, stop: int, most: int
+    ) -> Iterator[tuple[int, Samples]]:
+        for start in range(first, stop, most * frames.hop):
+            rows = np.empty(
+                (min(most, _steps(stop - start, frames.hop)), frames.size), np.complex64
+            )
+            _bank(frames).transform(self.x, start - self.start - frames.reach, rows)
+            yield start, rows
 
 
 class _OneStage:
@@ -94,31 +117,31 @@ class _OneStage:
         self._stage = _Stage(_Frames(size, reach, size, backend), gains)
         self.block = self._stage.frames.hop
 
-    def run(self, shared: SharedInput, first: int, stop: int, kind: "np.dtype[Any]") -> Samples:
-        return self._stage.run(shared.spectra(self._stage.frames, first, stop), stop - first, kind)
+    def run(self, source: Source, first: int, stop: int, kind: "np.dtype[Any]") -> Samples:
+        return self._stage.run(source, first, stop, kind)
 
 
 class _TwoStages:
     def __init__(self, band: Band, rate: float, gain: float, step: int, backend: str) -> None:
-        self.grid = coarse = coarse_step(band, rate)
-        self._step, center = step, band.center / rate
-        frames = _Frames(_LOOSE_SIZE * coarse, LOOSE_REACH * coarse, _LOOSE_SIZE, backend)
-        self._loose = _Stage(frames, np.fft.fft(loose_taps(band, rate), 2 * _LOOSE_SIZE), center)
-        taps = gain * band_taps(band, rate / coarse, True)
-        frames = _Frames(_SHARP_SIZE, len(taps) // 2, _SHARP_SIZE * coarse // step, backend)
-        self._sharp = _Stage(frames, np.fft.fft(taps, _SHARP_SIZE), center * coarse)
-        self.block = frames.hop * coarse
+        self.grid = coarse = factor = coarse_step(band, rate)
+        while factor > _MOST_FACTOR:
+            factor //= 2
+        self._factor, self._step, center = factor, step, band.center / rate
+        frames = _Frames(_LOOSE_SIZE * factor, LOOSE_REACH * factor, _LOOSE_SIZE, backend)
+        gains = np.fft.fft(loose_taps(center * factor), 2 * _LOOSE_SIZE)
+        self._loose = _Stage(frames, gains, center)
+        taps, rest = gain * band_taps(band, rate / coarse, True), coarse // factor
+        out_size = _SHARP_SIZE * coarse // step
+        frames = _Frames(_SHARP_SIZE * rest, len(taps) // 2 * rest, out_size, backend)
+        self._sharp = _Stage(frames, np.fft.fft(taps, _SHARP_SIZE), center * factor)
+        self.block = frames.hop * factor
 
-    def run(self, shared: SharedInput, first: int, stop: int, kind: "np.dtype[Any]") -> Samples:
-        coarse, step = self.grid, self._step
-        origin, start = shared.start - shared.start % coarse, first - first % coarse
-        spectra = shared.spectra(self._loose.frames, origin, shared.stop)
-        low = self._loose.run(spectra, -((origin - shared.stop) // coarse), spectra.dtype)
-        count = -((start - stop) // coarse)
-        spectra = self._sharp.frames.spectra(low, (start - origin) // coarse, count)
-        return self._sharp.run(spectra, -((start - stop) // step), kind)[
-            -((start - first) // step) :
-        ]
+    def run(self, source: Source, first: int, stop: int, kind: "np.dtype[Any]") -> Samples:
+        factor, start = self._factor, first - first % self.grid
+        origin = source.start // factor
+        low = self._loose.run(source, origin * factor, source.stop, np.dtype(np.complex64))
+        out = self._sharp.run(Source(low, origin), start // factor, _steps(stop, factor), kind)
+        return out[_steps(first - start, self._step) : _steps(stop - start, self._step)]
 
 
 Filter = _OneStage | _TwoStages

@@ -1,6 +1,7 @@
 """The filter of a band: linear in phase, flat over the width, and closed a tenth of it beyond."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ LOOSE_REACH = 5
 _LOOSE_BETA = 11.0
 """Together they keep what the lower rate would fold into the band 107 dB down."""
 
+_kaiser = lru_cache(maxsize=2)(np.kaiser)
+
 
 def decimation(band: Band, sample_rate: float) -> int:
     """Return the samples from one counted point of a narrow band to the next, or else 1."""
@@ -32,7 +35,7 @@ def decimation(band: Band, sample_rate: float) -> int:
 
 
 def coarse_step(band: Band, sample_rate: float) -> int:
-    """The same for the rate at which the sharp filter works."""
+    """The same for the rate at which its sharp filter is designed: four to six times the width."""
     return 4 * step if (step := decimation(band, sample_rate)) > 1 else 1
 
 
@@ -44,11 +47,10 @@ def reach(band: Band, sample_rate: float) -> int:
     return math.ceil((_STOP_DB - 7.95) / (2.285 * 2 * math.pi * skirt) / 2)
 
 
-def loose_taps(band: Band, sample_rate: float) -> NDArray[np.complex128]:
-    """Return a wide band-pass around a narrow band, with two taps in each coarse step."""
+def loose_taps(center: float) -> NDArray[np.complex128]:
+    """Return the band-pass before a lower rate, at twice that rate. `center` is a share of it."""
     times = np.arange(-2 * LOOSE_REACH, 2 * LOOSE_REACH + 1) / 2
-    taps = np.sinc(times) * np.kaiser(len(times), _LOOSE_BETA)
-    center = band.center / sample_rate * coarse_step(band, sample_rate)
+    taps = np.sinc(times) * _kaiser(len(times), _LOOSE_BETA)
     return taps / taps.sum() * np.exp(2j * np.pi * center * times)
 
 
@@ -74,4 +76,4 @@ def band_taps(band: Band, sample_rate: float, is_complex: bool) -> NDArray[Any]:
         ideal = low_pass(edge) * np.exp(2j * np.pi * center * times)
     else:
         ideal = low_pass(abs(center) + edge) - low_pass(abs(center) - edge)
-    return ideal * np.kaiser(len(times), 0.1102 * (_STOP_DB - 8.7))
+    return ideal * _kaiser(len(times), 0.1102 * (_STOP_DB - 8.7))

@@ -224,7 +224,7 @@ class Gate:
         )
 
         rest = held.cut(decided, held.length)
-        self._held[0] = rest.kept() if self._must_copy and rest.length < decided // 8 else rest
+        self._held[0] = rest.kept() if rest.length < decided // 8 else rest
         self._cell_powers = self._cell_powers[decided // self._cell :]
         self._held_from += decided
         self._handed_on -= skipped

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ....kernels.constants import Counts
 from .excursions import NO_COUNTS, Backlog
-from .noise_floor import ONE_GAP, Floor, Levels, histogram, lowest_population
+from .noise_floor import ONE_GAP, Floor, Levels, histogram, lowest_population, may_have_bursts
 
 SURE = 16
 """The fewest levels that overrule a floor, or end the wait for one early."""
@@ -52,7 +52,7 @@ def first_floor(backlog: Backlog, least: int) -> Floor | None:
     levels = backlog.levels
 
     def floor_of(counts: Counts, edges: int) -> Floor | None:
-        floor = lowest_population(counts, ONE_GAP)
+        floor = lowest_population(counts, ONE_GAP) if may_have_bursts(counts) else None
         is_likely = floor and floor.size >= least and floor.has_bursts(counts)
         return floor if floor and is_likely and edges_over(floor, levels) >= edges else None
 

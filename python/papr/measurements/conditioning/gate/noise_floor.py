@@ -82,6 +82,12 @@ class Floor:
         return bool(over.sum() >= 3 and _quantile(over * _POWERS, 0.5) >= self.clear)
 
 
+def may_have_bursts(counts: Counts) -> bool:
+    """A quick look, since an empty channel is searched for as long as it runs."""
+    occupied = counts.nonzero()[0]
+    return bool(len(occupied) and occupied[-1] - occupied[0] >= _MARGIN_DB)
+
+
 def lowest_population(counts: Counts, least: int) -> Floor | None:
     """Return the lowest levels that have a valley above them, if they are at least so many.
 
