@@ -25,6 +25,9 @@ def _lower_edge(bins: Counts) -> NDArray[np.float64]:
 class Distribution:
     """Powers, read in dB above `reference`. They are put in bins when that is first needed."""
 
+    is_sparse = False
+    """Whether the powers are those of a narrow band's points, which are fewer than the samples."""
+
     def __init__(self, powers: Floats, reference: float, peak: float, samples: int) -> None:
         self._powers = powers
         self._bins: tuple[Counts, Counts] | None = None
@@ -77,11 +80,22 @@ class Distribution:
             return None
         if self.is_flat:
             return 0.0
+        rank = p * self._occupied[1][0]
+        power = self._power_at(rank)
+        if self.is_sparse and rank >= 1:
+            # The points on a peak's two slopes take turns. Two ranks' mean lies between both.
+            late = rank % 1
+            power = (
+                power + (1 - late) * self._power_at(rank - 1) + late * self._power_at(rank + 1)
+            ) / 2
+        return decibels(power) - decibels(self.reference)
+
+    def _power_at(self, rank: float) -> float:
+        """Return the power that so many points exceed."""
         bins, at_or_above = self._occupied
-        allowed = min(math.floor(p * at_or_above[0]), at_or_above[0] - 1)
+        allowed = min(math.floor(rank), at_or_above[0] - 1)
         found = bins[np.count_nonzero(at_or_above > allowed) - 1]
-        middle = float(_lower_edge(np.array([found, found + 1])).mean())
-        return decibels(min(middle, self.peak)) - decibels(self.reference)
+        return min(float(_lower_edge(np.array([found, found + 1])).mean()), self.peak)
 
     def levels_db(self, p: Any) -> Any:
         """As `level_db`, for a fraction or a list of them."""

@@ -104,6 +104,7 @@ class Spectrum:
         self.samples = record.valid
         self.invalid = invalid
         self._record = record
+        self._occupied_bands: dict[float, Band] = {}
         self._fade = min(record.length // 32, _MAX_STEADY_FADE, record.size // 4)
         self._last: tuple[int, Values] | None = None
 
@@ -138,9 +139,11 @@ class Spectrum:
         The width is the occupied bandwidth (OBW). Equal powers lie below and above the band.
         """
         outside = (1 - options.probability("fraction", fraction)) / 2
-        # The ends are faded as suits the width, which is known only once it has been found.
-        rough = self._occupied(outside, self._fade)
-        return self._occupied(outside, self._fade_for(rough.width))
+        if outside not in self._occupied_bands:
+            # The ends are faded as suits the width, which is known only once it has been found.
+            rough = self._occupied(outside, self._fade)
+            self._occupied_bands[outside] = self._occupied(outside, self._fade_for(rough.width))
+        return self._occupied_bands[outside]
 
     def aclr_db(self, band: tuple[float, float], spacing: float) -> tuple[float, float]:
         """Return the adjacent channel leakage ratio (ACLR, also called ACPR) in dB.
@@ -207,7 +210,11 @@ class Spectrum:
             with suppress(ValueError):
                 if (search := TwoToneSearch(frames, *about)).spacing > _FAR_APART:
                     return search.result()
-        return TwoToneSearch(record.line_spectrum(), *about).result()
+        return TwoToneSearch(self._line_spectrum, *about).result()
+
+    @cached_property
+    def _line_spectrum(self) -> LineSpectrum:
+        return self._record.line_spectrum()
 
     def density_db(self, low: float, high: float, points: int) -> tuple[Values, Values]:
         """Return the power spectral density from `low` to `high` Hz, for a plot.

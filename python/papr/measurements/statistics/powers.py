@@ -78,9 +78,13 @@ class Powers:
         return clone
 
     def distribution(self) -> Distribution:
+        known = self.average, self.peak, self.samples
         if self._counts is None:
-            return Distribution(self._unbinned, self.average, self.peak, self.samples)
-        return Distribution.of_counts(self._histogram(), self.average, self.peak, self.samples)
+            found = Distribution(self._unbinned, *known)
+        else:
+            found = Distribution.of_counts(self._histogram(), *known)
+        found.is_sparse = self.step > 1
+        return found
 
     def _histogram(self) -> Counts:
         if self._counts is None:

@@ -16,9 +16,10 @@ _STOP_DB = 96
 
 _LEAST_POINTS = 16
 """In each 1 / width. Two tones at the band's edges then lose at most 0.04 dB of their peak."""
-_ODD_FACTORS = 7, 11
-"""A step is one of these, times a power of 2. So it seldom divides a test signal's period, and the
-points still meet all of that signal's levels."""
+_ODD_FACTORS = 3, 7, 11
+"""A step is a power of 2 times one of these that does not divide the sample rate. So it does not
+divide the period of tones at round frequencies, and the points meet all of such a signal's levels.
+"""
 
 LOOSE_REACH = 5
 _LOOSE_BETA = 11.0
@@ -30,8 +31,8 @@ _kaiser = lru_cache(maxsize=2)(np.kaiser)
 def decimation(band: Band, sample_rate: float) -> int:
     """Return the samples from one counted point of a narrow band to the next, or else 1."""
     most = int(sample_rate / band.width / _LEAST_POINTS)
-    steps = (odd << ((most // odd).bit_length() - 1) for odd in _ODD_FACTORS if odd <= most)
-    return max(steps, default=1)
+    factors = (odd for odd in _ODD_FACTORS if odd <= most and sample_rate % odd)
+    return max((odd << ((most // odd).bit_length() - 1) for odd in factors), default=1)
 
 
 def coarse_step(band: Band, sample_rate: float) -> int:
