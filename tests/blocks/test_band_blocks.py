@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import gr, papr
+from gnuradio.papr.station.bands_analyzer import BandsAnalyzer
 
 from support import graphs, reference
 from support.reference import assert_db, db
@@ -212,3 +213,23 @@ def test_in_grc(platform, name, band, rate, is_valid):
         variables["center"] = -5e5
         exec(callback, {"self": type("Flowgraph", (), {"it": made}), **variables})
         assert made.band() == tuple(eval(band, variables))
+
+
+def test_an_interval_may_be_shorter_than_a_narrow_bands_step(backend):
+    """A step is 11 samples here."""
+    x = tone_at(1e5, 13_000) * np.linspace(0.1, 0.9, 13_000)
+    sink = papr.analyzer_c(RATE, 10, band=(1e5, 12.5e3), cumulative=False, backend=backend)
+    for report in graphs.reports_from(sink, x.astype("c8"))[640:660]:
+        exact = reference.whole(x[report["sample_offset"] :][:10])
+        assert_db([report["peak_db"], report["average_db"]], exact[1:], 0.002)
+
+
+def test_the_monitors_bands_stay_in_hertz_when_the_rate_changes(backend, log):
+    settings = {"sample_rate": 2 * RATE, "interval": len(TWO_CHANNELS), "backend": backend}
+    sink = BandsAnalyzer(True, [papr.Band(*BAND), papr.Band(*OTHER)], **settings)
+    reports = graphs.reports_from(sink, TWO_CHANNELS, [graphs.tag(0, "rx_rate", RATE)])
+    assert [band_of(report) for report in reports] == [BAND, OTHER]
+    assert_db([r["papr_db"] for r in reports], [READINGS[BAND][0], READINGS[OTHER][0]], 0.01)
+    sink.set_sample_rate(RATE / 10)
+    assert "the whole signal is measured" in log()
+    assert sink.report().band_width == RATE / 10

@@ -241,4 +241,5 @@ class Gate:
         found = kernels(self._backend).gate_edges(
             x, dc, smoothed, start // step, self._cell // step, level, self._ringing, is_open, edges
         )
-        return step * edges[:found]
+        # An edge lies between two points. One after the last is where the samples end.
+        return step * edges[:found] - step // 2 * (edges[:found] < len(x))
