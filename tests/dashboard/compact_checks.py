@@ -37,7 +37,7 @@ def test_the_numbers_and_the_bar_of_two_inputs(compact, backend):
     for colour, level_db in ((bar.theme.traces[0], 17.96), (bar.theme.text, 23.98)):
         end = max(x for x, found in enumerate(row) if found == QtGui.QColor(colour))
         assert end == pytest.approx(14 + (level_db + 30) / 60 * (bar.width() - 28), abs=2)
-    assert not rig.sink._streams[0].statistics.excerpts
+    assert not rig.sink._streams[0].statistics.bands[0].excerpts
     assert not rig.sink._displayed[0].frames.take(256)
 
 

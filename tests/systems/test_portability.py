@@ -38,7 +38,11 @@ def test_the_source_names_nothing_of_unix():
             name = ast.unparse(node) if isinstance(node, ast.Attribute | ast.alias) else None
             if is_path or (getattr(node, "module", None) or name) in hidden:
                 found.add((path.name, ast.unparse(node)))
-    assert found == {("threads.py", "os.sched_getaffinity")}  # Behind `hasattr`.
+    assert found == {
+        ("threads.py", "os.sched_getaffinity"),  # Behind `hasattr`.
+        ("memory.py", "'/proc/meminfo'"),  # Both are read only where they exist.
+        ("memory.py", "'/sys/fs/cgroup/memory.max'"),
+    }
 
 
 def test_each_module_imports(display):

@@ -26,6 +26,8 @@ _MAX_LOOKAHEAD_IN_BAND = 1 << 21
 """The same in a narrow band, whose cells are longer. A prescan holds none, and needs no limit."""
 BLOCK = 1 << 17
 _LOW_LATENCY_BLOCK = 1 << 14
+_SHARED_BLOCK = 1 << 20
+"""For the filters of several bands."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def for_each_band(options: StatisticsOptions, bands: Sequence[Band]) -> list[Sta
 
 
 def _filters(
-    each: Sequence[StatisticsOptions], full_rate: bool, must_copy: bool
+    each: Sequence[StatisticsOptions], full_rate: bool, must_copy: bool, low_latency: bool
 ) -> "BandFilters | None":
     if not each[0].has_filter:
         return None
@@ -61,7 +63,8 @@ def _filters(
 
     cells = [] if each[0].gate_db is None else [cell_length(options) for options in each]
     designs = [FilterDesign.of(options, full_rate) for options in each]
-    return BandFilters(designs, each[0], cells, must_copy)
+    most_waiting = 1 if low_latency else BLOCK if len(each) == 1 else _SHARED_BLOCK
+    return BandFilters(designs, each[0], cells, must_copy, most_waiting)
 
 
 def _gate(
@@ -117,7 +120,7 @@ class Conditioning:
         elif options.remove_dc is True:
             self._mean = RunningMean(options.backend)
         each = for_each_band(options, bands)
-        self._filters = _filters(each, full_rate, not prescan)
+        self._filters = _filters(each, full_rate, not prescan, low_latency)
         self.reaches = self._filters.reaches if self._filters else [0]
         """For each band, the samples that are left out at either end of a stream."""
         self.delay = max(self.reaches)

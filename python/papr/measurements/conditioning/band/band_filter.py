@@ -20,8 +20,8 @@ from .filters import Filter, Source, band_filter
 
 _ROUNDING = 1e-12
 """Of the strongest power that goes into the filter. The gate would see bursts in less."""
-_SHARED_POINTS, _MOST_SHARED = 1 << 17, 1 << 20
-"""Several bands wait for so many points each, or so many samples, since each piece costs much."""
+_PIECE_POINTS = 1 << 17
+"""Each piece costs much. So the filters wait for so many points, within their limit in samples."""
 
 
 class _Stretch(Source):
@@ -75,13 +75,15 @@ class BandFilters:
         options: StatisticsOptions,
         cells: Sequence[int] = (),
         must_copy: bool = True,
+        most_waiting: int = 1,
     ) -> None:
         """
         Args:
             cells: the lengths of the gates' cells, if there are gates.
             must_copy: whether samples may be overwritten once they have been pushed.
+            most_waiting: how many samples may wait, so that the pieces get longer.
         """
-        self._must_copy = must_copy
+        self._must_copy, self._most_waiting = must_copy, most_waiting
         self._designs, self._options, self._cells = designs, options, cells
         self.reaches = [design.reach for design in designs]
         self.delay = max(self.reaches)
@@ -137,9 +139,9 @@ class BandFilters:
         """The first samples set the rate of the output. After complex ones, all are complex."""
         if self._is_complex is None:
             self._designs = [design.fitted(x.dtype.kind == "c") for design in self._designs]
-            if len(self._designs) > 1:
-                step = min(design.step for design in self._designs)
-                self._least = min(_SHARED_POINTS * step, _MOST_SHARED)
+            step = min(design.step for design in self._designs)
+            if step > 1 or len(self._designs) > 1:
+                self._least = min(_PIECE_POINTS * step, self._most_waiting)
         if not self._is_complex and self._is_complex != (x.dtype.kind == "c"):
             self._is_complex, self._made = x.dtype.kind == "c", []
 
