@@ -62,7 +62,8 @@ _LAZY = {
     "measurements.meters.readings": ["Readings"],
     "measurements.reports.report": ["Report"],
     "measurements.statistics.arrays": ["Statistics", "measure"],
-    "measurements.comparison.compare": ["Comparison", "compare"],
+    "measurements.comparison.compare": ["compare"],
+    "measurements.comparison.result": ["Comparison"],
     "measurements.spectrum.arrays": ["spectrum"],
     "measurements.spectrum.power_spectrum": ["Spectrum"],
     "measurements.spectrum.two_tone": ["TwoTone"],
@@ -97,7 +98,8 @@ if _typing.TYPE_CHECKING:
     from .blocks.report_sink import report_sink
     from .dashboard.sink import dashboard_c, dashboard_f
     from .inputs.band import Band
-    from .measurements.comparison.compare import Comparison, compare
+    from .measurements.comparison.compare import compare
+    from .measurements.comparison.result import Comparison
     from .measurements.meters.arrays import frames, sliding
     from .measurements.meters.readings import Readings
     from .measurements.reports.report import Report

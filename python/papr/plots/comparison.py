@@ -1,20 +1,22 @@
 """The figure of a comparison, which `gr_papr compare --plot` saves."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..measurements.comparison.compare import Match
-from ..measurements.comparison.compression import envelope
+from ..measurements.comparison.filtering import envelope
+from ..measurements.reports.distribution import decibels
 from ..measurements.spectrum.running import RunningSpectrum
 from .ccdf import plot_ccdf
 from .figure import as_text, saved_figure
 
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
-_DOTS_IN_A_BIN = 500
-_BINS = 40
+_DOTS_IN_A_BIN = 300
+_BINS, _RANGE_DB = 80, 40
 _MOST_SAMPLES = 1 << 21
 _SPECTRUM_POINTS = 400
 _SPECTRUM_RANGE_DB = 110
@@ -69,46 +71,55 @@ def _draw_spectra(axes: Any, found: Match) -> None:
     axes.legend(loc="best", fontsize=8)
 
 
-def _draw_points(axes: Any, drive: NDArray[Any], values: NDArray[Any]) -> None:
-    """The rare strong samples tell the most, so only the common ones are thinned out."""
-    places = drive * (_BINS / drive.max())
-    counts = np.bincount(bins := places.astype(np.intp))
-    crowding = np.interp(places, np.arange(len(counts)) + 0.5, counts)
-    shown = np.random.default_rng(0).random(len(drive)) * crowding < _DOTS_IN_A_BIN
-    axes.plot(drive[shown], values[shown], alpha=0.3, **_DOTS)
-    used = counts >= 3
-    means = (np.bincount(bins, what)[used] / counts[used] for what in (drive, values))
-    axes.plot(*means, color="C3", label="mean")
-    axes.set(xlim=(0, 1.05 * drive.max()), xlabel="input amplitude over its RMS")
-
-
 def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
-    aligned = found.alignment
+    """Gain and phase against the input power in dB, as data sheets have them."""
+    scaled, result = found.amplifier, found.comparison
+    aligned, (rms_in, rms_out) = scaled.alignment, scaled.rms
     picked = np.arange(0, len(aligned.output), -(-len(aligned.output) // _MOST_SAMPLES))
     if aligned.unusable is not None:
         picked = picked[~aligned.unusable[picked]]
     x, y = (
-        envelope(z, found.is_complex, "auto")[picked] for z in (aligned.reference, aligned.output)
+        envelope(z, scaled.is_complex, "auto")[picked] for z in (aligned.reference, aligned.output)
     )
-    y = y / found.gain
-    rms = np.sqrt(np.mean(np.abs(x) ** 2))
-    drive, degrees = np.abs(x) / rms, np.angle(y * x.conj(), deg=True)
+    is_shown = np.abs(x) > np.abs(x).max() * 10 ** (-_RANGE_DB / 20)
+    x, gains = x[is_shown], y[is_shown] / x[is_shown] * np.exp(-1j * result.phase)
+    in_db = 20 * np.log10(rms_in) + result.reference.offset_db
+    scale_db = 20 * np.log10(rms_out) + result.output.offset_db - in_db
+    drive_db = 20 * np.log10(np.abs(x)) + in_db
 
-    _draw_points(am, drive, np.abs(y) / rms)
-    am.axline((0, 0), slope=1, label="linear", **_GUIDE)
+    bins = ((drive_db.max() - drive_db) * (_BINS / _RANGE_DB)).astype(np.intp)
+    counts = np.bincount(bins)
+    used = counts >= min(3, counts.max())
+    drives, real, imag = (
+        np.bincount(bins, v)[used] / counts[used] for v in (drive_db, gains.real, gains.imag)
+    )
+    # The rare strong samples tell the most, so only the common ones are thinned out.
+    dots = np.random.default_rng(0).random(len(bins)) * counts[bins] < _DOTS_IN_A_BIN
+    is_strong = drive_db[dots] > drive_db.max() - _RANGE_DB / 2  # The others show the noise.
+
+    def draw(axes: Any, of: Callable[[Any], Any], least_margin: float) -> None:
+        values = of(gains[dots])
+        axes.plot(drive_db[dots], values, alpha=0.3, **_DOTS)
+        axes.plot(drives, of(real + 1j * imag), ".-", color="C3", markersize=3, label="mean")
+        low, high = np.quantile(values[is_strong], (0.005, 0.995))
+        margin = max(least_margin, 0.3 * (high - low))
+        axes.set(
+            ylim=(low - margin, high + margin),
+            xlabel=as_text(f"input power ({result.reference.unit})"),
+        )
+
+    draw(am, lambda gain: 20 * np.log10(np.abs(gain) + 1e-15) + scale_db, 0.5)
     if point := found.compression:
-        label = f"P1dB: {found.comparison.p1db_db:.2f} {found.comparison.output.unit}"
-        place = point.input**0.5 / rms, point.output**0.5 / abs(found.gain) / rms
-        am.plot(*place, "o", color="k", fillstyle="none", markersize=9, label=as_text(label))
-    am.set(ylim=(0, None), title="AM/AM", ylabel="output amplitude, less the gain")
-    am.legend(loc="upper left", fontsize=8)
-
-    _draw_points(pm, drive, degrees)
-    pm.axhline(0, label="linear", **_GUIDE)
-    # The phase of the weakest samples is that of the noise.
-    reach = max(1.0, 1.5 * float(np.quantile(np.abs(degrees[drive > 0.5]), 0.999)))
-    pm.set(ylim=(-reach, reach), title="AM/PM", ylabel="phase, less the gain's (degrees)")
-    pm.legend(loc="best", fontsize=8)
+        label = f"P1dB: {result.p1db_db:.2f} {result.output.unit}"
+        gain_db = decibels(point.output / point.input) + scale_db
+        am.axhline(gain_db + 1, label="small-signal gain", **_GUIDE)
+        style = {"color": "k", "fillstyle": "none", "markersize": 9, "label": as_text(label)}
+        am.plot(decibels(point.input) + in_db, gain_db, "o", **style)
+    am.set(title="AM/AM", ylabel="gain (dB)")
+    draw(pm, partial(np.angle, deg=True), 1.0)
+    pm.set(title="AM/PM", ylabel="phase, less the gain's (degrees)")
+    for axes in (am, pm):
+        axes.legend(loc="lower left", fontsize=8)
 
 
 def save_comparison(found: Match, path: str) -> None:

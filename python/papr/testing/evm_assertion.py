@@ -96,7 +96,7 @@ def _corrected_fault(found: Match, limit: float) -> str | None:
     result = found.comparison
     if result.is_inverted:
         return "I and Q swapped, or an inverted spectrum"
-    if found.alignment.course.jumps:
+    if found.amplifier.alignment.course.jumps:
         return "lost or added samples"
     spread = result.output.total_samples / math.sqrt(12)  # The RMS distance from the middle.
     if 2 * math.pi * abs(result.frequency_offset) * spread > limit:
@@ -108,5 +108,5 @@ def _corrected_fault(found: Match, limit: float) -> str | None:
 
 def _turn_per_sample(found: Match) -> float:
     """Return about the EVM that a timing error of one sample would cause."""
-    x = found.alignment.reference
+    x = found.amplifier.alignment.reference
     return math.sqrt(float((abs(x[1:] - x[:-1]) ** 2).mean() / (abs(x) ** 2).mean()))

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..inputs.samples import as_samples
 from ..inputs.statistics_options import StatisticsOptions
-from ..measurements.comparison.compare import Comparison, Match, Side, match
+from ..measurements.comparison.compare import Match, Side, match
+from ..measurements.comparison.result import Comparison
 from ..measurements.spectrum.arrays import spectrum
 
 _EXPLAINED = 0.6

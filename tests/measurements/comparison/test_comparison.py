@@ -63,7 +63,7 @@ def test_lengths_that_differ(of_x, of_y):
     assert found.output.peak_index == np.argmax(np.abs(y[shared])) + shared.start - y_start
 
 
-@pytest.mark.filterwarnings("ignore:the timing or the phase")
+@pytest.mark.filterwarnings("ignore:the timing or the phase", "ignore:the frequency response")
 def test_a_sweep_through_a_filter_is_not_taken_for_another_delay_and_frequency():
     x = np.exp(0.3j * np.pi * np.arange(20_000) ** 2 / 20_000)
     found = papr.compare(x, y := np.convolve(x, [1, 0.2, 0.1])[:20_000])
@@ -105,7 +105,10 @@ def test_gaussian_noise_through_a_limiter(over_db, gain_db, evm):
 
 def test_a_measured_amplifier():
     x, y = (papr.load(recording(f"amplifier_{n}.csv")) for n in ("input", "output"))
-    found = papr.compare(x.samples, y.samples)
+    with pytest.warns(RuntimeWarning, match=r"frequency response.*--equalize") as caught:
+        found = papr.compare(x.samples, y.samples)
+    assert len(caught) == 1
+    assert papr.compare(x.samples, y.samples, equalize=True).evm == pytest.approx(0.035, abs=0.001)
     assert_db(
         [found.gain_db, found.reference.papr_db, found.output.papr_db], [9.99, 8.7, 6.73], 0.01
     )

@@ -201,7 +201,8 @@ def test_the_equalizer_leaves_the_amplifiers_own_distortion(cable, backend):
     linear = np.vdot(x, y) / np.vdot(x, x) * x
     expected = np.linalg.norm(lfilter(*cable, y - linear)) / np.linalg.norm(lfilter(*cable, linear))
     capture = bench.received(lfilter(*cable, y), 5.5, -40, 0.02, 1, True)
-    assert papr.compare(x, capture, backend=backend).evm > 0.1
+    with pytest.warns(RuntimeWarning, match="frequency response"):
+        assert papr.compare(x, capture, backend=backend).evm > 0.1
     found = papr.compare(x, capture, equalize=True, backend=backend)
     assert found.evm == pytest.approx(expected, rel=0.02)
 

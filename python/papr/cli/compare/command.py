@@ -9,7 +9,14 @@ import numpy as np
 
 from ...inputs.band import checked_band
 from ...kernels.constants import Samples
-from ...measurements.comparison.compare import MAX_LENGTH, Match, Side, match, rate_ratio
+from ...measurements.comparison.compare import (
+    MAX_LENGTH,
+    Match,
+    Side,
+    checked_delay,
+    match,
+    rate_ratio,
+)
 from ...measurements.reports.rows import json_line
 from ...plots.comparison import save_comparison
 from ...recordings.converter_codes import recheck_rails
@@ -70,13 +77,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--output-q-file", metavar="FILE", help="like --q-file, for OUTPUT")
 
     group = flags.add_measurement_flags(parser)
-    group.description = "--gate and --oversample affect the power statistics, but not the EVM."
+    group.description = (
+        "--gate and --oversample affect the power statistics, but not the EVM. --gate adds the "
+        "EVM within the bursts."
+    )
     add = group.add_argument
     add(
         "--equalize",
         action="store_true",
         help="remove the linear frequency response, such as that of cables and filters, before "
         "the EVM, P1dB, AM/AM and AM/PM are measured",
+    )
+    add(
+        "--delay",
+        type=flags.checked(checked_delay),
+        metavar="N",
+        help="known delay of OUTPUT, in its samples. The two signals must be on one clock: no "
+        "delay or offset is searched for (default: find them)",
     )
     add = parser.add_argument_group("results").add_argument
     add(
@@ -160,7 +177,7 @@ def _compare(arguments: argparse.Namespace) -> None:
         refuse_to_overwrite(arguments.plot, sources[0].paths + sources[1].paths)
     try:
         sides = _sides(sources, arguments)
-        found = match(sides[0], sides[1], arguments.equalize)
+        found = match(sides[0], sides[1], arguments.equalize, arguments.delay)
     except ValueError as error:
         for text in sources[0].warnings + sources[1].warnings:  # They may hold the cause.
             complain(f"warning: {text}")
@@ -170,7 +187,7 @@ def _compare(arguments: argparse.Namespace) -> None:
     reports = found.comparison.reference, found.comparison.output
     for source, report, side in zip(sources, reports, sides, strict=True):
         warnings += [f"{source.name}: {text}" for text in advice(report, side.options)]
-    _print(found, sources, warnings + found.warnings, arguments.json)
+    _print(found, sources, warnings + found.warnings + found.advice, arguments.json)
     if arguments.plot:
         save_comparison(found, arguments.plot)
 

@@ -1,7 +1,7 @@
 """The reference laid on the output, sample for sample, or an error if they do not match."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
 from .delay_search import first_fit
-from .filtering import energy
-from .pair import Mask, Pair, strongest_start
+from .filtering import energy, explained_share, independent_values
+from .pair import Mask, Pair, Track, strongest_start
+from .placing import placed
 from .tracking import Course, followed
 
 _LEAST_SHARE = 0.5
@@ -19,7 +20,7 @@ _LEAST_SHARE = 0.5
 _SURE_SHARE = 0.85
 _EVIDENCE = 36.0
 """Unrelated signals seem this alike, at some lag and frequency, less than once in 10,000 times."""
-_PART = 256
+PART = 256
 
 
 class MismatchError(ValueError):
@@ -40,6 +41,10 @@ class Alignment:
     unusable: Mask | None
 
 
+Aligned = tuple[Alignment, complex, NDArray[np.float64]]
+"""With its `gain_and_errors`."""
+
+
 def _usable(x: Samples, unusable: Mask | None, part: slice) -> NDArray[Any]:
     return x[part] if unusable is None else x[part] * ~unusable[part]
 
@@ -58,40 +63,21 @@ def gain_and_errors(
         own, along = own + energy(ours), along + complex(np.vdot(ours, y[part]))
     gain, columns = along / own if own else 0j, [np.zeros((2, 0))]
     for part in parts:
-        both = np.zeros((2, len(x[part]) + -len(x[part]) % _PART), np.complex64)
+        both = np.zeros((2, len(x[part]) + -len(x[part]) % PART), np.complex64)
         ours, rest = both[:, : len(x[part])]
         np.multiply(_usable(x, unusable, part), np.complex64(gain), out=ours)
         np.subtract(_usable(y, unusable, part), ours, out=rest)
-        rails = both.view(np.float32).reshape(2, -1, 2 * _PART)
+        rails = both.view(np.float32).reshape(2, -1, 2 * PART)
         columns.append(np.einsum("ijk,ijk->ij", rails, rails).astype(np.float64))
     return gain, np.concatenate(columns, axis=1)
 
 
-def strange_samples(errors: NDArray[np.float64]) -> range | None:
-    """Return those of a few parts that hold a signal, do not match, and cause most of the error."""
-    signal, rest = errors
-    is_strange = (rest > 0.7 * signal) & (signal > 0.1 * signal.mean())
-    if is_strange.mean() > 0.5 or rest[is_strange].sum() <= 0.5 * rest.sum():
-        return None
-    places = np.flatnonzero(is_strange)
-    return range(places[0] * _PART, (places[-1] + 1) * _PART)
-
-
-def _independent_values(x: NDArray[Any]) -> float:
-    """Return the product of a signal's duration and its width."""
-    power = np.abs(np.fft.fft(x, 1 << (len(x) - 1).bit_length())) ** 2
-    power /= power.sum() or 1
-    magnitudes = np.abs(x) ** 2 / (energy(x) or 1)
-    busy = min(1.0, 2 / (len(x) * energy(magnitudes) or 1))
-    return busy * len(x) / (len(power) * energy(power) or 1)
-
-
 def _agree(x: NDArray[Any], y: NDArray[Any], is_whole: bool) -> bool:
     """A few tones give no evidence, however long they last. They must agree well throughout."""
-    share = abs(complex(np.vdot(x, y))) ** 2 / (energy(x) or 1) / (energy(y) or 1)
+    share = explained_share(x, y)
     if share < _LEAST_SHARE or (is_whole and share >= _SURE_SHARE):
         return share >= _LEAST_SHARE
-    return -math.log(max(1 - share, 1e-6)) * (_independent_values(x) - 1) >= _EVIDENCE
+    return -math.log(max(1 - share, 1e-6)) * (independent_values(x) - 1) >= _EVIDENCE
 
 
 def _is_no_chance(found: Alignment, pair: Pair) -> bool:
@@ -99,6 +85,8 @@ def _is_no_chance(found: Alignment, pair: Pair) -> bool:
     part = slice(start, start + 4 * CHUNK)
     usable = slice(None) if found.unusable is None else ~found.unusable[part]
     x, y = (z[part][usable].astype(np.complex128) for z in (found.reference, found.output))
+    if pair.curve:
+        x = pair.curve(x)
     is_whole = 2 * len(found.output) >= min(len(pair.x), len(pair.y))
     if not _agree(x, y, is_whole):
         return False
@@ -106,23 +94,45 @@ def _is_no_chance(found: Alignment, pair: Pair) -> bool:
     return not pair.has_delay or _agree(x - x.mean(), y - y.mean(), is_whole)
 
 
-def align(pair: Pair) -> tuple[Alignment, complex, NDArray[np.float64]]:
-    """Return it with its `gain_and_errors`. The pair's output is spoiled."""
+def laid(pair: Pair, course: Course) -> Alignment:
+    """Lay the reference on the output, along this course. The pair's output is spoiled."""
+    track, start = course.track, course.span.start + pair.edge
+    span = range(start, max(start, course.span.stop - pair.edge))
+    for at in range(span.start, span.stop, CHUNK):
+        part = range(at, min(span.stop, at + CHUNK))
+        pair.y[part.start : part.stop] = pair.output(track, part)
+    x, y = pair.reference(track, span), pair.y[span.start : span.stop]
+    return Alignment(course, pair.has_delay, pair.width, start, x, y, pair.unusable(track, span))
+
+
+def _explains_enough(errors: NDArray[np.float64]) -> bool:
+    return bool(0 < errors[0].sum() >= _LEAST_SHARE * errors.sum())
+
+
+def align_at(pair: Pair, delay: float) -> Aligned:
+    """On one clock. Nothing is sought."""
+    found = laid(pair, Course(track := Track(delay), pair.overlap(track), [], False))
+    gain, errors = gain_and_errors(found.reference, found.output, found.unusable)
+    if not _explains_enough(errors):
+        fault = "match" if len(found.output) else "overlap"
+        raise MismatchError(
+            f"the signals do not {fault} at a delay of {delay:.10g} samples: check delay "
+            "(--delay), which is positive if the output is late, or leave it out"
+        )
+    return found, gain, errors
+
+
+def align(pair: Pair) -> Aligned:
     why = "at any delay. Check that they are the same signal, and that the sample rates are right"
-    if (seed := first_fit(pair)) and seed.error < 1 - _LEAST_SHARE and pair.inner(seed.track):
+    seed, is_ambiguous = placed(pair, first_fit(pair))
+    if seed and seed.error < 1 - _LEAST_SHARE and pair.inner(seed.track):
         course = followed(pair, seed)
-        span = range(course.span.start + pair.edge, course.span.stop - pair.edge)
-        track = course.track
-        for at in range(span.start, span.stop, CHUNK):
-            part = range(at, min(span.stop, at + CHUNK))
-            pair.y[part.start : part.stop] = pair.output(track, part)
-        if span:
-            x, y = pair.reference(track, span), pair.y[span.start : span.stop]
-            unusable = pair.unusable(track, span)
-            found = Alignment(course, pair.has_delay, pair.width, span.start, x, y, unusable)
-            gain, errors = gain_and_errors(x, y, unusable)
-            if 0 < errors[0].sum() >= _LEAST_SHARE * errors.sum() and _is_no_chance(found, pair):
-                return found, gain, errors
+        found = laid(pair, replace(course, is_ambiguous=is_ambiguous or course.is_ambiguous))
+        gain, errors = gain_and_errors(found.reference, found.output, found.unusable)
+        if _explains_enough(errors) and _is_no_chance(found, pair):
+            return found, gain, errors
         if course.wanders:
             why = "throughout, but only in short stretches: the timing or the phase wanders"
-    raise MismatchError(f"the signals do not match {why}")
+    raise MismatchError(
+        f"the signals do not match {why}. If they are on one clock, give delay (--delay)"
+    )

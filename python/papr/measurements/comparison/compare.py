@@ -13,16 +13,20 @@ from ...inputs.band import Band, BandLike, checked_band
 from ...inputs.options import GateLevel
 from ...inputs.samples import INVALID_IN_STATISTICS, as_stream, warn
 from ...inputs.statistics_options import StatisticsOptions
+from ...kernels.constants import Samples
 from ..reports.distribution import decibels
-from ..reports.notation import percent
-from ..reports.report import Report, filter_warning, record_needed
+from ..reports.report import filter_warning
 from ..statistics.arrays import measure_stream
-from .alignment import Alignment, MismatchError, align, gain_and_errors, strange_samples
+from .alignment import Alignment, MismatchError, align, align_at, gain_and_errors, laid
+from .bursts import gated_evm
+from .causes import Causes, idle_noise_text
 from .compression import Point, compression_point
 from .correlation import MOST_FREQUENCY
 from .equalizer import equalized
 from .pair import Pair, Track
 from .prepared_signal import prepared
+from .result import Comparison
+from .tracking import Course
 
 MAX_LENGTH = 1 << 24
 """Of each signal, and of the reference at the output's rate."""
@@ -30,100 +34,34 @@ MAX_RATIO = 1000
 
 _SAME_BAND = 1e-3
 """A share of a band's width by which the output's filter may lie off the signal."""
-_LISTED_JUMPS = 3
+_SINGLE_TONE = (
+    "a single tone has no delay of its own: 0 is given, and the phase holds it. If you know it, "
+    "give delay (--delay)"
+)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Comparison:
-    """The result of `papr.compare`. `print(result)` shows it as a table.
+@dataclass(frozen=True)
+class Scaled:
+    """An alignment, whose arrays have scales of their own."""
 
-    Attributes:
-        delay: the delay of the output, in samples of the output. It is positive if the output is
-            later than the reference.
-        gain_db: the gain from the reference to the output in dB, from a least-squares fit.
-        phase: the phase of that gain in radians, at the first sample of the output.
-        evm: the error vector magnitude (EVM) as a fraction: 0.01 is 1 %.
-        reference: a `Report` on the part of the reference that both signals share.
-        output: a `Report` on the same part of the output.
-        frequency_offset: the frequency offset in Hz, or in cycles per sample if there is no sample
-            rate. It is positive if the output is higher, after any swap of I and Q is undone.
-        clock_offset_ppm: the sample clock offset in parts per million. It is positive if the output
-            has more samples for the same signal than the two sample rates predict.
-        is_inverted: True if the output has I and Q swapped, which inverts its spectrum.
-        p1db_db: the output power at 1 dB of gain compression (P1dB), in `output.unit`. None if the
-            signal does not reach it, or has no weak samples that show the small-signal gain.
+    alignment: Alignment
+    rms: tuple[float, float]
+    """By which the reference and the output were divided."""
+    is_complex: bool
 
-    Example:
-        >>> import numpy as np
-        >>> from gnuradio import papr
-        >>> x = np.random.default_rng(1).standard_normal(10_000)
-        >>> result = papr.compare(x, 10 * x)
-        >>> isinstance(result, papr.Comparison), round(result.gain_db, 2)
-        (True, 20.0)
-    """
-
-    delay: float
-    gain_db: float
-    phase: float
-    evm: float
-    reference: Report
-    output: Report
-    frequency_offset: float = 0.0
-    clock_offset_ppm: float = 0.0
-    is_inverted: bool = False
-    p1db_db: float | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the fields as a dictionary of plain values. Each report becomes a dictionary."""
-        return vars(self) | {"reference": self.reference.to_dict(), "output": self.output.to_dict()}
-
-    def __str__(self) -> str:
-        def figure(value: float | None, digits: int = 2) -> str:
-            return f"{'-' if value is None else f'{round(value, digits) + 0:.{digits}f}':>11}"
-
-        def level(p: float) -> tuple[str, str, str]:
-            needs = [record_needed(report, p) for report in reports]
-            cells = (
-                f"{'*' * bool(needed) + figure(report.level_db(p)).strip():>11}"
-                for report, needed in zip(reports, needs, strict=True)
+    def arrays(self) -> tuple[Samples, Samples]:
+        found, inner = self.alignment, slice(None)
+        if found.unusable is not None:  # A band's filter is not full at the ends.
+            inner = slice(
+                found.unusable.argmin(), len(found.unusable) - found.unusable[::-1].argmin()
             )
-            note = next((f"   * uncertain: needs {needed}" for needed in needs if needed), "")
-            return f"level at {percent(p)}", "".join(cells), f"dB{note}"
-
-        def both(field: str) -> str:
-            return "".join(figure(getattr(report, field)) for report in reports)
-
-        rate, reports = self.output.sample_rate, (self.reference, self.output)
-        time = f"  ({round(self.delay, 3) / rate + 0:.4g} s)" if rate else ""
-        units = self.output.unit
-        if self.reference.unit != units:
-            units = f"{self.reference.unit} (reference), {units} (output)"
-        frequency = f"{self.frequency_offset:>11.6g} {'Hz' if rate else 'cycles a sample'}"
-        compression = f"{figure(self.p1db_db)} {self.output.unit}  (output at 1 dB of compression)"
-        rows = [
-            ("PAPR", both("papr_db"), "dB" + "  (of the envelope)" * self.output.envelope),
-            ("peak", both("peak_db"), units),
-            ("average", both("average_db"), units),
-            level(1e-2),
-            level(1e-4),
-            ("cubic metric", both("raw_cubic_metric_db"), "dB  (raw)"),
-        ]
-        return "\n".join(
-            [
-                f"{'delay':<15}{figure(self.delay, 3)} samples{time}",
-                f"{'gain':<15}{figure(self.gain_db)} dB",
-                f"{'phase':<15}{figure(math.degrees(self.phase))} degrees",
-                f"{'EVM':<15}{figure(100 * self.evm)} %",
-                *[f"{'P1dB':<15}{compression}"] * (self.p1db_db is not None),
-                f"{'frequency':<15}{frequency} offset",
-                f"{'clock':<15}{figure(self.clock_offset_ppm)} ppm offset",
-                *[f"{'I and Q':<15}{'swapped':>11}"] * self.is_inverted,
-                f"{'samples':<15}{self.reference.total_samples:>11,}",
-                "",
-                f"{'reference':>26}{'output':>11}",
-                *(f"{name:<15}{cells} {unit}" for name, cells, unit in rows),
-            ]
+        x, y = (
+            (z if self.is_complex else z.real)[inner] * np.float32(rms)
+            for z, rms in zip((found.reference, found.output), self.rms, strict=True)
         )
+        if found.unusable is not None:
+            x[found.unusable[inner]] = y[found.unusable[inner]] = np.nan
+        return x, y
 
 
 @dataclass(frozen=True)
@@ -131,14 +69,14 @@ class Match:
     """A comparison, with what it was drawn from."""
 
     comparison: Comparison
-    alignment: Alignment
-    gain: complex
-    """That of the alignment, whose arrays have scales of their own."""
+    amplifier: Scaled
+    """Without any band, whose filter would take away the distortion that shows compression."""
     compression: Point | None
-    is_complex: bool
     shared: tuple[NDArray[Any], NDArray[Any]]
     """The stretches that the reports cover, as they came in."""
     warnings: list[str]
+    advice: list[str]
+    """More warnings, which name options of `compare`."""
 
 
 @dataclass(frozen=True)
@@ -170,18 +108,45 @@ def rate_ratio(reference_rate: float | None, output_rate: float | None) -> float
     return ratio
 
 
+def checked_delay(delay: object) -> float:
+    return checks.number("delay", delay, -MAX_LENGTH, MAX_LENGTH)
+
+
 def _is_complex(*sides: Side) -> bool:
     return any(side.samples.dtype.kind == "c" for side in sides)
 
 
-def _aligned(reference: Side, output: Side, ratio: float, band: Band | None) -> _Aligned:
-    """The output passes the filter of `band`."""
+def _pair(reference: Side, output: Side, ratio: float) -> tuple[Pair, tuple[float, float]]:
+    """Return it with the scales of the two."""
     is_complex, backend = _is_complex(reference, output), reference.options.backend
     x = prepared("reference", reference.samples, is_complex, reference.options)
     x = x.at_rate(ratio, backend)
-    y = prepared("output", output.samples, is_complex, replace(output.options, band=band))
-    pair = Pair(x.samples, y.samples, (x.invalid, y.invalid), is_complex, backend)
-    return _Aligned(*align(pair), (x.rms, y.rms), band)
+    y = prepared("output", output.samples, is_complex, output.options)
+    return Pair(x.samples, y.samples, (x.invalid, y.invalid), is_complex, backend), (x.rms, y.rms)
+
+
+def _in_band(side: Side, band: Band | None) -> Side:
+    return replace(side, options=replace(side.options, band=band))
+
+
+def _aligned(
+    reference: Side, output: Side, ratio: float, band: Band | None, delay: float | None = None
+) -> _Aligned:
+    """The output passes the filter of `band`."""
+    pair, rms = _pair(reference, _in_band(output, band), ratio)
+    return _Aligned(*(align(pair) if delay is None else align_at(pair, delay)), rms, band)
+
+
+def _unfiltered(
+    reference: Side, output: Side, ratio: float, course: Course, equalize: bool
+) -> Scaled:
+    pair, rms = _pair(_in_band(reference, None), _in_band(output, None), ratio)
+    found, is_complex = laid(pair, course), pair.is_complex
+    del pair
+    if equalize:
+        gain = gain_and_errors(found.reference, found.output, found.unusable)[0]
+        found = equalized(found, gain, is_complex, reference.options.backend)
+    return Scaled(found, rms, is_complex)
 
 
 def _inside(band: Band, rate: float) -> Band:
@@ -195,11 +160,11 @@ def _moved(band: Band, track: Track, rate: float) -> Band:
     return _inside(Band(-center if track.is_inverted else center, band.width), rate)
 
 
-def _aligned_in_band(reference: Side, output: Side, ratio: float) -> _Aligned:
+def _aligned_in_band(reference: Side, output: Side, ratio: float, delay: float | None) -> _Aligned:
     """The output's filter must follow its frequency offset and inversion, once those are known."""
     band, rate = output.options.band, output.options.sample_rate
-    if not (band and rate):
-        return _aligned(reference, output, ratio, None)
+    if not (band and rate) or delay is not None:
+        return _aligned(reference, output, ratio, band, delay)
     widths = band.width, min(rate, band.width + 2 * MOST_FREQUENCY * rate)
     bands = (_inside(Band(n * band.center, width), rate) for width in widths for n in (1, -1))
     *tries, last = dict.fromkeys(bands)
@@ -218,40 +183,7 @@ def _aligned_in_band(reference: Side, output: Side, ratio: float) -> _Aligned:
     return _aligned(reference, output, ratio, wanted)
 
 
-def _loss_warning(found: Alignment, first: int) -> str:
-    def said(place: int, count: int) -> str:
-        what = "lost" if count > 0 else "added"
-        return f"{abs(count):,} {what} near sample {first + place:,}"
-
-    jumps, span = found.course.jumps, found.course.span
-    listed = [said(*jump) for jump in jumps[:_LISTED_JUMPS]]
-    listed += [f"and {len(jumps) - _LISTED_JUMPS} more"] * (len(jumps) > _LISTED_JUMPS)
-    what = "lost" if any(count > 0 for _, count in jumps) else "gained"
-    return (
-        f"the output has {what} samples ({', '.join(listed)}). The figures are those of its "
-        f"longest whole stretch, samples {first + span.start:,} to {first + span.stop:,}"
-    )
-
-
-def _warnings(found: Alignment, errors: NDArray[np.float64], first: int) -> list[str]:
-    texts = [_loss_warning(found, first)] if found.course.jumps else []
-    if not found.has_delay:
-        texts.append("a single tone has no delay of its own: 0 is given, and the phase holds it")
-    if found.course.wanders:
-        texts.append(
-            "the timing or the phase drifts and wanders, and causes most of the EVM: give the "
-            "two radios one clock, or compare a shorter stretch"
-        )
-    elif strange := strange_samples(errors):
-        start, stop = (first + found.first + at for at in (strange.start, strange.stop))
-        texts.append(
-            f"some of the output from sample {start:,} to {stop:,} does not match, and causes "
-            "most of the EVM: samples may have been lost there, or the transmitter was off"
-        )
-    return texts
-
-
-def match(reference: Side, output: Side, equalize: bool) -> Match:
+def match(reference: Side, output: Side, equalize: bool, delay: float | None = None) -> Match:
     """`compare`, with options for each report."""
     ratio = rate_ratio(reference.options.sample_rate, output.options.sample_rate)
     lengths = len(reference.samples), int((len(reference.samples) - 1) * ratio), len(output.samples)
@@ -260,7 +192,7 @@ def match(reference: Side, output: Side, equalize: bool) -> Match:
             f"a signal may have at most {MAX_LENGTH:,} samples, at either rate, not "
             f"{max(lengths):,}: compare a part"
         )
-    aligned, backend = _aligned_in_band(reference, output, ratio), reference.options.backend
+    aligned, backend = _aligned_in_band(reference, output, ratio, delay), reference.options.backend
     found, gain, errors, rms = aligned.alignment, aligned.gain, aligned.errors, aligned.rms
     output_options = replace(output.options, band=aligned.output_band)
     del aligned
@@ -268,13 +200,20 @@ def match(reference: Side, output: Side, equalize: bool) -> Match:
     if equalize:
         found = equalized(found, gain, is_complex, backend)
         errors = gain_and_errors(found.reference, found.output, found.unusable)[1]
-    point = compression_point(found, is_complex, backend)
+    amplifier = compared = Scaled(found, rms, is_complex)
+    if reference.options.band:
+        amplifier = _unfiltered(reference, output, ratio, found.course, equalize)
+    point = compression_point(amplifier.alignment, is_complex, backend)
 
     track, span = found.course.track, found.course.span
     start = max(0, round(track.time(span.start) / ratio))
     count = round(len(span) / (1 + track.clock) / ratio)
     shared = reference.samples[start : start + count], output.samples[span.start : span.stop]
-    offset_db = output.options.offset_db
+    offset_db, has_gate = output.options.offset_db, reference.options.gate_db is not None
+    causes, in_bursts = Causes(found, errors, backend), None
+    if has_gate or causes.may_be_idle_noise():
+        gated = reference.options if has_gate else replace(reference.options, gate_db="auto")
+        in_bursts = gated_evm(found, shared[0], gated, start, ratio)
     comparison = Comparison(
         delay=float(track.delay),
         gain_db=20 * math.log10(abs(gain) * rms[1] / rms[0])
@@ -287,13 +226,20 @@ def match(reference: Side, output: Side, equalize: bool) -> Match:
         frequency_offset=float(track.frequency * (output.options.sample_rate or 1)),
         clock_offset_ppm=float(1e6 * track.clock),
         is_inverted=track.is_inverted,
-        p1db_db=decibels(point.output * rms[1] ** 2) + offset_db if point else None,
+        p1db_db=decibels(point.output * amplifier.rms[1] ** 2) + offset_db if point else None,
+        gated_evm=in_bursts if has_gate else None,
+        _arrays=compared.arrays,
     )
     warnings = [INVALID_IN_STATISTICS] * bool(
         comparison.reference.invalid + comparison.output.invalid
     )
-    warnings += _warnings(found, errors, output.first)
-    return Match(comparison, found, gain, point, is_complex, shared, warnings)
+    warnings += [_SINGLE_TONE] * (delay is None and not found.has_delay)
+    advice = causes.advice(equalize)
+    if not has_gate and in_bursts is not None and in_bursts**2 < comparison.evm**2 / 2:
+        advice.append(idle_noise_text(in_bursts))
+    return Match(
+        comparison, amplifier, point, shared, warnings + causes.faults(output.first), advice
+    )
 
 
 def compare(
@@ -309,6 +255,7 @@ def compare(
     backend: str = "auto",
     output_rate: float | None = None,
     equalize: bool = False,
+    delay: float | None = None,
 ) -> Comparison:
     """Compare the output of a power amplifier (PA) with its input, after aligning the two.
 
@@ -325,7 +272,8 @@ def compare(
             longer than the other, or start earlier.
         band: (center, width) in Hz, to compare only this band. It needs `sample_rate`.
         sample_rate: the sample rate of the reference in Hz.
-        gate_db: a threshold in dBFS, or "auto", that leaves idle time out of the two reports.
+        gate_db: a threshold in dBFS, or "auto", that leaves idle time out of the two reports, and
+            gives `gated_evm`.
         remove_dc: True first subtracts the DC offset (the mean) of each signal.
         oversample: 1, 2, 4 or 8. Above 1, the reports include the peaks between the samples.
         envelope: True makes the reports measure the envelope of real samples.
@@ -333,6 +281,8 @@ def compare(
         output_rate: the sample rate of the output in Hz. None means `sample_rate`.
         equalize: True uses a least-squares linear filter in place of g. The EVM then leaves out the
             frequency response of cables and filters.
+        delay: the known delay of the output, in its samples. The two signals must be on one clock:
+            no delay or offset is searched for. None finds them.
 
     Returns:
         A `Comparison` with `delay` (samples), `gain_db` (dB), `phase` (radians), `evm` (a
@@ -365,8 +315,14 @@ def compare(
         if options.band:
             checked_band(options.band, output_rate)
     sides = Side(as_stream(reference), options), Side(as_stream(output), output_options)
-    found = match(*sides, checks.flag("equalize", equalize))
+    found = match(
+        *sides, checks.flag("equalize", equalize), None if delay is None else checked_delay(delay)
+    )
     reports = found.comparison.reference, found.comparison.output
-    for text in [*found.warnings, *{filter_warning(report) or "" for report in reports} - {""}]:
+    for text in [
+        *found.warnings,
+        *found.advice,
+        *{filter_warning(report) or "" for report in reports} - {""},
+    ]:
         warn(text)
     return found.comparison

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
-from ..conditioning.band.envelope import envelope_taps
 from .alignment import Alignment
-from .filtering import energy, filtered
+from .filtering import energy, envelope
 
 _MOST_COMMON = 1 << 18
 """Samples of usual power that are looked at. All of the rare strong ones are."""
@@ -19,10 +18,13 @@ _BIN_SHIFT = 19
 _LEAST_IN_A_GROUP = 8
 _SMALL_SIGNAL = 1 / 6
 """Of the input power at the point. The gain below it is drawn on to no power at all."""
+_IDLE = 1e-5
+"""Of the highest input power. Between pulses, the reference holds only rounding and ringing."""
+_UNSURE = 0.015
+"""An error of this share in the small-signal gain moves the point by about 0.3 dB."""
 _NEAR = 0.15
 _FEWEST_SMALL = 32
 _ONE_DB = 10 ** (-1 / 20)
-_HILBERT_HALF = 1023
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,6 @@ class Point:
 
     input: float
     output: float
-
-
-def envelope(x: Samples, is_complex: bool, backend: str) -> Samples:
-    """Of real samples, that is the analytic signal, at their power."""
-    if is_complex:
-        return x
-    return filtered(x, envelope_taps(_HILBERT_HALF), _HILBERT_HALF, len(x), backend)
 
 
 def _groups(x: Samples, y: Samples, found: Alignment) -> NDArray[np.complex128]:
@@ -78,7 +73,7 @@ def compression_point(found: Alignment, is_complex: bool, backend: str) -> Point
     # The first guess at the small signal is the weakest hundredth of the energy.
     limit = powers[np.searchsorted(np.cumsum(energies), 0.01 * energies.sum())]
     for _ in range(4):
-        is_small = powers <= limit
+        is_small = (powers <= limit) & (powers > _IDLE * powers[-1])
         if counts[is_small].sum() < _FEWEST_SMALL or np.count_nonzero(is_small) < 2:
             return None
         # Magnitudes of weak groups are high by their noise, so the phase is that of all.
@@ -86,6 +81,8 @@ def compression_point(found: Alignment, is_complex: bool, backend: str) -> Point
         weights = np.sqrt(energies[is_small])
         rows = np.column_stack((weights, weights * powers[is_small] / limit))
         linear = np.linalg.lstsq(rows, (sums[2, is_small] * turn).real / weights, rcond=None)[0][0]
+        if np.linalg.norm((deviations * energies)[is_small]) > _UNSURE * linear * weights @ weights:
+            return None
         above = np.flatnonzero(gains > _ONE_DB * linear)
         if not len(above) or (last := above[-1]) + 1 == len(gains):
             return None

@@ -80,7 +80,7 @@ def _best_lobe(pair: Pair, track: Track, span: range) -> float:
     return float(delays[np.argmin(np.abs(delays - wanted))])
 
 
-def _frequency(pair: Pair, track: Track, span: range) -> float:
+def strongest_frequency(pair: Pair, track: Track, span: range) -> float:
     """Return that of the strongest line in the output times the reference's conjugate."""
     product = pair.output(replace(track, frequency=0), span) * pair.reference(track, span).conj()
     size = 4 << len(product).bit_length()
@@ -99,7 +99,7 @@ def settled(pair: Pair, track: Track, span: range, has_offsets: bool = True) -> 
     if len(span := _shared(pair, track, span)) < 8:
         return None
     if pair.is_complex and has_offsets:
-        track = replace(track, frequency=_frequency(pair, track, span))
+        track = replace(track, frequency=strongest_frequency(pair, track, span))
     if pair.has_delay:
         middle = (span.start + span.stop) / 2
         track = track.through(middle, middle - _best_lobe(pair, track, span), track.clock)

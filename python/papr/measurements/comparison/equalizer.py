@@ -12,8 +12,8 @@ from .filtering import cell_energies, energy, filtered, strongest_of_each
 
 _REACH_VALUES = 24
 _LEAST_REACH, _MOST_REACH = 64, 256
-_SAMPLES_PER_TAP = 128
-"""With fewer, the filter would take out over 0.4 % of an EVM that is not linear."""
+LEAST_SAMPLES = 128
+"""For each tap. With fewer, the filter would take out over 0.4 % of an EVM that is not linear."""
 _EXCERPTS, _EXCERPT = 512, 512
 _RIDGE = 1e-8
 """Keeps the filter at the one gain where the reference has no power."""
@@ -89,10 +89,10 @@ def _with_finer_offsets(
     return replace(found, course=replace(found.course, track=track))
 
 
-def _filtered(found: Alignment, gain: complex, backend: str) -> Alignment:
+def through_filter(found: Alignment, gain: complex, backend: str) -> Alignment:
     """Return it with the reference through that filter, less the gain, and without its ends."""
     reach = min(_MOST_REACH, max(_LEAST_REACH, round(_REACH_VALUES / found.width)))
-    reach = max(1, min(reach, len(found.reference) // (2 * _SAMPLES_PER_TAP)))
+    reach = max(1, min(reach, len(found.reference) // (2 * LEAST_SAMPLES)))
     taps, inner = _taps(found, gain, reach, backend), slice(reach, -reach)
     output = found.output[inner]
     return replace(
@@ -107,8 +107,8 @@ def _filtered(found: Alignment, gain: complex, backend: str) -> Alignment:
 def equalized(found: Alignment, gain: complex, is_complex: bool, backend: str) -> Alignment:
     """Return it with the linear response put on the reference, and the offsets found again."""
     unusable = 0 if found.unusable is None else np.count_nonzero(found.unusable)
-    if len(found.output) - unusable < _SAMPLES_PER_TAP:
-        raise ValueError(f"to equalize, the signals must share at least {_SAMPLES_PER_TAP} samples")
-    found = _filtered(found, gain, backend)
+    if len(found.output) - unusable < LEAST_SAMPLES:
+        raise ValueError(f"to equalize, the signals must share at least {LEAST_SAMPLES} samples")
+    found = through_filter(found, gain, backend)
     finer = _with_finer_offsets(found, gain, is_complex, backend)
-    return found if finer is found else _filtered(finer, gain, backend)
+    return found if finer is found else through_filter(finer, gain, backend)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...inputs.samples import CHUNK
 from ...kernels.backends import kernels
 from ...kernels.constants import Floats, Samples
+from ..conditioning.band.envelope import envelope_taps
 
 _LONGEST_HALF = 4096
 _LONGEST_EXACT = 1 << 17
@@ -17,11 +18,27 @@ on either side, and leaves 1 % of EVM on noise that fills the rate."""
 _TAPS, _PHASES = 16, 256
 _PAD = 64
 _LOW_PASS_HALF = 256
+_HILBERT_HALF = 1023
 
 
 def energy(x: NDArray[Any]) -> float:
     parts = (x[at : at + CHUNK] for at in range(0, len(x), CHUNK))
     return sum(float(np.vdot(part, part).real) for part in parts)
+
+
+def explained_share(x: NDArray[Any], y: NDArray[Any]) -> float:
+    """Return that of y's energy which one gain on x explains."""
+    x, y = x.astype(np.complex128, copy=False), y.astype(np.complex128, copy=False)
+    return abs(complex(np.vdot(x, y))) ** 2 / (energy(x) or 1) / (energy(y) or 1)
+
+
+def independent_values(x: NDArray[Any]) -> float:
+    """Return the product of a signal's duration and its width."""
+    power = np.abs(np.fft.fft(x, 1 << (len(x) - 1).bit_length())) ** 2
+    power /= power.sum() or 1
+    magnitudes = np.abs(x) ** 2 / (energy(x) or 1)
+    busy = min(1.0, 2 / (len(x) * energy(magnitudes) or 1))
+    return busy * len(x) / (len(power) * energy(power) or 1)
 
 
 def cell_energies(x: Samples, cell: int, backend: str) -> NDArray[np.float64]:
@@ -46,6 +63,13 @@ def filtered(x: Samples, taps: NDArray[Any], first: int, count: int, backend: st
         part = out[at : at + step]
         kernel.run(stretch_of(x, first + at - overlap, len(part) + overlap), part)
     return out
+
+
+def envelope(x: Samples, is_complex: bool, backend: str) -> Samples:
+    """Of real samples, that is the analytic signal, at their power."""
+    if is_complex:
+        return x
+    return filtered(x, envelope_taps(_HILBERT_HALF), _HILBERT_HALF, len(x), backend)
 
 
 def stretch_of(x: Samples, start: int, count: int) -> Samples:

@@ -1,4 +1,4 @@
-"""Least squares for the delay, the clock offset and the frequency offset, under one free gain."""
+"""Least squares for the delay, the clock offset and the frequency offset, under a free gain."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .filtering import energy
+from .gain_curve import CurveFitter, GainCurve
 from .pair import Pair, Track
 
 DELAY, CLOCK, FREQUENCY = ALL = range(3)
+CURVE = 3
+"""With it, the gain is free at each amplitude."""
 
 USUAL_CLOCK = 1e-4
 _MOST_CLOCK = 1e-3
 _MAX_STEPS = 12
 _ALIKE = 0.999
+_LEAST_SEEN = 0.3
+"""Of what a delay does, the share that no gain curve may be able to do."""
 _ROUNDING = 1e-13
 
 
@@ -37,6 +42,10 @@ class Fit:
     """The output's sample with as much energy on either side."""
     deviations: NDArray[np.float64]
     """Standard deviations of the time at `middle`, the clock and the frequency."""
+    curve: GainCurve | None = None
+    """Through which the reference has passed."""
+    hides_delay: bool = False
+    """Whether another such curve would do as much as another delay, as on a smooth ramp."""
 
     @property
     def time(self) -> float:
@@ -56,8 +65,11 @@ def _gathered(pair: Pair, track: Track, spans: Sequence[range]) -> list[NDArray[
 
 def step(pair: Pair, track: Track, spans: Sequence[range], free: Sequence[int]) -> Fit:
     """Only those in `free` may change, and only as far as the signal can show them."""
-    free = [n for n in free if (pair.is_complex if n == FREQUENCY else pair.has_delay)]
     x, slope, y = _gathered(pair, track, spans)
+    fitter = CurveFitter(x) if CURVE in free else None
+    if curve := fitter.curve(y) if fitter else pair.curve:
+        x, slope = curve(x), curve.slope(x, slope)
+    free = [n for n in ALL if n in free and (pair.is_complex if n == FREQUENCY else pair.has_delay)]
     samples = np.concatenate([np.arange(span.start, span.stop, dtype=float) for span in spans])
     own, theirs, deviations = energy(x), energy(y), np.zeros(3)
     gain = complex(np.vdot(x, y)) / own if own else 0j
@@ -67,10 +79,15 @@ def step(pair: Pair, track: Track, spans: Sequence[range], free: Sequence[int]) 
     since, rest = samples - middle, y / gain - x
     error, to_share = energy(rest), abs(gain) ** 2 / theirs
 
-    change, better = np.zeros(3), 0.0
+    change, better, hides_delay = np.zeros(3), 0.0, False
     if free:
         effects = np.array([(slope, -slope * since, 2j * np.pi * since * x)[n] for n in free])
         effects -= np.outer(effects @ x.conj() / own, x)
+        if fitter:
+            before = energy(effects[0])
+            effects -= [fitter.explained(effect) for effect in effects]
+            if hides_delay := free[0] == DELAY and energy(effects[0]) < _LEAST_SEEN * before:
+                effects[np.array(free) != FREQUENCY] = 0
         rails = effects.view(np.float64)
         gram, pull = rails @ rails.T, rails @ rest.view(np.float64)
         # Of a sweep, a delay and a frequency offset are the same thing. The delay takes it.
@@ -91,7 +108,7 @@ def step(pair: Pair, track: Track, spans: Sequence[range], free: Sequence[int]) 
     if free:
         track = replace(track.through(middle, time, clock), frequency=frequency)
     shares = error * to_share, max(0.0, error - better) * to_share
-    return Fit(spans, track, gain, theirs, *shares, middle, deviations)
+    return Fit(spans, track, gain, theirs, *shares, middle, deviations, curve, hides_delay)
 
 
 def refined(

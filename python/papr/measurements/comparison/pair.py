@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...inputs.samples import CHUNK
 from ...kernels.constants import Samples
 from .filtering import Interpolated, cell_energies, energy
+from .gain_curve import GainCurve
 
 Mask = NDArray[np.bool_]
 
@@ -91,6 +92,9 @@ class Pair:
         """False for a single tone, whose delay is the same thing as its phase."""
         self.width = _width(x[strongest_start(x, CHUNK, backend) :][:CHUNK])
         """In cycles a sample. It is about the number of independent values in a sample."""
+        self.curve: GainCurve | None = None
+        """Where it is known, the fits pass the reference through it."""
+        self.invalid = invalid
         self._invalid_y = invalid[1]
         self._invalid_x = None if invalid[0] is None else _widened(invalid[0], _NEAR_INVALID)
         self._reference = Interpolated(x, self.edge, backend)

@@ -8,7 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .offset_fit import ALL, CLOCK, FREQUENCY, Fit, line_through, refined, step
+from .filtering import explained_share
+from .offset_fit import ALL, CLOCK, CURVE, FREQUENCY, Fit, line_through, refined, step
 from .pair import Pair, Track
 from .probing import extent, jump_between, whole_stretches
 
@@ -28,6 +29,8 @@ class Course:
     """For each loss, about where it is in the output, and its samples. Under 0, they came in."""
     wanders: bool
     """Whether most of the error goes once each probe has a time and a phase of its own."""
+    is_ambiguous: bool = False
+    """Whether other delays fit as well, and would give other figures."""
 
 
 def _with_frequency(pair: Pair, track: Track, spans: Sequence[range]) -> Track:
@@ -62,7 +65,7 @@ def _joined(spans: Sequence[range]) -> list[range]:
 
 def _plainest_fit(pair: Pair, track: Track, spans: Sequence[range]) -> Fit:
     """Fit all three. Then set each offset to 0 that chance can explain, or that is no matter."""
-    free = list(ALL)
+    free = [*ALL, CURVE] if pair.curve else [*ALL]
     fit = refined(pair, track, spans, free)
     values = max(2.0, sum(map(len, spans)) * pair.width)
     least = max(_SIGNIFICANT, math.sqrt(_LEAST_GAIN * values))
@@ -90,7 +93,13 @@ def _wanders(pair: Pair, fit: Fit, probes: Sequence[Fit]) -> bool:
     of_timing = errors - [probe.error for probe in probes]
     of_phase = (1 - errors) * np.sin(np.minimum(np.abs(turns), np.pi / 2)) ** 2
     wander = float(np.average(of_timing + of_phase, weights=energies)) if energies.any() else 0.0
-    return len(probes) > 3 and wander > max(_LEAST_WANDER, fit.error / 2)
+    if len(probes) <= 3 or wander <= max(_LEAST_WANDER, fit.error / 2):
+        return False
+    x, y = (
+        np.concatenate([of(fit.track, span) for span in fit.spans])
+        for of in (pair.reference, pair.output)
+    )
+    return not fit.curve or wander > (1 - explained_share(x, y)) / 2
 
 
 def _break_within(pair: Pair, fit: Fit, own: range, other: range) -> int:
@@ -100,7 +109,8 @@ def _break_within(pair: Pair, fit: Fit, own: range, other: range) -> int:
     """
     is_end = own.start + own.stop < other.start + other.stop
     span = range(min(own.start, other.start), max(own.stop, other.stop))
-    x, y = pair.reference(fit.track, span).astype(complex) * fit.gain, pair.output(fit.track, span)
+    x, y = pair.reference(fit.track, span).astype(complex), pair.output(fit.track, span)
+    x = fit.gain * (fit.curve(x) if fit.curve else x)
     errors, powers = np.abs(y - x) ** 2, np.abs(x) ** 2 + np.abs(y) ** 2
     beyond = slice(other.start - span.start, other.stop - span.start)
     ratio = errors[beyond].sum() / (powers[beyond].sum() or 1)
@@ -130,6 +140,7 @@ def followed(pair: Pair, seed: Fit) -> Course:
     spans = [probe.spans[0] for probe in probes]
     track = line_through(probes, seed, 0)[0] if pair.has_delay else seed.track
     fit = _plainest_fit(pair, _with_frequency(pair, track, spans), _joined(spans))
+    pair.curve = fit.curve
     overlap = pair.overlap(fit.track)
     start, stop, places = overlap.start, overlap.stop, list(_middles(stretches))
     if is_cut[0]:
@@ -140,4 +151,6 @@ def followed(pair: Pair, seed: Fit) -> Course:
         places[index] = stop = min(stop, _break_within(pair, fit, spans[-1], other))
     counts = [round(jump_between(*both, fit.track.clock)[0]) for both in pairwise(stretches)]
     jumps = list(zip(places, counts, strict=True))
-    return Course(fit.track, range(start, stop), jumps, _wanders(pair, fit, probes))
+    return Course(
+        fit.track, range(start, stop), jumps, _wanders(pair, fit, probes), fit.hides_delay
+    )
