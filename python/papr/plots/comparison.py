@@ -17,6 +17,8 @@ _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _DOTS = {"linestyle": "none", "marker": ".", "markersize": 2, "color": "C1", "rasterized": True}
 _DOTS_IN_A_BIN = 300
 _BINS, _RANGE_DB = 80, 40
+_SURE = 0.02
+"""The mean is drawn where its standard error is under this share of it."""
 _MOST_SAMPLES = 1 << 21
 _SPECTRUM_POINTS = 400
 _SPECTRUM_RANGE_DB = 110
@@ -89,10 +91,12 @@ def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
 
     bins = ((drive_db.max() - drive_db) * (_BINS / _RANGE_DB)).astype(np.intp)
     counts = np.bincount(bins)
-    used = counts >= min(3, counts.max())
-    drives, real, imag = (
-        np.bincount(bins, v)[used] / counts[used] for v in (drive_db, gains.real, gains.imag)
+    drives, real, imag, squares = (
+        np.bincount(bins, values) / np.maximum(counts, 1)
+        for values in (drive_db, gains.real, gains.imag, np.abs(gains) ** 2)
     )
+    means = real + 1j * imag
+    is_sure = (counts >= 3) & (squares <= np.abs(means) ** 2 * (1 + counts * _SURE**2))
     # The rare strong samples tell the most, so only the common ones are thinned out.
     dots = np.random.default_rng(0).random(len(bins)) * counts[bins] < _DOTS_IN_A_BIN
     is_strong = drive_db[dots] > drive_db.max() - _RANGE_DB / 2  # The others show the noise.
@@ -100,7 +104,7 @@ def _draw_conversions(am: Any, pm: Any, found: Match) -> None:
     def draw(axes: Any, of: Callable[[Any], Any], least_margin: float) -> None:
         values = of(gains[dots])
         axes.plot(drive_db[dots], values, alpha=0.3, **_DOTS)
-        axes.plot(drives, of(real + 1j * imag), ".-", color="C3", markersize=3, label="mean")
+        axes.plot(drives[is_sure], of(means[is_sure]), ".-", color="C3", markersize=3, label="mean")
         low, high = np.quantile(values[is_strong], (0.005, 0.995))
         margin = max(least_margin, 0.3 * (high - low))
         axes.set(

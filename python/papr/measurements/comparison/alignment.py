@@ -127,7 +127,7 @@ def align(pair: Pair) -> Aligned:
     seed, is_ambiguous = placed(pair, first_fit(pair))
     if seed and seed.error < 1 - _LEAST_SHARE and pair.inner(seed.track):
         course = followed(pair, seed)
-        found = laid(pair, replace(course, is_ambiguous=is_ambiguous or course.is_ambiguous))
+        found = laid(pair, replace(course, is_ambiguous=is_ambiguous))
         gain, errors = gain_and_errors(found.reference, found.output, found.unusable)
         if _explains_enough(errors) and _is_no_chance(found, pair):
             return found, gain, errors

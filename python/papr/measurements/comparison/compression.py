@@ -18,8 +18,10 @@ _BIN_SHIFT = 19
 _LEAST_IN_A_GROUP = 8
 _SMALL_SIGNAL = 1 / 6
 """Of the input power at the point. The gain below it is drawn on to no power at all."""
-_IDLE = 1e-5
-"""Of the highest input power. Between pulses, the reference holds only rounding and ringing."""
+_IDLE = 1e-3
+"""Of the highest input power. Between pulses, both signals hold only the ringing of the edges."""
+_WIDEST_STEP = 4
+"""Between the two powers around the point: 6 dB."""
 _UNSURE = 0.015
 """An error of this share in the small-signal gain moves the point by about 0.3 dB."""
 _NEAR = 0.15
@@ -87,6 +89,8 @@ def compression_point(found: Alignment, is_complex: bool, backend: str) -> Point
         if not len(above) or (last := above[-1]) + 1 == len(gains):
             return None
         if np.min((gains + 4 * deviations)[last + 1 :]) > linear:
+            return None
+        if powers[last + 1] > _WIDEST_STEP * powers[last]:
             return None
         both = slice(last + 1, last - 1 if last else None, -1)
         power = float(np.interp(_ONE_DB * linear, gains[both], powers[both]))

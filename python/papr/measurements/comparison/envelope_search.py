@@ -31,6 +31,8 @@ _ROW, _REACH = 64, 32
 _MOST_SAMPLES = 1 << 18
 _ROUNDS = 2
 _ALIKE, _RIVAL = 0.02, 0.9
+_LEAST_SEEN = 0.3
+"""Of what a delay does, the share that no gain curve may be able to do."""
 _ONE = np.ones(1)
 
 
@@ -41,6 +43,8 @@ class Placement:
     """AM/AM alone."""
     is_ambiguous: bool
     """Whether the output could as well be another part of the reference, at another level."""
+    is_ramp: bool
+    """Whether another gain curve would do as much to the envelope as another delay."""
 
 
 class _Cells:
@@ -56,6 +60,11 @@ class _Cells:
         if invalid is not None:
             is_bad |= invalid[: count * cell].reshape(count, cell).any(axis=1)
         self.is_valid = np.convolve(is_bad, _SMOOTHING, "same") == 0
+
+    @property
+    def is_flat(self) -> bool:
+        roots = _roots(self.amplitudes)[self.is_valid]
+        return bool(np.ptp(roots) < 0.1 * roots.max())
 
 
 def _roots(amplitudes: Values) -> Values:
@@ -130,6 +139,14 @@ def _to_a_cell(x: _Cells, y: _Cells, wanted: float) -> tuple[int, bool]:
     )
 
 
+def _is_ramp(x: _Cells) -> bool:
+    amplitudes = x.amplitudes[x.is_valid]
+    shift = len(amplitudes) // 1024 + 1
+    changes = amplitudes[shift:] - amplitudes[:-shift]
+    rest = changes - CurveFitter(amplitudes[:-shift]).explained(changes)
+    return not x.is_flat and bool(rest @ rest < _LEAST_SEEN * changes @ changes)
+
+
 def _curve_at(x: _Cells, y: _Cells, lag: int) -> GainCurve:
     ours = np.arange(max(0, -lag), min(len(x.amplitudes), len(y.amplitudes) - lag))
     ours = ours[x.is_valid[ours] & y.is_valid[ours + lag]]
@@ -137,11 +154,12 @@ def _curve_at(x: _Cells, y: _Cells, lag: int) -> GainCurve:
 
 
 def _to_a_sample(
-    x: Samples, y: Samples, cells: tuple[_Cells, _Cells], cell: int, lag: int
+    x: Samples, y: Samples, cells: tuple[_Cells, _Cells], cell: int, lag: int, wanted: float
 ) -> tuple[int, GainCurve]:
     """Look closely at the stretches in which the envelope changes most."""
     ours, theirs = cells
     curve = _curve_at(ours, theirs, lag)
+    wanted = wanted if ours.is_flat else lag * cell
     first, stop = max(0, _REACH - lag), min(len(ours.is_valid), len(theirs.is_valid) - lag - _REACH)
     starts = np.arange(first, stop - _ROW + 1, _ROW // 2)
     if len(starts):
@@ -162,8 +180,15 @@ def _to_a_sample(
     )
     fitter, shift = CurveFitter(inputs.ravel()), reach
     for _ in range(_ROUNDS):
-        products = np.fft.irfft(np.sum(spectra * np.fft.rfft(curve(inputs), size).conj(), axis=0))
-        shift = int(np.argmax(2 * products[: 2 * reach + 1] - (so_far[length:] - so_far[:-length])))
+        shaped = curve(inputs)
+        products = np.fft.irfft(np.sum(spectra * np.fft.rfft(shaped, size).conj(), axis=0))
+        errors = (
+            so_far[length:] - so_far[:-length] + np.sum(shaped**2) - 2 * products[: 2 * reach + 1]
+        )
+        # The pulses of a train are all alike, but for their noise.
+        scores, chance = _peaks(-errors), 4 * abs(errors.min()) / np.sqrt(inputs.size)
+        as_good = np.flatnonzero(scores >= scores.max() - chance)
+        shift = int(as_good[np.abs(lag * cell + as_good - reach - wanted).argmin()])
         curve = fitter.curve(outputs[:, shift : shift + length].ravel())
     return lag * cell + shift - reach, curve
 
@@ -181,4 +206,6 @@ def placement(pair: Pair, wanted: float) -> Placement | None:
     if not (ours.amplitudes.any() and ours.is_valid.any() and theirs.is_valid.any()):
         return None
     lag, is_ambiguous = _to_a_cell(ours, theirs, wanted / cell)
-    return Placement(*_to_a_sample(x, y, (ours, theirs), cell, lag), is_ambiguous)
+    return Placement(
+        *_to_a_sample(x, y, (ours, theirs), cell, lag, wanted), is_ambiguous, _is_ramp(ours)
+    )

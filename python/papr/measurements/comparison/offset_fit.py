@@ -19,8 +19,8 @@ USUAL_CLOCK = 1e-4
 _MOST_CLOCK = 1e-3
 _MAX_STEPS = 12
 _ALIKE = 0.999
-_LEAST_SEEN = 0.3
-"""Of what a delay does, the share that no gain curve may be able to do."""
+_NO_EFFECT = 2e-9
+"""Of the energy. A delay of a sample changes less of a steady tone, and that only by rounding."""
 _ROUNDING = 1e-13
 
 
@@ -44,8 +44,6 @@ class Fit:
     """Standard deviations of the time at `middle`, the clock and the frequency."""
     curve: GainCurve | None = None
     """Through which the reference has passed."""
-    hides_delay: bool = False
-    """Whether another such curve would do as much as another delay, as on a smooth ramp."""
 
     @property
     def time(self) -> float:
@@ -79,15 +77,14 @@ def step(pair: Pair, track: Track, spans: Sequence[range], free: Sequence[int]) 
     since, rest = samples - middle, y / gain - x
     error, to_share = energy(rest), abs(gain) ** 2 / theirs
 
-    change, better, hides_delay = np.zeros(3), 0.0, False
+    change, better = np.zeros(3), 0.0
     if free:
         effects = np.array([(slope, -slope * since, 2j * np.pi * since * x)[n] for n in free])
         effects -= np.outer(effects @ x.conj() / own, x)
         if fitter:
-            before = energy(effects[0])
             effects -= [fitter.explained(effect) for effect in effects]
-            if hides_delay := free[0] == DELAY and energy(effects[0]) < _LEAST_SEEN * before:
-                effects[np.array(free) != FREQUENCY] = 0
+        if free[0] == DELAY and energy(effects[0]) < _NO_EFFECT * own:
+            effects[np.array(free) != FREQUENCY] = 0
         rails = effects.view(np.float64)
         gram, pull = rails @ rails.T, rails @ rest.view(np.float64)
         # Of a sweep, a delay and a frequency offset are the same thing. The delay takes it.
@@ -108,7 +105,7 @@ def step(pair: Pair, track: Track, spans: Sequence[range], free: Sequence[int]) 
     if free:
         track = replace(track.through(middle, time, clock), frequency=frequency)
     shares = error * to_share, max(0.0, error - better) * to_share
-    return Fit(spans, track, gain, theirs, *shares, middle, deviations, curve, hides_delay)
+    return Fit(spans, track, gain, theirs, *shares, middle, deviations, curve)
 
 
 def refined(

@@ -12,6 +12,7 @@ _SPAN = 1 << 15
 _STEADY_VALUES = 128
 _STEADY_RANGE = 4
 """Of the powers of stretches with so many independent values: 6 dB."""
+_MOST_ERROR = 0.25
 _AS_GOOD, _NO_MATTER = 2, 0.01
 """Times the excerpt's share of error, and so much more."""
 
@@ -56,10 +57,11 @@ def placed(pair: Pair, seed: Fit | None) -> tuple[Fit | None, bool]:
     pair.curve = found.curve
     if seed and is_modulated and abs(found.delay - wanted) < 2 + USUAL_CLOCK * len(pair.y):
         return seed, found.is_ambiguous
-    most = _AS_GOOD * _error(pair, seed) + _NO_MATTER if seed else 0.5
+    # A tone fits at any delay, so only the fit of a modulated excerpt is evidence.
+    most = _AS_GOOD * _error(pair, seed) + _NO_MATTER if seed and is_modulated else _MOST_ERROR
     for is_inverted in (False, True)[: 1 + pair.is_complex]:
         fit = _fit_at(pair, Track(found.delay, is_inverted=is_inverted))
         if fit and _error(pair, fit) < most:
-            return fit, found.is_ambiguous
+            return fit, found.is_ambiguous or (found.is_ramp and not is_modulated)
     pair.curve = None
     return seed, False

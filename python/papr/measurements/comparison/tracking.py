@@ -151,6 +151,4 @@ def followed(pair: Pair, seed: Fit) -> Course:
         places[index] = stop = min(stop, _break_within(pair, fit, spans[-1], other))
     counts = [round(jump_between(*both, fit.track.clock)[0]) for both in pairwise(stretches)]
     jumps = list(zip(places, counts, strict=True))
-    return Course(
-        fit.track, range(start, stop), jumps, _wanders(pair, fit, probes), fit.hides_delay
-    )
+    return Course(fit.track, range(start, stop), jumps, _wanders(pair, fit, probes))
