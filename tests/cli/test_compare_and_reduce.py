@@ -14,7 +14,7 @@ import pytest
 import sigmf
 from gnuradio import papr
 
-from support import bench, commands, graphs, reference
+from support import bench, commands, graphs, reference, signals
 from support import transmitters as tx
 from support.files import sigmf_pair
 from support.public_recordings import recording
@@ -274,3 +274,60 @@ def test_only_the_command_that_runs_is_imported():
     assert {name.split(".")[3] for name in loaded if ".cli." in name}.isdisjoint(
         {"analyze", "compare", "reduce", "scale", "monitor", "grc"}
     )
+
+
+def test_compare_takes_a_delay_and_a_gate(run):
+    x = np.linspace(0, 0.9, 20_000).astype("c8")
+    x.tofile("ramp.cf32")
+    np.pad(0.5 * x, (250, 100)).tofile("late.cf32")
+    words = "compare", "ramp.cf32", "late.cf32", "--json"
+    assert any(
+        "give delay (--delay)" in text for text in json.loads(run(*words).stdout)["warnings"]
+    )
+    found = json.loads(run(*words, "--delay", 250, "--gate", -20, "--plot", "it.svg").stdout)
+    assert (found["delay"], found["evm"] < 1e-5, found["gated_evm"] < 1e-5) == (250, True, True)
+    assert not any("delay" in text for text in found["warnings"])
+    texts = set(ElementTree.parse("it.svg").getroot().itertext())
+    assert {"gain (dB)", "input power (dBFS)", "\u22126.0"} <= texts
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_reduce_gives_the_evm_of_each_band(run, real):
+    bands = (0.1, 0.1), (0.3, 0.1)
+    x = 0.1 * (tx.noise_in(100_000, *bands[0]) + 0.1 * tx.noise_in(100_000, *bands[1], 1))
+    x, kind = (x.real.astype("f4"), "f32") if real else (x.astype("c8"), "cf32")
+    x.tofile(f"two.{kind}")
+    flags = "--rate", 1000, "--band", "100:100", "--band", "300:100", "--papr", 7 + real
+    found = json.loads(run("reduce", f"two.{kind}", f"out.{kind}", *flags, "--json").stdout)
+    before, after = (np.fft.fft(z) for z in (x, np.fromfile(f"out.{kind}", x.dtype)))
+    for (center, width), entry in zip(bands, found["bands"], strict=True):
+        inside = np.abs(np.fft.fftfreq(len(x)) - center) < width / 2
+        evm = pytest.approx(tx.evm(before[inside], after[inside]), rel=0.01)
+        assert entry == {"center": 1000 * center, "width": 100, "evm": evm}
+    assert found["bands"][1]["evm"] > 2 * found["evm"]
+    text = run("reduce", f"two.{kind}", f"out.{kind}", *flags).stdout
+    assert f"{100 * found['bands'][1]['evm']:.2f} %  (100 Hz at 300 Hz)" in text
+
+
+def test_syllables_are_led_to_a_ceiling_and_sigmf_states_what_was_reached(run):
+    levels = np.repeat([0.3, 0, 1, 0, 0.2, 0, 0.4, 0, 0.25, 0, 0.3], 8000)
+    (levels * signals.audio(len(levels))).astype("f4").tofile("speech.f32")
+    words = (
+        "reduce",
+        "speech.f32",
+        "o.sigmf-meta",
+        "--rate",
+        "48k",
+        "--band",
+        "1500:2600",
+        "--envelope",
+        "--json",
+    )
+    first = json.loads(run(*words, "--papr", 9).stdout)
+    description = json.loads(Path("o.sigmf-meta").read_text())["global"]["core:description"]
+    assert f"a PAPR of {first['after']['papr_db']:.2f} dB" in description
+    assert first["after"]["papr_db"] > 13
+    ceiling = re.search(r"Try --ceiling (\S+),", first["warnings"][0])[1]
+    second = json.loads(run(*words, "--ceiling", ceiling).stdout)
+    assert second["after"]["papr_db"] < 10.5
+    assert "unless it is speech" in second["warnings"][-1]

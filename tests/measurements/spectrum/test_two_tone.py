@@ -76,7 +76,10 @@ def test_real_audio_whose_lower_products_are_mirrored():
     "spoilt",
     [
         amplified(TONES) + 0.5,
-        amplified(0.2 + 0.2 * tone(9000)),
+        pytest.param(  # The lower IMD3 then lies on the mirror of the other tone.
+            amplified(0.2 + 0.2 * tone(9000)),
+            marks=pytest.mark.filterwarnings("ignore:.*I/Q image"),
+        ),
         amplified(TONES) * np.exp(4e-9j * np.arange(100_000.0) ** 2),
         amplified(TONES) + 1e-4 * signals.noise(100_000),
     ],
@@ -160,3 +163,13 @@ def test_the_assertion():
     ]:
         with pytest.raises(AssertionError, match=text):
             papr.testing.assert_imd3_above(x, limit)
+
+
+@pytest.mark.parametrize(
+    ("upper", "fault", "text"),
+    [(30e3, -10e3, "mirror of a tone.*I/Q image"), (20e3, 0, "0 Hz.*LO leakage")],
+)
+def test_a_product_on_an_image_or_on_the_lo_is_warned_of(upper, fault, text):
+    x = tone(10e3) + tone(upper) + 0.02 * tone(fault)
+    with pytest.warns(RuntimeWarning, match=f"IMD3 lower: it lies [^;]*{text}"):
+        papr.spectrum(x, RATE).two_tone()

@@ -3,12 +3,14 @@
 import argparse
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
 from ...inputs import options
 from ...kernels.constants import Samples
 from ...measurements.reports.report import Report
 from ...measurements.reports.timeline import Timeline
 from ...recordings.spool import Spool
+from ...signals.cfr.band_evm import BandEvm
 from ...signals.cfr.peak_reduction import PeakReducer
 from ...signals.cfr.reports import EnvelopeFigures, SignalFigures
 from ...signals.cfr.target_check import Cost
@@ -79,8 +81,7 @@ def _reduce(
     arguments: argparse.Namespace,
     interrupt: Interrupt,
     write: Callable[[Samples], object],
-) -> tuple[Report, Report, Cost, list[str]]:
-    """Return the reports of the input and the output, the cost, and the warnings."""
+) -> Summary:
     recording, rate = source.recording, source.recording.sample_rate
     bands = [band_in(band, rate, recording.frequency) for band in arguments.band]
     papr_db, ceiling_db, backend = arguments.papr, arguments.ceiling, arguments.backend
@@ -106,26 +107,49 @@ def _reduce(
         for _ in range(2)
     )
 
-    for x in all_of_input(source, interrupt):
+    distinct = list(dict.fromkeys(bands))
+    in_bands = BandEvm(distinct, rate, backend) if len(distinct) > 1 else None
+
+    def take(x: Samples, y: Samples) -> None:
         before.push(x)
-        after.push(y := reducer.push(x))
+        after.push(y)
         write(y)
-    after.push(y := reducer.finish())
-    write(y)
+        if in_bands:
+            in_bands.push(x, y)
+
+    for x in all_of_input(source, interrupt):
+        take(x, reducer.push(x))
+    take((y := reducer.finish())[:0], y)
     cost = reducer.take_cost()
     require_valid_samples(report := before.report(cost), source.name)
     source.check_rails_at(report.peak_index)
-    warnings = list(filter(None, [cost.shortfall, reducer.envelope_warning]))
+    warnings = _warnings(cost, report, arguments.papr, bool(reducer.envelope))
+    warnings += filter(None, [reducer.envelope_warning])
+    evms = list(zip(distinct, in_bands.evms(), strict=True)) if in_bands else []
+    listed = [{"center": band.center, "width": band.width, "evm": evm} for band, evm in evms]
+    fields = {"evm": cost.evm, "excess_db": cost.excess_db, "bands": listed}
+    return Summary(report, after.report(cost), None, warnings, cost.evm or 0.0, fields, evms)
+
+
+def _warnings(cost: Cost, before: Report, papr_db: float | None, is_audio: bool) -> list[str]:
+    found = [cost.shortfall] if cost.shortfall else []
+    if cost.needs_ceiling and papr_db is not None and before.average_db is not None:
+        ceiling_db = before.average_db - before.offset_db + papr_db
+        found[0] += f". Try --ceiling {ceiling_db:.1f}, and lower that until the PAPR is low enough"
     if cost.ceiling_warning:
-        warnings.append(f"{cost.ceiling_warning}, with --peak or --average")
-    return report, after.report(cost), cost, warnings
+        unless = ", unless it is speech, which tolerates more" * is_audio
+        found.append(f"{cost.ceiling_warning}, with --peak or --average{unless}")
+    return found
 
 
-def _description(arguments: argparse.Namespace, level: Level) -> str:
-    limits = {"a PAPR of {:g} dB": arguments.papr, "a ceiling of {:g} dBFS": arguments.ceiling}
-    target = " and ".join(text.format(db) for text, db in limits.items() if db is not None)
-    target += " of the envelope" * arguments.envelope
-    return f"Peaks reduced to {target}" + (f", and scaled to {level}" if level else "")
+def _description(after: Report, level: Level) -> str:
+    """It states what was reached, which may not be the target."""
+    reached = f"Peaks reduced to a PAPR of {after.papr_db or 0:.2f} dB"
+    return (
+        reached
+        + " of the envelope" * after.envelope
+        + (f", and scaled to {level}" if level else "")
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -134,24 +158,26 @@ def run(arguments: argparse.Namespace) -> int:
             "there must be a target: give --papr, --ceiling or both. "
             "To change only the level, use gr_papr scale"
         )
-    source, level, gain_db = OneInput(arguments.input, arguments), level_of(arguments), None
+    source, level = OneInput(arguments.input, arguments), level_of(arguments)
     out = open_output(source, arguments)
+    summary: Summary
     try:
-        with Interrupt() as interrupt, out.writing(_description(arguments, level)) as write:
+        with (
+            Interrupt() as interrupt,
+            out.writing(lambda: _description(summary.after, level)) as write,
+        ):
             if not level:
-                before, after, cost, warnings = _reduce(source, arguments, interrupt, write)
+                summary = _reduce(source, arguments, interrupt, write)
             else:
                 with closing(Spool(source.recording.is_complex)) as spool:
-                    before, after, cost, warnings = _reduce(
-                        source, arguments, interrupt, spool.write
-                    )
-                    gain_db = gain_to_level_db(level, after, source.name)
+                    summary = _reduce(source, arguments, interrupt, spool.write)
+                    gain_db = gain_to_level_db(level, summary.after, source.name)
                     reduced = all_of(spool.read(), spool.length, interrupt)
-                    after = write_scaled(reduced, gain_db, after, write)
+                    after = write_scaled(reduced, gain_db, summary.after, write)
+                    summary = replace(summary, after=after, gain_db=gain_db)
     except KeyboardInterrupt:
         complain(f"interrupted: {out.name} is not written")
         return INTERRUPTED
 
-    fields = {"evm": cost.evm, "excess_db": cost.excess_db}
-    Summary(before, after, gain_db, warnings, cost.evm or 0.0, fields).show(source, out, arguments)
-    return Status.OVER_LIMIT if cost.excess_db else Status.OK
+    summary.show(source, out, arguments)
+    return Status.OVER_LIMIT if summary.more_fields["excess_db"] else Status.OK

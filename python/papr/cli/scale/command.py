@@ -50,7 +50,11 @@ def _scale(source: OneInput, out: OutputFile, arguments: argparse.Namespace) -> 
     recording, level = source.recording, level_of(arguments)
     given = {name: getattr(arguments, name) for name in ("gate_db", "envelope", "backend")}
     options = options_for(recording, flags.checked_options(oversample=8, **given), arguments)
-    with Interrupt() as interrupt, out.writing(f"Scaled to {level}") as write, ExitStack() as stack:
+    with (
+        Interrupt() as interrupt,
+        out.writing(lambda: f"Scaled to {level}") as write,
+        ExitStack() as stack,
+    ):
         spool = None
         if recording.length is None:
             spool = stack.enter_context(closing(Spool(recording.is_complex)))

@@ -2,9 +2,12 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...inputs.band import Band
+from ...measurements.reports.notation import band_text
 from ...measurements.reports.report import Report
 from ...measurements.reports.rows import json_line
 from ...recordings.messages import Setting
@@ -25,6 +28,7 @@ class Summary:
     warnings: list[str]
     evm: float | None = None
     more_fields: dict[str, Any] = field(default_factory=dict)
+    band_evms: Sequence[tuple[Band, float | None]] = ()
 
     def __str__(self) -> str:
         before, after = self.before, self.after
@@ -41,6 +45,9 @@ class Summary:
             lines.append(f"{name:<13}{old:>9.2f}{new:>9.2f} {unit}")
         if self.evm is not None:
             lines.append(f"{'EVM':<22}{100 * self.evm:>9.2f} %")
+        for band, evm in self.band_evms:
+            figure = "-" if evm is None else f"{100 * evm:.2f}"
+            lines.append(f"{'EVM in band':<22}{figure:>9} %  ({band_text(*band)})")
         if self.gain_db is not None:
             factor = f"a factor of {10 ** (self.gain_db / 20):.6g}"
             lines.append(f"{'gain':<22}{round(self.gain_db, 2) + 0:>+9.2f} dB  ({factor})")

@@ -24,9 +24,18 @@ _AS_GOOD = 0.4
 _LOBES = 1024
 """Lags on either side of the best that are looked at closely."""
 _FINER = 16
+_SILENT = 0.05
+"""Of the average power."""
 
 Rank = Callable[[NDArray[np.intp]], NDArray[np.float64]]
 """Of places that are equally good, as a signal in a loop has, the lowest ranked is wanted."""
+
+
+def active(x: Samples, backend: str) -> range:
+    """Return it without the silence at its ends."""
+    energies = cell_energies(x, CELL, backend)
+    first, last = map(int, np.flatnonzero(energies >= _SILENT * energies.mean())[[0, -1]])
+    return range(first * CELL, min(len(x), (last + 1) * CELL))
 
 
 def places_of(excerpt: Samples, signal: Samples, rank: Rank, backend: str) -> list[int]:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels.constants import Samples
-from .correlation import CELL, NOTABLE_ERROR, places_of, settled
-from .filtering import cell_energies, energy, stretch_of
+from .correlation import NOTABLE_ERROR, active, places_of, settled
+from .filtering import energy, stretch_of
 from .offset_fit import ALL, Fit, refined
 from .pair import Pair, Track, strongest_start
 
@@ -22,8 +22,6 @@ _EXCERPT_VALUES = 2048
 _FEWEST_VALUES = 64
 _LONGEST_EXCERPT = 1 << 18
 _NEARBY = 1 << 16
-_SILENT = 0.05
-"""Of the average power."""
 _CLOSE_ENOUGH = 0.2
 """A share of error at which the search ends."""
 _CLEARLY_BETTER = 0.7
@@ -35,13 +33,6 @@ def _products(x: Samples, distance: int) -> Samples:
     products = x[:-distance].conj()
     products *= x[distance:]
     return products
-
-
-def _active(x: Samples, backend: str) -> range:
-    """Return it without the silence at its ends."""
-    energies = cell_energies(x, CELL, backend)
-    first, last = map(int, np.flatnonzero(energies >= _SILENT * energies.mean())[[0, -1]])
-    return range(first * CELL, min(len(x), (last + 1) * CELL))
 
 
 def _common(a: range, b: range, shifts: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -58,7 +49,7 @@ class _Search:
         self._short, self._long = (pair.y, pair.x) if self._is_of_output else (pair.x, pair.y)
         self._length = min(len(self._short), _LONGEST_EXCERPT, round(_EXCERPT_VALUES / pair.width))
         self._distance = max(1, min(round(0.5 / pair.width), self._length // 8))
-        self._active = _active(self._short, pair.backend), _active(self._long, pair.backend)
+        self._active = active(self._short, pair.backend), active(self._long, pair.backend)
         self.best: Fit | None = None
         self._whole: Fit | None = None
 

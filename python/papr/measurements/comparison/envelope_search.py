@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...kernels.constants import Samples
 from ...kernels.runs import runs_at
+from .correlation import CELL, active
 from .filtering import cell_energies, envelope
 from .gain_curve import CurveFitter, GainCurve
 from .pair import Mask, Pair
@@ -153,8 +154,27 @@ def _curve_at(x: _Cells, y: _Cells, lag: int) -> GainCurve:
     return CurveFitter(x.amplitudes[ours]).curve(y.amplitudes[ours + lag])
 
 
+def _cover_most(x: Samples, y: Samples, delays: NDArray[np.intp], backend: str) -> Mask:
+    """Tell at which of the delays the reference's signal leaves out the least of the output."""
+    if len(delays) == 1:
+        return np.ones(1, bool)
+    signal, so_far = active(x, backend), np.cumsum(np.append(0, cell_energies(y, CELL, backend)))
+    before, up_to = (
+        np.interp((delays + end) / CELL, np.arange(len(so_far)), so_far)
+        for end in (signal.start, signal.stop)
+    )
+    half_a_period = np.diff(delays).min() / 2 * so_far[-1] / len(y)
+    return np.asarray(up_to - before >= np.max(up_to - before) - half_a_period)
+
+
 def _to_a_sample(
-    x: Samples, y: Samples, cells: tuple[_Cells, _Cells], cell: int, lag: int, wanted: float
+    x: Samples,
+    y: Samples,
+    cells: tuple[_Cells, _Cells],
+    cell: int,
+    lag: int,
+    wanted: float,
+    backend: str,
 ) -> tuple[int, GainCurve]:
     """Look closely at the stretches in which the envelope changes most."""
     ours, theirs = cells
@@ -188,6 +208,7 @@ def _to_a_sample(
         # The pulses of a train are all alike, but for their noise.
         scores, chance = _peaks(-errors), 4 * abs(errors.min()) / np.sqrt(inputs.size)
         as_good = np.flatnonzero(scores >= scores.max() - chance)
+        as_good = as_good[_cover_most(x, y, lag * cell + as_good - reach, backend)]
         shift = int(as_good[np.abs(lag * cell + as_good - reach - wanted).argmin()])
         curve = fitter.curve(outputs[:, shift : shift + length].ravel())
     return lag * cell + shift - reach, curve
@@ -207,5 +228,7 @@ def placement(pair: Pair, wanted: float) -> Placement | None:
         return None
     lag, is_ambiguous = _to_a_cell(ours, theirs, wanted / cell)
     return Placement(
-        *_to_a_sample(x, y, (ours, theirs), cell, lag, wanted), is_ambiguous, _is_ramp(ours)
+        *_to_a_sample(x, y, (ours, theirs), cell, lag, wanted, pair.backend),
+        is_ambiguous,
+        _is_ramp(ours),
     )

@@ -224,9 +224,11 @@ class TwoToneSearch:
     def _addition(self, place: float) -> str:
         """Say what else may lie there, and would be counted with the product."""
         if self._meets(place, 0, 1 + self._spectrum.lobe / self._reach):
-            return "it lies at 0 Hz, so it includes any DC offset or LO leakage"
-        if self._is_complex and any(self._meets(place, -tone) for tone in (self._lower, self._upper)):
-            return "it lies on the mirror of a tone, so it includes any I/Q image"
+            return "it lies at 0 Hz, so it includes any DC offset or LO leakage: move the tones"
+        if self._is_complex and any(
+            self._meets(place, -tone) for tone in (self._lower, self._upper)
+        ):
+            return "it lies on the mirror of a tone, so it includes any I/Q image: move the tones"
         pairs = (pair for pair in product(range(4), range(-3, 4)) if abs(pair[1]) + pair[0] <= 3)
         places = (m * self._lower + n * self._upper for m, n in pairs if abs(m + n) != 1)
         if not self._is_complex and any(self._meets(place, other) for other in places):

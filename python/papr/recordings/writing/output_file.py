@@ -69,8 +69,11 @@ class OutputFile:
         return [text] * is_rounded + self._encoder.warnings
 
     @contextmanager
-    def writing(self, description: str) -> Iterator[Callable[[Samples], object]]:
-        """Give a function that writes samples. An exception leaves any older file as it was."""
+    def writing(self, describe: Callable[[], str]) -> Iterator[Callable[[Samples], object]]:
+        """Give a function that writes samples. An exception leaves any older file as it was.
+
+        `describe` is called once they are written.
+        """
         try:
             with ExitStack() as stack:
                 data = self.paths[0]
@@ -80,7 +83,7 @@ class OutputFile:
                 with open(place, "wb") as file:
                     yield lambda x: file.write(self._encoder.encoded(x))
                 if not self._is_stream:
-                    made = self._completed(data, description)
+                    made = self._completed(data, describe())
                     for source, target in zip(made, self.paths, strict=True):
                         source.replace(target.resolve())
         except BrokenPipeError:

@@ -66,6 +66,10 @@ class Cost:
         return f"{text}. {self.advice}" if self.excess_db else None
 
     @property
+    def needs_ceiling(self) -> bool:
+        return bool(self.excess_db) and self.advice == _NOT_STEADY
+
+    @property
     def ceiling_warning(self) -> str | None:
         text = f"the ceiling costs an EVM of {100 * (self.evm or 0):.1f} %"
         return f"{text}: scale the signal down instead" if self.is_ceiling_costly else None
