@@ -31,7 +31,10 @@ _ROW, _REACH = 64, 32
 """In cells: the stretches in which the delay is then sought to a sample, and how far."""
 _MOST_SAMPLES = 1 << 18
 _ROUNDS = 2
-_ALIKE, _RIVAL = 0.02, 0.9
+_ALIKE, _OTHER_STEP = 0.02, 0.08
+"""Shares by which the reference's energy differs, between two overlaps."""
+_RIVAL = 0.97
+"""Of the best score."""
 _LEAST_SEEN = 0.3
 """Of what a delay does, the share that no gain curve may be able to do."""
 _ONE = np.ones(1)
@@ -63,9 +66,14 @@ class _Cells:
         self.is_valid = np.convolve(is_bad, _SMOOTHING, "same") == 0
 
     @property
-    def is_flat(self) -> bool:
-        roots = _roots(self.amplitudes)[self.is_valid]
-        return bool(np.ptp(roots) < 0.1 * roots.max())
+    def is_steady(self) -> bool:
+        """Whether all eighths have the same power, as those of two tones or of many pulses do."""
+        powers = [
+            part.mean()
+            for part in np.array_split(self.amplitudes[self.is_valid] ** 2, 8)
+            if len(part)
+        ]
+        return bool(max(powers) < 1.25 * min(powers))
 
 
 def _roots(amplitudes: Values) -> Values:
@@ -130,11 +138,13 @@ def _to_a_cell(x: _Cells, y: _Cells, wanted: float) -> tuple[int, bool]:
 
     # Lags that lie further apart share less of their noise.
     chance = 2 * abs(errors[best]) * np.minimum(1, np.abs(lags - lags[best]) / max(counts[best], 1))
-    is_alike = np.abs(energies - energies[best]) <= _ALIKE * energies[best]
-    as_good = lags[(counts > counts[best] - 2) & is_alike & (scores >= scores[best] - chance)]
+    changes = np.abs(energies / (energies[best] or 1) - 1)
+    as_good = lags[
+        (counts > counts[best] - 2) & (changes < _ALIKE) & (scores >= scores[best] - chance)
+    ]
     # An output that lies within a sweep shows neither end of it.
     covers_all = counts > np.count_nonzero(y.is_valid) - 2 * x.margin
-    is_ambiguous = np.any(covers_all & ~is_alike & (scores >= _RIVAL * scores[best]))
+    is_ambiguous = np.any(covers_all & (changes > _OTHER_STEP) & (scores >= _RIVAL * scores[best]))
     return int(min(as_good, key=lambda lag: abs(lag - wanted), default=lags[best])), bool(
         is_ambiguous
     )
@@ -145,7 +155,8 @@ def _is_ramp(x: _Cells) -> bool:
     shift = len(amplitudes) // 1024 + 1
     changes = amplitudes[shift:] - amplitudes[:-shift]
     rest = changes - CurveFitter(amplitudes[:-shift]).explained(changes)
-    return not x.is_flat and bool(rest @ rest < _LEAST_SEEN * changes @ changes)
+    is_slow = changes.std() < np.ptp(amplitudes) / 100
+    return bool(is_slow and not x.is_steady and rest @ rest < _LEAST_SEEN * changes @ changes)
 
 
 def _curve_at(x: _Cells, y: _Cells, lag: int) -> GainCurve:
@@ -179,7 +190,7 @@ def _to_a_sample(
     """Look closely at the stretches in which the envelope changes most."""
     ours, theirs = cells
     curve = _curve_at(ours, theirs, lag)
-    wanted = wanted if ours.is_flat else lag * cell
+    wanted = wanted if ours.is_steady else lag * cell
     first, stop = max(0, _REACH - lag), min(len(ours.is_valid), len(theirs.is_valid) - lag - _REACH)
     starts = np.arange(first, stop - _ROW + 1, _ROW // 2)
     if len(starts):
@@ -205,8 +216,9 @@ def _to_a_sample(
         errors = (
             so_far[length:] - so_far[:-length] + np.sum(shaped**2) - 2 * products[: 2 * reach + 1]
         )
-        # The pulses of a train are all alike, but for their noise.
+        # The rounds of a steady signal are alike, but for noise and where they meet the samples.
         scores, chance = _peaks(-errors), 4 * abs(errors.min()) / np.sqrt(inputs.size)
+        chance += 0.02 * ours.is_steady * np.abs(np.diff(errors, 2)).max()
         as_good = np.flatnonzero(scores >= scores.max() - chance)
         as_good = as_good[_cover_most(x, y, lag * cell + as_good - reach, backend)]
         shift = int(as_good[np.abs(lag * cell + as_good - reach - wanted).argmin()])

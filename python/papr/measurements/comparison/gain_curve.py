@@ -15,8 +15,9 @@ Values = NDArray[Any]
 _SEGMENTS = 24
 """The gain is a straight line in each. They are equal in the square root of the amplitude."""
 _BENDS, _STEPS = (np.diff(np.eye(_SEGMENTS + 1), order, axis=0) for order in (2, 1))
-_STIFFNESS = 3e-5 * _BENDS.T @ _BENDS + 1e-7 * _STEPS.T @ _STEPS
-"""It keeps the curve smooth across amplitudes that the signal does not have."""
+_STIFFNESS = 3e-4 * _BENDS.T @ _BENDS + 1e-7 * _STEPS.T @ _STEPS
+"""It keeps the curve smooth across amplitudes that the signal does not have. Or else it could
+become a staircase over a signal's few levels, and hide a wrong delay."""
 
 
 def _places(x: Values, top: float) -> Values:
