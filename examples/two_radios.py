@@ -2,6 +2,7 @@
 """An amplifier between two radios with clocks of their own, simulated with no hardware.
 
 `papr.compare` finds the offsets by itself, and gives the EVM that one clock would give.
+It warns that the cable causes most of that EVM, and the equalizer then takes the cable out.
 """
 
 import numpy as np

@@ -64,4 +64,14 @@ void Fft::operator()(const FftArray& from, FftArray& to) const
     fftwf_execute_dft(plan_.get(), cast(from), cast(to));
 }
 
+bool Fft::run_if_aligned(const float* from, float* to) const
+{
+    float* const source = const_cast<float*>(from); // The plan leaves it as it is.
+    if (fftwf_alignment_of(source) || fftwf_alignment_of(to))
+        return false;
+    fftwf_execute_dft(plan_.get(), reinterpret_cast<fftwf_complex*>(source),
+                      reinterpret_cast<fftwf_complex*>(to));
+    return true;
+}
+
 } // namespace papr

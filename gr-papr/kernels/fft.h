@@ -34,6 +34,9 @@ public:
     static Fft of_columns(size_t length, size_t columns);
 
     void operator()(const FftArray& from, FftArray& to) const;
+    // The same on the caller's memory, if FFTW's vector code can reach it. Returns whether it
+    // could.
+    bool run_if_aligned(const float* from, float* to) const;
 
 private:
     struct Destroy {

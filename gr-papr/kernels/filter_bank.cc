@@ -49,9 +49,12 @@ void FilterBank::transform(const float* x, bool is_complex, size_t n, int64_t st
     const FlushDenormals flush;
     const int64_t size = size_;
     FftArray samples(size_), spectrum(size_);
-    for (size_t frame = 0; frame < frames; ++frame, start += size_ - overlap_) {
+    for (size_t frame = 0; frame < frames;
+         ++frame, start += size_ - overlap_, spectra += 2 * size_) {
         const int64_t first = std::clamp<int64_t>(-start, 0, size);
         const int64_t stop = std::clamp(static_cast<int64_t>(n) - start, first, size);
+        if (is_complex && stop - first == size && forward_.run_if_aligned(x + 2 * start, spectra))
+            continue;
         std::fill_n(samples.data(), first, 0);
         if (first < stop && is_complex)
             std::copy_n(x + 2 * (start + first), 2 * (stop - first), samples.floats() + 2 * first);
@@ -59,7 +62,7 @@ void FilterBank::transform(const float* x, bool is_complex, size_t n, int64_t st
             std::copy_n(x + (start + first), stop - first, samples.data() + first);
         std::fill(samples.data() + stop, samples.data() + size, 0);
         forward_(samples, spectrum);
-        spectra = std::copy_n(spectrum.floats(), 2 * size_, spectra);
+        std::copy_n(spectrum.floats(), 2 * size_, spectra);
     }
 }
 
