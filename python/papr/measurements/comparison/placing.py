@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from .correlation import settled, strongest_frequency
+from .envelope_cells import has_equal_eighths
 from .envelope_search import placement
 from .filtering import cell_energies, energy, explained_share, independent_values
 from .gain_curve import GainCurve
@@ -24,7 +25,9 @@ def _is_steady(pair: Pair) -> bool:
     energies = cell_energies(pair.x, cell, pair.backend)[:-1]
     if pair.invalid[0] is not None:
         energies = energies[~pair.invalid[0][: len(energies) * cell].reshape(-1, cell).any(axis=1)]
-    return len(energies) >= 8 and bool(energies.max() <= _STEADY_RANGE * energies.min())
+    if len(energies) < 8 or energies.max() > _STEADY_RANGE * energies.min():
+        return False
+    return has_equal_eighths(energies)
 
 
 def _is_modulated(pair: Pair) -> bool:
