@@ -33,7 +33,9 @@ def test_long_signals_that_lie_far_apart():
 
 
 def test_the_example(capsys):
-    runpy.run_path(str(ROOT / "examples/two_radios.py"), run_name="__main__")
+    with pytest.warns(RuntimeWarning, match="frequency response") as caught:
+        runpy.run_path(str(ROOT / "examples/two_radios.py"), run_name="__main__")
+    assert len(caught) == 1
     text = " ".join(capsys.readouterr().out.split())
     across, equalized, alone = map(float, re.findall(r"(\S+) %", text)[-3:])
     assert (across > alone + 1, abs(equalized - alone) < 0.1) == (True, True)
