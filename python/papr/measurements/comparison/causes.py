@@ -141,11 +141,13 @@ class Causes:
     @cached_property
     def _is_of_response(self) -> bool:
         """Try the equalizer on the strongest stretch."""
+        if not self._is_notable:
+            return False
         found = self._found
         start = strongest_start(found.reference, _EXCERPT, self._backend)
         part = slice(start, start + _EXCERPT)
         x, y = self._curve(found.reference[part]).astype(np.complex64), found.output[part]
-        if not self._is_notable or len(x) < 8 * LEAST_SAMPLES:
+        if len(x) < 8 * LEAST_SAMPLES:
             return False
         unusable = None if found.unusable is None else found.unusable[part]
         excerpt = replace(found, reference=x, output=y, unusable=unusable)

@@ -95,7 +95,6 @@ class Pair:
         self.curve: GainCurve | None = None
         """Where it is known, the fits pass the reference through it."""
         self.invalid = invalid
-        self._invalid_y = invalid[1]
         self._invalid_x = None if invalid[0] is None else _widened(invalid[0], _NEAR_INVALID)
         self._reference = Interpolated(x, self.edge, backend)
 
@@ -125,11 +124,12 @@ class Pair:
         return y
 
     def unusable(self, track: Track, span: range) -> Mask | None:
+        of_output = self.invalid[1]
         if self._invalid_x is None:
-            return None if self._invalid_y is None else self._invalid_y[span.start : span.stop]
+            return None if of_output is None else of_output[span.start : span.stop]
         found = np.empty(len(span), bool)
         for at in range(0, len(span), CHUNK):
             part = span[at : at + CHUNK]
             times = (np.arange(part.start, part.stop) - track.delay) / (1 + track.clock)
             found[at : at + CHUNK] = self._invalid_x.take(np.rint(times).astype(int), mode="clip")
-        return found if self._invalid_y is None else found | self._invalid_y[span.start : span.stop]
+        return found if of_output is None else found | of_output[span.start : span.stop]

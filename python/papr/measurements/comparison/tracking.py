@@ -95,11 +95,13 @@ def _wanders(pair: Pair, fit: Fit, probes: Sequence[Fit]) -> bool:
     wander = float(np.average(of_timing + of_phase, weights=energies)) if energies.any() else 0.0
     if len(probes) <= 3 or wander <= max(_LEAST_WANDER, fit.error / 2):
         return False
+    if not fit.curve:
+        return True
     x, y = (
         np.concatenate([of(fit.track, span) for span in fit.spans])
         for of in (pair.reference, pair.output)
     )
-    return not fit.curve or wander > (1 - explained_share(x, y)) / 2
+    return wander > (1 - explained_share(x, y)) / 2
 
 
 def _break_within(pair: Pair, fit: Fit, own: range, other: range) -> int:
