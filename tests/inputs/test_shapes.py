@@ -30,6 +30,10 @@ def test_real_pairs_may_be_i_and_q(function, dtype):
         function(rows)
     with pytest.warns(UserWarning, match=r"x\[:, 0\] \+ 1j \* x\[:, 1\].*axis=0"):
         function(rows.T)
+    with pytest.warns(UserWarning, match=r"x\[\.\.\., 0\] \+ 1j \* x\[\.\.\., 1\].*axis=1"):
+        function(np.array([rows.T] * 3))
+    function(np.array([rows.T] * 3), axis=1)
+    function(np.array([rows] * 3))
     function(rows, axis=-1)
     function(rows.T, axis=0)
     function(np.array([TONE, TONE]))

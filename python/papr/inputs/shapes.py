@@ -22,11 +22,15 @@ def time_axis(array: NDArray[Any], axis: int) -> int:
 
 
 def pairs_warning(array: NDArray[Any], axis: int | None) -> str | None:
-    if array.ndim != 2 or array.dtype.kind == "c" or not (axis is None or axis is LAST_AXIS):
+    if array.dtype.kind == "c" or array.size <= 4 or not (axis is None or axis is LAST_AXIS):
         return None
-    if min(array.shape) != 2 or max(array.shape) == 2:
+    if array.shape[-1] == 2:
+        rest = ":" if array.ndim == 2 else "..."
+        pair, time = f"x[{rest}, 0] + 1j * x[{rest}, 1]", array.ndim - 2
+    elif array.ndim == 2 and len(array) == 2:
+        pair, time = "x[0] + 1j * x[1]", 1
+    else:
         return None
-    pair, time = ("x[0] + 1j * x[1]", 1) if len(array) == 2 else ("x[:, 0] + 1j * x[:, 1]", 0)
     return (
         f"x is real and of shape {array.shape}: if that is I and Q, pass {pair}; "
         f"for two channels, pass axis={time}"
