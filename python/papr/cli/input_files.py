@@ -164,7 +164,7 @@ def options_for(
     if recording.scale.has_full_scale and not arguments.ohms:
         if recording.coding and options.clip_level and not arguments.clip_level:
             top_code = 1 - 1 / recording.coding.full_scale  # Of few bits, it is under 0.99.
-            return replace(options, clip_level=min(options.clip_level, top_code))
+            return replace(options, clip_level=min(options.clip_level, top_code) or None)
         return options
     unit, offset_db = recording.scale.unit, options.offset_db
     if arguments.ohms:

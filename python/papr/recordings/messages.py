@@ -8,7 +8,7 @@ class Setting(NamedTuple):
     """Something that the user can give to say how a file is read."""
 
     name: str
-    value: str | int | None = None
+    value: str | float | None = None
 
     def as_flag(self, prefix: str = "") -> str:
         flag = f"--{prefix}{self.name.replace('_', '-')}"

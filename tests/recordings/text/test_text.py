@@ -336,3 +336,33 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
     tracemalloc.stop()
     assert peak < 8e6  # The numbers alone take 16 MB.
     assert_holds(recording, np.tile(RAILS[:20_000], 100))
+
+
+@pytest.mark.parametrize(
+    ("row", "end"),
+    [
+        (" ({i!r},{q!r})", "\n"),
+        ("({i!r}, {q!r})", "\r\n"),
+        ('"({i!r},{q!r})"', "\n"),
+        ("({i:+.9E},{q:+.9E})", "\n"),
+        (" ({i!r},{q!r})", ""),
+        ("({i!r},{q!r});", ""),
+    ],
+)
+@pytest.mark.parametrize("count", [30, 20_000])
+def test_cells_as_octave_and_cpp_write_them(tmp_path, row, end, count):
+    text = "# name: x\n# rows: 1\n" + text_of(row, count=count).replace("\n", end)
+    assert_holds(opened(write(tmp_path, "a.txt", text.encode())), RAILS[: 2 * count])
+
+
+def test_pairs_beside_a_time_and_under_a_name_like_one(tmp_path):
+    text = text_of("{t},({i!r},{q!r})", 'time,"V(1,2)"\n')
+    recording = opened(write(tmp_path, "a.csv", text.encode()), columns=("V(1,2)",))
+    assert_holds(recording, RAILS[:40])
+    assert recording.sample_rate == 1000
+
+
+def test_several_variables_of_octave_are_not_one_signal(tmp_path):
+    text = text_of(" ({i},{q})", "# name: x\n") + "\n# name: fs\n# type: scalar\n1000000\n"
+    with pytest.raises(RecordingError, match="several variables"):
+        opened(write(tmp_path, "a.txt", text.encode()))

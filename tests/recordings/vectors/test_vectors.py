@@ -1,13 +1,16 @@
 """Test vectors: words of hex, binary or decimal digits."""
 
 import gzip
+import json
 import warnings
 
 import numpy as np
 import pytest
 from gnuradio import papr
+from gnuradio.papr.cli.main import main
 
 from support import signals
+from support.reference import assert_db, db
 
 X = 0.2 * signals.band_limited(6000, 0.2)
 
@@ -89,6 +92,81 @@ def test_the_layouts_around_the_words(load):
     assert_is(load("a.dat", ["1234", "0567"], format="hex"), np.array([0x1234, 0x567]) / 32768)
 
 
+INDEXES = {
+    "decimal": (str, None),
+    "padded": ("{:04d}".format, "only rises"),
+    "hex": (lambda n: f"{n * 10:04x}", "only rises"),
+    "uneven": (lambda n: str(10 * n + n % 7), None),
+}
+
+
+@pytest.mark.parametrize("index", INDEXES)
+@pytest.mark.parametrize("name", ["a.csv", "a.mem"])
+def test_an_index_is_no_signal(load, name, index):
+    spell, warning = INDEXES[index]
+    warning = "only rises" if name == "a.mem" else warning
+    rows = [(spell(n), hex_of(i, 16), hex_of(q, 16)) for n, (i, q) in enumerate(codes(16))]
+    assert_is(load(name, map(" ".join, rows), warning), values(16))
+    assert_is(load(name, (f"{n} {i}" for n, i, _ in rows), warning), values(16).real)
+    assert_is(load(name, map(" ".join, rows), columns="3"), values(16).imag)
+
+
+@pytest.mark.parametrize("word", ["0x{:04x}", "{:#06x}", "16'h{:04x}", "{:016b}", "0b{:016b}"])
+@pytest.mark.parametrize(
+    ("header", "time", "rate"),
+    [("index,data", "{}", None), ("", "{}e-6", 1e6), ("time_ns,data", "{}0", 1e8)],
+)
+def test_a_time_beside_words_gives_the_rate(load, word, header, time, rate):
+    lines = (f"{time.format(n)},{word.format(i % 65536)}" for n, i in enumerate(codes(16)[:, 0]))
+    signal = load("a.csv", [header, *lines])
+    assert_is(signal, values(16).real)
+    assert signal.sample_rate == rate
+
+
+def test_a_decimal_column_beside_words_is_not_left_out_in_silence(load):
+    lines = [f"{n} {binary_of(i, 12)} 1" for n, i in enumerate(codes(12)[:, 0])]
+    assert_is(load("a.txt", lines, "column 3 is decimal"), values(12).real)
+
+
+@pytest.mark.parametrize("word", [hex_of, binary_of])
+@pytest.mark.parametrize("counts", [[6000], [300], [16], [7], [1, 8, 3, 500], [2, 2, 1]])
+def test_words_follow_each_other_however_many_a_line_has(load, word, counts):
+    words = np.array([word(i, 16) for i in codes(16)[:, 0]])
+    lines = [
+        " ".join(line) for line in np.split(words, np.cumsum(counts * 6000)[:6000]) if len(line)
+    ]
+    assert_is(load("a.mem", lines), values(16).real)
+    if max(counts) > 3:
+        assert_is(load("a.txt", lines, "read in turn" * (len(lines) > 1)), values(16).real)
+
+
+def test_a_ramp_in_a_memory_is_no_index(load):
+    lines = [" ".join(hex_of(n + k, 12) for k in range(8)) for n in range(-2048, 2048, 8)]
+    assert_is(load("a.mem", lines[256:] + lines[:256]), np.fft.fftfreq(4096) * 2)
+
+
+def test_two_words_on_each_line_of_a_memory_are_ambiguous(load):
+    lines = [f"{hex_of(i, 16)} {hex_of(q, 16)}" for i, q in codes(16)]
+    assert_is(load("a.mem", lines, 'columns="1,2"'), values(16))
+    assert_is(load("a.mem", lines, columns="1,2"), values(16))
+
+
+@pytest.mark.parametrize("piece", [37, 64, 1 << 17])
+def test_comments_and_white_space_as_readmemh_takes_them(load, monkeypatch, piece):
+    monkeypatch.setattr("gnuradio.papr.recordings.vectors.splitting._PIECE", piece)
+    between = [" ", "\t", "\r\n", "\f", "/**/", "/*/ a */", " @1f ", "// ab /* 12\n", "\n\n"]
+    between += ["/* 12 // ab\n 34 * / \n**/", f"/*{' 12' * 50}*/", f"//{' 12' * 50}\n", *" " * 30]
+    chosen = np.random.default_rng(1).choice(between, 6000)
+    text = "".join(gap + hex_of(i, 16) for gap, i in zip(chosen, codes(16)[:, 0], strict=True))
+    assert_is(load("a.mem", "/* made by\n a script */" + text), values(16).real)
+
+
+@pytest.mark.parametrize("word", ["{:x}", "{:#x}"])
+def test_silence_before_the_words_does_not_hide_their_radix(load, word):
+    lines = ["0"] * 100_000 + [word.format(i % 65536) for i in codes(16)[:, 0]]
+    assert_is(load("a.txt", lines), np.r_[np.zeros(100_000), values(16).real])
+
+
 @pytest.mark.parametrize(
     "lines", [["0", "1", "1"], ["0123", "0456"], ["1e3", "2e2"], ["100", "101"], ["-5", "10"]]
 )
@@ -123,13 +201,53 @@ def test_a_coe_file(load, radix, word, form, parting):
         assert_is(load("a.coe", text), values(16).real)
 
 
+@pytest.mark.parametrize("remark", [", ; second half", " ; a = 1, 2;", ",\n; 12, 34\n"])
+def test_a_remark_does_not_end_a_coe_file(load, remark):
+    words = [hex_of(i, 16) for i in codes(16)[:, 0]]
+    text = f"radix=16;\ncoefdata={','.join(words[:99])}{remark}\n{','.join(words[99:])};"
+    assert_is(load("a.coe", text), values(16).real)
+
+
+@pytest.mark.parametrize("bits", [14, 18, 24])
+@pytest.mark.parametrize("form", ["{width}\n{data}", "{data}\n{width}"])
+@pytest.mark.parametrize(
+    ("radix", "word"), [(16, hex_of), (16, lambda i, _: hex_of(i, 24)), (10, lambda i, _: str(i))]
+)
+def test_a_coe_file_may_state_its_bits(load, bits, form, radix, word):
+    data = f"CoefData = {','.join(word(i, bits) for i in codes(bits)[:, 0])};"
+    text = f"Radix = {radix};\n" + form.format(width=f"Coefficient_Width = {bits};", data=data)
+    assert_is(load("a.coe", text), values(bits).real)
+
+
+def test_fractions_in_a_coe_file_are_not_words(load):
+    text = "radix=10;\ncoefficient_width=16;\ncoefdata=0.5,-0.25,1;"
+    assert_is(load("a.coe", text), np.array([0.5, -0.25, 1]), "dB")
+
+
 @pytest.mark.parametrize("bits", [8, 12, 16, 32])
 @pytest.mark.parametrize("word", [hex_of, binary_of])
 def test_packed_words(load, bits, word):
     lines = [word(i, bits) + word(q, bits) for i, q in codes(bits)]
-    assert_is(load("a.txt", lines, packed="iq"), values(bits))
-    assert_is(load("a.txt", lines, packed="qi"), 1j * values(bits).conj())
+    assert_is(load("a.txt", lines, "several pairs" * (bits == 32), packed="iq"), values(bits))
+    assert_is(load("a.txt", lines, packed="qi", bits=bits), 1j * values(bits).conj())
     assert load("a.txt", lines, 'packed="iq"').samples.dtype == np.float32
+
+
+@pytest.mark.parametrize("bits", [8, 12, 16])
+def test_two_pairs_in_a_word_are_not_one_in_silence(load, bits):
+    lines = ["".join(hex_of(code, bits) for code in row) for row in codes(bits).reshape(-1, 4)]
+    load("a.mem", lines, "several pairs", packed="iq")
+
+
+def test_words_of_one_bit(load, tmp_path, capsys):
+    signs = codes(16) < 0
+    lines = [str(int(sign)) for sign in signs[:, 0]]
+    assert_is(load("a.txt", lines, "zero=0.5", format="binary"), -1.0 * signs[:, 0])
+    assert_is(load("a.txt", lines, format="binary", zero=0.5), signs[:, 0] - 0.5)
+    assert main(["analyze", str(tmp_path / "a.txt"), "--format", "binary", "--json"]) == 0
+    assert_db(json.loads(capsys.readouterr().out)["papr_db"], -db(signs[:, 0].mean()))
+    pairs = [f"{int(i)}{int(q)}" for i, q in signs]
+    assert_is(load("a.mem", pairs, packed="iq", zero=0.5), (signs - 0.5) @ [1, 1j])
 
 
 @pytest.mark.parametrize("modulus", [0, 1 << 32])
@@ -217,6 +335,22 @@ def test_an_ila_export_from_a_spreadsheet(load, parting):
     assert_is(load("a.csv", lines, signal="u/tx"), values(14))
 
 
+@pytest.mark.parametrize(
+    ("probe", "cell", "cause"),
+    [("s[1:0]", "idle", "not a word"), ("s[1:0]", "add", "2 bits"), ("s[255:0]", "f" * 64, "64")],
+)
+def test_a_probe_that_was_not_asked_for_does_not_stop_the_file(load, probe, cell, cause):
+    names, radixes, *rows = ila("HEX", hex_of)
+    lines = [f"{names},{probe}", f"{radixes},HEX", *(f"{row},{cell}" for row in rows)]
+    assert_is(load("a.csv", lines, signal="u/tx"), values(14))
+    assert_is(load("a.csv", lines, columns="tx_i,tx_q"), values(14))
+    assert_is(load("a.csv", lines, signal="u/g", bits=10), np.full(6000, -2 / 512))
+    without_g = [line.replace("u/g[9:0]", "u/g") for line in lines]
+    assert_is(load("a.csv", without_g, "s is left out"), values(14))
+    with pytest.raises(ValueError, match=cause):
+        load("a.csv", lines, signal="s")
+
+
 def test_a_strobe_is_not_followed_in_silence(load):
     load("a.csv", ila("HEX", hex_of, 0), "in which u/tvalid is 0", columns="tx_i,tx_q")
 
@@ -227,6 +361,12 @@ def test_a_strobe_is_not_followed_in_silence(load):
         ("a.hex", ["00ff", "12g4"], {}, "line 2: '12g4' is not a word"),
         ("a.txt", ["00ff 0001", "00ff"], {}, "line 2 has 1 words"),
         ("a.txt", ["0f 01 0a"] * 9, {}, "pick the samples with"),
+        ("a.mem", ["00ff", "/* 1", "2"], {}, "line 2: the comment that starts here has no end"),
+        ("a.mem", ["00ff", "/* 1\n" * 200_000], {}, "line 2: a word or a comment has over"),
+        ("a.txt", ["00ff"] * 20 + ["/* " * 200_000], {}, "line 21: a word or a comment has"),
+        ("a.mem", ["a" * 2_000_000], {}, "line 1: a word or a comment has over"),
+        ("a.coe", ["radix=16;", "coefdata=" + "a" * 2_000_000], {}, "line 2: a word or a"),
+        ("a.txt", [f"{n} 0a 0b 0c" for n in range(20)] + ["20 0a"], {}, "line 21 has 2 words"),
         ("a.hex", ["7fff", "0001"], {"bits": 12}, "over 12 bits"),
         ("a.hex", ["f" * 20], {}, "the most is 64"),
         ("a.txt", ["0110011"] * 9, {"packed": "iq"}, "even width"),

@@ -30,6 +30,14 @@ _PLAIN = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None})
 _COMMENT = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])")
 """Not a spreadsheet's error, such as #DIV/0!."""
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = r"(?:[\d.]+(?:e[+-]?\d+)?|nan|inf)"
+_PAIR = re.compile(rf"\((?<!\w\() ?([+-]?{_NUMBER}), ?(?:\+|(-))?({_NUMBER}) ?\)", re.IGNORECASE)
+"""Not a name such as V(1,2)."""
+
+
+def without_pairs(text: str) -> str:
+    """Spell the "(1,-2)" of Octave and C++ as "1-2j", which has no comma to split it."""
+    return _PAIR.sub(lambda pair: f"{pair[1]}{pair[2] or '+'}{pair[3]}j", text)
 
 
 def octets_of(text: str) -> NDArray[np.uint8]:
@@ -69,7 +77,7 @@ def blocks_of(source: Source) -> Iterator[tuple[int, str]]:
                 raise LongLineError(
                     f"line {last} has over {MAX_LINE:,} characters: save one sample a line"
                 )
-            yield number, text
+            yield number, without_pairs(text)
             number, size = last + 1, min(4 * size, _BLOCK)
 
 

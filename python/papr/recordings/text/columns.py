@@ -126,21 +126,28 @@ class Columns:
         i, q = self._named(_I), self._named(_Q)
         return [Pick((*i, *q))] if len(i) == len(q) == 1 and i != q else []
 
-    def _by_position(self) -> list[Pick]:
+    def axes(self) -> list[int]:
+        """Return those that hold a time or an index: by name, or the first if it only rises."""
         layout, table = self._layout, self._table
-        if self._named(_POLAR) and not table.has_complex_cells:
-            raise RecordingError(f"it must hold I and Q, not dB or phase: it has {self._listing()}")
         axes = self._named(_TIME | _INDEX) + self._x_axes
         left = [n for n in range(table.width) if n not in axes]
         if axes and len(left) == 1 and left[0] < axes[0] and table.step(left[0]):
-            left = []  # The names cannot be trusted, since all that they leave is a time.
+            return left + axes  # The names cannot be trusted, since all that they leave is a time.
         may_be_axis = len(left) > 1 and not (layout.names and self._is_scope_channel(left[0]))
         if may_be_axis and table.rises(left[0]):
-            axes.append(left.pop(0))
+            axes.append(left[0])
             if not self._has_scope_axis():
                 self._warn(
                     f"column {layout.used[axes[-1]] + 1} only rises and is taken for the time"
                 )
+        return axes
+
+    def _by_position(self) -> list[Pick]:
+        layout, table = self._layout, self._table
+        if self._named(_POLAR) and not table.has_complex_cells:
+            raise RecordingError(f"it must hold I and Q, not dB or phase: it has {self._listing()}")
+        axes = self.axes()
+        left = [n for n in range(table.width) if n not in axes]
         if left and all(map(self._is_scope_channel, left)):
             return [Pick((i,), self._name(i)) for i in left]
         if (

@@ -55,6 +55,13 @@ class Layout:
     empty_columns: list[str] = field(default_factory=list)
     """The names in the header that have no cells under them."""
 
+    @classmethod
+    def of_columns(cls, count: int, names: list[str]) -> "Layout":
+        """Return that of a table with nothing around it. It may have no names."""
+        return cls(
+            ";", 1, tuple(range(count)), names, names, False, Settings(), False, False, [], []
+        )
+
 
 def _head(source: Source) -> list[tuple[int, str]]:
     head, size = list[tuple[int, str]](), 0

@@ -1,15 +1,13 @@
 """A few very long rows, as MATLAB writes [I; Q]. Each is read in pieces, as if it were a column."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TextIO
 
 import numpy as np
 
-from ..instrument_settings import Settings
 from ..recording import RecordingError
 from ..storage.source import Source
-from .cells import MAX_LINE, is_comment, opened, value_of
+from .cells import MAX_LINE, is_comment, opened, value_of, without_pairs
 from .layout import Layout, delimiter_of, refuse_split_decimals
 from .rows import RowParser
 from .table import Table
@@ -20,15 +18,12 @@ _PIECE = 1 << 17
 _SAMPLE = 2000
 
 
-def _column_layout() -> Layout:
-    return Layout(";", 1, (0,), [], [], False, Settings(), False, False, [], [])
-
-
 class _Row:
     """The rest of a line whose start has been read."""
 
     def __init__(self, file: TextIO, start: str, number: int) -> None:
         self._file, self._number, self._cells = file, number, 0
+        start = without_pairs(start)
         self._delimiter = delimiter_of([start[:_SAMPLE]])
         first, _, rest = start.lstrip(" ").partition(self._delimiter)
         self.label = first.strip("\"' ") if value_of(first.strip("\"' ")) is None else None
@@ -42,10 +37,11 @@ class _Row:
         rest, is_last = self._start, False
         while not is_last:
             more = "" if self._is_whole else self._file.readline(_PIECE)
+            text = without_pairs(rest + more)
             if is_last := not more or more.endswith("\n"):
-                text = (rest + more).rstrip(f"{self._delimiter} \n")
+                text = text.rstrip(f"{self._delimiter} \n")
             else:
-                text, _, rest = (rest + more).rpartition(self._delimiter)
+                text, _, rest = text.rpartition(self._delimiter)
                 if len(rest) > _SAMPLE:
                     raise RecordingError("it is not a row of numbers")
             if "\0" in text or (self._delimiter == "," and '"' in text):
@@ -57,7 +53,7 @@ class _Row:
 
     def table(self) -> Table:
         try:
-            table = Table(RowParser(_column_layout(), "cell").blocks(self._pieces()), 1)
+            table = Table(RowParser(Layout.of_columns(1, []), "cell").blocks(self._pieces()), 1)
             if table.length != self._cells:
                 raise RecordingError("a cell is empty, or not a number")
         except RecordingError as error:
@@ -83,5 +79,4 @@ def read_long_rows(source: Source) -> tuple[Layout, Table]:
                 )
     pages = zip(*(row.column(0) for row in rows), strict=True)
     names = labels if len(labels) == len(rows) else []
-    layout = replace(_column_layout(), used=tuple(range(len(rows))), header=names, names=names)
-    return layout, Table(map(np.column_stack, pages), len(rows))
+    return Layout.of_columns(len(rows), names), Table(map(np.column_stack, pages), len(rows))

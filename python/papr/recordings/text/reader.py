@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..messages import COLUMNS, Message
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale
 from ..storage.source import Source
 from ..time_axis import UNEVEN, is_rising, strays, weighted_by_time
-from .cells import LongLineError, blocks_of
+from .cells import MAX_LINE, LongLineError, blocks_of, opened
 from .column_warnings import by_turns_warning, decimal_word_warning
 from .columns import Columns, Pick
 from .layout import LONG_ROW, Layout, read_layout
@@ -96,7 +97,18 @@ def _check_lengths(layout: Layout, rows: int | None = None) -> None:
         layout.warnings.append(f"the preamble announces {stated:,.0f} rows, but there are {rows:,}")
 
 
+def _refuse_several_variables(source: Source) -> None:
+    """Only comments part those of Octave's text format, so they would pass for one signal."""
+    if b"# name: " not in source.read(0, 256):
+        return
+    with opened(source) as file:
+        lines = iter(partial(file.readline, MAX_LINE), "")
+        if sum(line.startswith("# name: ") for line in lines) > 1:
+            raise RecordingError("it holds several variables of Octave: save it with -v7")
+
+
 def _read(source: Source, has_columns: bool) -> tuple[Layout, Table]:
+    _refuse_several_variables(source)
     try:
         layout = read_layout(source)
     except LongLineError:

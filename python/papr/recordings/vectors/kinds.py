@@ -25,5 +25,4 @@ def vector_in(source: Source, options: ReadOptions) -> Vector | None:
     for pattern, name in _NOT_READ.items():
         if re.search(pattern, head):
             raise RecordingError(f"it is {name}, which cannot be read: save one word a line")
-    whole_lines = head.rpartition("\n")[0] if len(head) == HEAD else head
-    return xilinx_vector(source, head) or word_list(source, whole_lines, options)
+    return xilinx_vector(source, head) or word_list(source, options)

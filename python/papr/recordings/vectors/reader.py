@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..iq import joined, pairs_among
-from ..messages import COLUMNS, PACKED, Message, Setting
+from ..iq import pairs_among
+from ..messages import COLUMNS, PACKED, Message, Setting, prefixed
 from ..read_options import ReadOptions
 from ..recording import MAX_CHANNELS, Recording, RecordingError, Scale, listed
 from ..text.column_warnings import by_turns_warning, decimal_word_warning
 from ..text.columns import Pick
 from ..text.table import Table
-from .vector import Vector
+from .vector import Rows, Vector
 from .words import Decoder
 
-_ROWS_AT_ONCE = 1 << 12
 _STROBE = re.compile(r"(?i)valid|vld")
 
 
@@ -51,23 +51,42 @@ def _picks(vector: Vector, options: ReadOptions) -> list[Pick]:
     return picks if len(picks) > 1 or vector.has_probes else [Pick(picks[0].columns)]
 
 
-def _decoded(vector: Vector, decoders: dict[int, Decoder]) -> Iterator[NDArray[Any]]:
-    """Of the columns that have a decoder."""
-    waiting: list[tuple[int, list[str]]] = []
-    for rows in vector.blocks():
-        waiting += rows
-        if len(waiting) >= _ROWS_AT_ONCE:
-            yield _block(waiting, decoders)
-            waiting = []
-    if waiting:
-        yield _block(waiting, decoders)
+class _Signal:
+    """One that was not asked for keeps its error, so that it does not stop the others."""
+
+    def __init__(self, vector: Vector, pick: Pick, options: ReadOptions, is_needed: bool) -> None:
+        self.name, self._is_needed = pick.name, is_needed
+        self.is_complex = bool(options.packed) or len(pick.columns) == 2
+        self.error: RecordingError | None = None
+        with self._keeping_error():
+            self._decoders = [(n, Decoder(vector.columns[n], options)) for n in pick.columns]
+            self.decoder = self._decoders[0][1]
+            if self.decoder.coding != self._decoders[-1][1].coding:
+                text = "its words for I and Q differ in width: see "
+                raise RecordingError(Message(text, COLUMNS))
+
+    @contextmanager
+    def _keeping_error(self) -> Iterator[None]:
+        try:
+            yield
+        except RecordingError as error:
+            if self._is_needed:
+                raise
+            self.error = error
+
+    def decode(self, rows: Rows) -> NDArray[Any]:
+        with self._keeping_error():
+            if not self.error:
+                parts = [_column(rows, place, decoder) for place, decoder in self._decoders]
+                return parts[0] if len(parts) == 1 else np.column_stack(parts).view(complex)
+        return np.zeros(len(rows))
 
 
-def _block(rows: list[tuple[int, list[str]]], decoders: dict[int, Decoder]) -> NDArray[Any]:
+def _column(rows: Rows, place: int, decoder: Decoder) -> NDArray[Any]:
     try:
-        return np.column_stack([d.decode([w[n] for _, w in rows]) for n, d in decoders.items()])
+        return decoder.decode([words[place] for _, words in rows])
     except ValueError as error:
-        number = next(number for number, words in rows if error.args[0] in words)
+        number = next(number for number, words in rows if words[place] == error.args[0])
         raise RecordingError(f"line {number}: {error.args[0][:40]!r} is not a word") from None
 
 
@@ -81,28 +100,39 @@ def _strobe_warnings(vector: Vector) -> list[str]:
     return []
 
 
+def _recording(vector: Vector, signal: _Signal, table: Table, place: int) -> Recording:
+    recording, decoder = table.recording(place, signal.is_complex), signal.decoder
+    recording.format = f"{vector.format}{' I/Q' * signal.is_complex}, {decoder}"
+    recording.name, recording.coding = signal.name, decoder.coding
+    recording.scale = Scale.CODES if decoder.coding else Scale.NONE
+    recording.sample_rate = vector.sample_rate
+    excerpt, is_alone = table.excerpt(place), len(vector.columns) == 1
+    recording.warnings = decoder.warnings(excerpt) + (
+        by_turns_warning(recording) if is_alone else []
+    )
+    if not decoder.coding:
+        recording.warnings += decimal_word_warning(excerpt.real, is_alone)
+    return recording
+
+
 def open_vector(vector: Vector, options: ReadOptions) -> list[Recording]:
-    picks = _picks(vector, options)
-    places = list(dict.fromkeys(place for pick in picks for place in pick.columns))
-    decoders = {place: Decoder(vector.columns[place], options) for place in places}
-    table, warnings = Table(_decoded(vector, decoders), len(places)), _strobe_warnings(vector)
-    if not table.length:
+    picks, asked = _picks(vector, options), (options.signal or "").lower()
+    are_all_needed = len(picks) == 1 or not vector.has_probes
+    signals = [
+        _Signal(vector, pick, options, are_all_needed or (pick.name or "").lower() == asked != "")
+        for pick in picks
+    ]
+    blocks = (
+        np.column_stack([s.decode(rows) for s in signals]) for rows in vector.blocks() if rows
+    )
+    if not (table := Table(blocks, len(signals))).length:
         raise RecordingError("it holds no word")
-    recordings = []
-    for pick in picks:
-        first, *_ = used = [decoders[place] for place in pick.columns]
-        if len({decoder.coding for decoder in used}) > 1:
-            raise RecordingError(Message("its words for I and Q differ in width: see ", COLUMNS))
-        parts = [table.recording(places.index(n), bool(options.packed)) for n in pick.columns]
-        recording = joined(*parts) if len(parts) == 2 else parts[0]
-        recording.format = f"{vector.format}{' I/Q' * recording.is_complex}, {first}"
-        recording.name, recording.coding = pick.name, first.coding
-        recording.scale = Scale.CODES if first.coding else Scale.NONE
-        excerpt = table.excerpt(places.index(pick.columns[0]))
-        recording.warnings = warnings + first.warnings(excerpt)
-        if len(vector.columns) == 1:
-            recording.warnings += by_turns_warning(recording)
-        if not first.coding:
-            recording.warnings += decimal_word_warning(excerpt, len(vector.columns) == 1)
-        recordings.append(recording)
+    recordings = [_recording(vector, s, table, n) for n, s in enumerate(signals) if not s.error]
+    left_out = [prefixed(f"{s.name} is left out: ", s.error) for s in signals if s.error]
+    if not recordings:
+        raise RecordingError(left_out[0])
+    warnings = vector.warnings + _strobe_warnings(vector)
+    for recording in recordings:
+        recording.warnings[:0] = warnings
+    recordings[0].warnings += [] if asked else left_out[:3]
     return recordings

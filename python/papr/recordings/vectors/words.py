@@ -13,7 +13,7 @@ from ..read_options import ReadOptions
 from ..recording import Coding, RecordingError
 from ..text.column_warnings import is_much_smoother
 
-UNDEFINED = re.compile(r"[\da-f]*[xzu][\da-fxzu]*")
+UNDEFINED = re.compile(r"[\da-f_]*[xzu][\da-fxzu_]*")
 _RADIX_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}
 _MAX_WIDTH = 64
 _USUAL_PACKED_WIDTH = 32
@@ -27,6 +27,8 @@ class Column:
     radix: int
     width: int | None
     """In bits. Decimal words do not show theirs."""
+    bits: int | None = None
+    """Those that the file says are used."""
 
 
 class Decoder:
@@ -35,11 +37,14 @@ class Decoder:
     def __init__(self, column: Column, options: ReadOptions) -> None:
         self._column, self._options = column, options
         bits, width = options.bits, column.width
-        if options.packed:
-            width = width or (2 * bits if bits else _USUAL_PACKED_WIDTH)
+        if not options.packed:
+            bits = bits or column.bits
+        else:
+            width = column.bits or width or (2 * bits if bits else _USUAL_PACKED_WIDTH)
             if width % 2:
                 raise RecordingError(Message(PACKED, f" needs an even width, not {width} bits"))
         self._word = width or bits
+        self._is_stated = options.recodes or bool(column.bits)
         if (self._word or 0) > _MAX_WIDTH:
             raise RecordingError(f"its words have {self._word} bits, and the most is {_MAX_WIDTH}")
         self._lane = self._word // 2 if options.packed and self._word else self._word
@@ -59,14 +64,12 @@ class Decoder:
         """An undefined word is NaN. Raises `ValueError` with the first that is no word."""
         if not (self._word and self._lane):
             return np.array([self._plain_number(word) for word in words])
-        is_undefined: NDArray[np.bool_] = np.zeros(len(words), bool)
         try:
             numbers = [int(word, self._column.radix) for word in words]
+            is_undefined = np.zeros(len(words), bool)
         except ValueError:
-            is_undefined = np.array([bool(UNDEFINED.fullmatch(word)) for word in words])
-            numbers = [
-                0 if no else self._whole(w) for w, no in zip(words, is_undefined, strict=True)
-            ]
+            parsed = [self._whole(word) for word in words]
+            numbers, is_undefined = [n or 0 for n in parsed], np.array([n is None for n in parsed])
         if not -(1 << self._word - 1) <= min(numbers) <= max(numbers) < 1 << self._word:
             raise RecordingError(Message(f"it has words of over {self._word} bits: check ", BITS))
         codes = np.array([number & (1 << self._word) - 1 for number in numbers], np.uint64)
@@ -77,10 +80,12 @@ class Decoder:
         i, q = (upper, values) if self._options.packed == "iq" else (values, upper)
         return np.where(is_undefined, np.nan, i + 1j * q)
 
-    def _whole(self, word: str) -> int:
+    def _whole(self, word: str) -> int | None:
         try:
             return int(word, self._column.radix)
         except ValueError:
+            if UNDEFINED.fullmatch(word):
+                return None
             raise ValueError(word) from None
 
     def _plain_number(self, word: str) -> float:
@@ -103,15 +108,15 @@ class Decoder:
     def warnings(self, x: NDArray[np.float64] | NDArray[np.complex128]) -> list[str]:
         """Say what else these decoded samples may mean, unless the options have settled it."""
         x = x[np.isfinite(x)]
-        if self._options.recodes or len(x) < 16 or not self.coding:
+        if self._is_stated or len(x) < 16 or not self.coding:
             return []
         bits, found = self.coding.bits, list[str]()
         parts = np.array([x.real, x.imag]) if self._options.packed else x.real[None]
-        if not self._options.packed and _may_be_packed(parts[0], bits):
-            text = f"its {bits}-bit words are read as real samples. If each holds I and Q, give "
-            return [
-                Message(text, Setting("packed", "iq"), " or qi; if not, ", Setting("bits", bits))
-            ]
+        if bits == 1:
+            text = "its 1-bit samples are read as 0 and -1. If each is a sign, give "
+            return [Message(text, Setting("zero", 0.5))]
+        if _may_be_packed(parts[0], bits):
+            return [self._packing_warning(bits)]
         if parts.min() >= 0 and parts.max() > parts.min():
             used = round(parts.max() * self.coding.full_scale).bit_length()
             text = f"no word is negative. If they have only {used} bits, give "
@@ -121,6 +126,16 @@ class Decoder:
             text = "the words look like offset binary, and not two's complement: try "
             found.append(Message(text, Setting("zero", 1 << bits - 1)))
         return found
+
+    def _packing_warning(self, bits: int) -> str:
+        if self._options.packed:
+            text = (
+                f"its {2 * bits}-bit words are read as I and Q of {bits} bits. If each holds "
+                "several pairs, save one pair a word; if not, give "
+            )
+            return Message(text, Setting("bits", bits))
+        text = f"its {bits}-bit words are read as real samples. If each holds I and Q, give "
+        return Message(text, Setting("packed", "iq"), " or qi; if not, ", Setting("bits", bits))
 
 
 def _signed(codes: NDArray[np.uint64], bits: int) -> NDArray[np.int64]:
