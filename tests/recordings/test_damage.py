@@ -29,6 +29,12 @@ SEEDS = {
     "tagged.wav": wav_bytes(RAILS[:60]) + AUXI + b"TAG" + bytes(125),
     "bb": formats.baseband_bytes(CODES, 4, b"\x04\0\0\0Gain"),
     "mem": b"@00\n" + b"0x1f_a0 xxxx 8001 // words\n" * 9,
+    "ragged.hex": b"/* a\nb */ 12ab @1 8'h0f\n" + b"ffff 0001 /**/ 00x0\n0002\n" * 9,
+    "indexed.txt": b"time,i,q\n"
+    + b"".join(b"%de-3,0x%02x,01101001\n" % (n, 9 * n) for n in range(20)),
+    "pairs.txt": text_of("({i:.2},{q:.2})", "# name: x\n").encode(),
+    "bits.mif": b"0\n1\n1\n" * 9,
+    "fir.coe": b"radix=10; a\ncoefficient_width=8;\ncoefdata=" + b"-5,12, ; b\n" * 9 + b"0;",
     "coe": b"; words\nmemory_initialization_radix=2;\ncoefdata=\n" + b"0110,1001,\n" * 9 + b"0000;",
     "ila.csv": b"Sample in Buffer,valid,a_i[7:0],a_q[7:0]\nRadix - UNSIGNED,HEX,HEX,SIGNED\n"
     + b"0,1,f0,-3\n" * 9,
@@ -55,6 +61,11 @@ def _seed_file(folder, kind):
         cells = np.array([X[:20], "text"], object)
         more = {} if kind == "mat4" else {"s": {"c": cells, "fs": 2.0}}
         formats.write_mat(path, kind[3:], {"x": X[:30], "fs": 1e6, "note": "a"} | more)
+    elif kind.endswith("h5"):
+        with h5py.File(path, "w") as file:
+            data = file.create_dataset(kind[:-3], data=CODES.view([("r", "<i2"), ("i", "<i2")]))
+            data.attrs.update(sample_rate_numerator=3, sample_rate_denominator=2)
+            file["rf_data_index"] = [[5, 0], [25, 10]]
     elif kind == "npz":
         with zipfile.ZipFile(path, "w") as archive:
             for name, value in (("x", X[:30]), ("fs", 1e6), ("note", "a")):
@@ -86,7 +97,7 @@ def _seed_file(folder, kind):
     "kind",
     [
         *("wav", "npy", "npz", "dat", "csv", "sigmf-meta", "sigmf.zip", "sigmf-collection", "TXT"),
-        *("mat4", "mat6", "mat7", "mat7.3", *SEEDS),
+        *("mat4", "mat6", "mat7", "mat7.3", "x.h5", "rf_data.h5", *SEEDS),
     ],
 )
 def test_damaged_files_give_samples_or_a_clear_error(tmp_path, monkeypatch, kind):
@@ -107,6 +118,8 @@ def test_damaged_files_give_samples_or_a_clear_error(tmp_path, monkeypatch, kind
         b",",
         b"\n",
         b"null",
+        b"/*",
+        b"=",
     ]
     to_open = tmp_path / "a.C16" if kind == "TXT" else path
     all_opened(to_open)

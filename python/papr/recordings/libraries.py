@@ -9,7 +9,7 @@ from .recording import RecordingError
 LIBRARIES = {
     "soundfile": "WAV files",
     "scipy": "MATLAB files up to version 7",
-    "h5py": "MATLAB 7.3 files",
+    "h5py": "HDF5 and MATLAB 7.3 files",
     "zstandard": "zstd files",
 }
 """What each is for."""

@@ -37,6 +37,7 @@ _READERS = {
     "bb": "sdr.matlab_baseband:open_baseband",
     "npy": "arrays.npy:open_npy",
     "mat": "arrays.mat:open_mat",
+    "hdf5": "arrays.hdf5:open_hdf5",
     "wv": "rohde_schwarz.wv:open_wv",
     "iqw": "rohde_schwarz.iqw:open_iqw",
     "iqw-blocks": "rohde_schwarz.iqw:open_blocks",
@@ -183,8 +184,10 @@ def _open_file(path: Path, options: ReadOptions) -> list[Recording]:
         raise RecordingError("it holds no whole sample")
     if empty := [recording.name or "" for recording in found if not recording.length]:
         recordings[0].warnings.append(f"left out, with no whole sample: {listed(empty)}")
+    other_files = [file for recording in found for file in recording.other_files]
     for recording in recordings:
         recording.format = " in ".join([recording.format, *layers])
+        recording.other_files = other_files
     if options.recodes:
         picked = None if options.signal is None else signal_named(recordings, options.signal)
         recordings = [

@@ -108,7 +108,7 @@ class Recording:
     may_be_misread: bool = False
     """Whether the content contradicts the format that it is read as. A warning says how."""
     other_files: list[Path] = field(default_factory=list)
-    """Files that belong to it, besides the one that was named."""
+    """All that the named file is read with, also for its other signals. None may be overwritten."""
     name: str | None = None
     """What the file calls it."""
     scale: Scale = Scale.CODES

@@ -1,1 +1,1 @@
-"""The arrays that NumPy and MATLAB save."""
+"""The arrays in NumPy, MATLAB and HDF5 files."""

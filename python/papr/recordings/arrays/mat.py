@@ -11,8 +11,8 @@ from ..libraries import library
 from ..messages import Message, Setting
 from ..recording import Recording, RecordingError, failing_as
 from ..storage.source import Source
+from .hdf5 import open_hdf5
 from .mat_checks import check_version_4, check_version_5
-from .mat_hdf5 import open_version_7_3
 from .matrix import sliced_recording
 from .workspace import Workspace
 
@@ -47,7 +47,7 @@ def open_mat(source: Source) -> list[Recording]:
         text = "it does not start as a MATLAB file does: if it is text, give "
         raise RecordingError(Message(text, Setting("format", "text")))
     if head[512:516] == b"\x89HDF" or head.startswith(b"MATLAB 7.3"):
-        return open_version_7_3(source)
+        return open_hdf5(source, "MATLAB 7.3")
     logicals: set[str] = set()
     with failing_as("the MATLAB file is damaged"), catch_warnings():
         simplefilter("ignore")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...inputs.samples import CHUNK, as_samples
 from ...kernels.constants import Samples
-from ..iq import channel_of, joined
+from ..iq import channel_of, joined, pairs_among
 from ..raw import require_channels
 from ..recording import Recording, RecordingError, Scale, failing_as
 from ..time_axis import UNEVEN, climbs_evenly, is_rising, strays
@@ -70,6 +70,13 @@ def in_volts(codes: Recording, step: float, origin: float) -> Recording:
     return replace(codes, reader=reader)
 
 
+def iq_fields(dtype: "np.dtype[Any]") -> list[str]:
+    """Return the names of I and Q in a compound type that has only those, or else none."""
+    names = list(dtype.names or ())
+    pairs = [(0, 1, "")] if names == ["r", "i"] else pairs_among(names)
+    return [names[place] for place in pairs[0][:2]] if pairs and len(names) == 2 else []
+
+
 def sliced_recording(
     opener: Callable[[], AbstractContextManager[Any]],
     shape: tuple[int, ...],
@@ -92,7 +99,7 @@ def sliced_recording(
                 piece = array[tuple(index)]
                 with np.errstate(all="ignore"):
                     if piece.dtype.names:
-                        parts = np.column_stack([piece["real"], piece["imag"]])
+                        parts = np.column_stack([piece[name] for name in iq_fields(piece.dtype)])
                         piece = parts.astype(np.float32).view(np.complex64).ravel()
                     piece = piece.astype(np.complex64 if is_complex else np.float32)
                 yield as_samples(piece)

@@ -55,6 +55,11 @@ class Workspace:
     def add_value(self, name: str, value: Value) -> None:
         self._values.setdefault(_scope(name), {})[_leaf(name)] = value
 
+    def add_attributes(self, name: str, values: dict[str, Value]) -> None:
+        """Those of an HDF5 group count as values in it. Those of an array are for it alone."""
+        if values:
+            self._values.setdefault(name, {}).update(values)
+
     def add_array(self, name: str, make: Callable[[], Recording]) -> None:
         """`make` gives each real column as a channel."""
         try:
@@ -82,7 +87,7 @@ class Workspace:
             # "fs2" goes with "x2", and "fs1" with a signal that is alone.
             numbered = re.fullmatch(r"\D+(\d{1,3})(_Data|_\d+)?", _leaf(name))
             number = int(numbered[1]) if numbered else int(len(paired) == 1)
-            if _leaf(name) == "Data" and (step := settings.number("yinc")):
+            if name.endswith("Data") and (step := settings.number("yinc")):
                 array = _scaled_if_codes(array, step, settings.number("yorg") or 0.0)
             if settings.text("format") != "real":
                 array = as_one_signal(array, may_have_time=not settings.is_rohde_schwarz)
@@ -129,23 +134,24 @@ class Workspace:
             if (real.length, real.channels) == (imaginary.length, imaginary.channels):
                 is_own = _scope(common) == _scope(names[i]) and common and common not in arrays
                 name = common if is_own else f"{names[i]},{_leaf(names[q])}"
+                self.add_attributes(name, self._values.get(names[i], {}))
                 found |= {names[i]: (name, joined(real, imaginary)), names[q]: None}
         yield from filter(None, (found.get(name, (name, arrays[name])) for name in arrays))
 
     def _shared_settings(self, arrays: dict[str, Recording]) -> list[tuple[str, Value]]:
         """Return those of a structure with no samples, such as `params`, if no other has a rate."""
-        holders = {_scope(name) for name in arrays}
+        holders = {*self._arrays, *map(_scope, arrays)}
         others = [list(v.items()) for scope, v in self._values.items() if scope not in holders]
         with_rates = [entries for entries in others if Settings(entries).sample_rate()]
         return with_rates[0] if len(with_rates) == 1 else []
 
     def _settings_of(self, name: str, shared: list[tuple[str, Value]]) -> Settings:
-        """The nearest count first: "fs_x" or "xFs" for x, then those of each scope around it."""
+        """The nearest count first: x's attributes, "fs_x" or "xFs", then each scope around x."""
         leaf = re.escape(_leaf(name))
         mark = re.compile(rf"^{leaf}(_|(?=[A-Z]))|_{leaf}$|(?<=[a-z]){leaf.capitalize()}$")
         values = self._values.get(_scope(name), {})
         own = [(mark.sub("", key, 1), value) for key, value in values.items() if mark.search(key)]
-        scopes = [own]
+        scopes = [list(self._values.get(name, {}).items()), own]
         while name:
             name = _scope(name)
             scopes.append(list(self._values.get(name, {}).items()))

@@ -19,6 +19,7 @@ _ENDINGS = {
     "sc8q7": "cs8",
     "wave": "wav",
     "rf64": "wav",
+    "h5": "hdf5",
     "csv": "text",
     "tsv": "text",
     "txt": "text",
@@ -32,7 +33,7 @@ WORD_FORMATS = {"hex": 16, "binary": 2, "decimal": 10}
 
 CONTAINERS = (
     *("wav", "sigmf", "npy", "meta", "text", "mat", "npz", "blue", "sdriq"),
-    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq", "bb"),
+    *("iq.tar", "wv", "iqw", "iqw-blocks", "iqw-pairs", "wav-iq", "bb", "hdf5"),
     *WORD_FORMATS,
 )
 

@@ -39,6 +39,7 @@ _READ = {
         rb"(?P<length>[\x02-\x40])\0\0\0(?P<name>[A-Za-z]\w*\0)",
         *(b"MATLAB", b"IM", b"MI", b"\0\0\0"),
     ),
+    "hdf5": _Mark(rb"(.{512})?\x89HDF\r\n\x1a\n", b"HDF"),
     "wv": _Mark(rb"\{TYPE: ?[\w-]+[,}]", b"TYPE"),
     "blue": _Mark(rb"BLUE(EEEI|IEEE)"),
     "bb": _Mark(rb"BasebandVer\d"),
@@ -50,7 +51,6 @@ _READ = {
     "tar": _Mark(rb".{257}ustar[\0 ]", b"ustar"),
 }
 _NOT_READ = {
-    "an HDF5 file that is not MATLAB's": _Mark(rb"(.{512})?\x89HDF\r\n\x1a\n", b"HDF"),
     "Octave's binary format (save with -v7)": _Mark(rb"Octave-1-[LB]"),
     "a Python pickle": _Mark(
         rb"\x80[\x04\x05]\x95....\0\0\0\0|\x80[\x02\x03](cnumpy|[}\]]q[\0\x01])",
