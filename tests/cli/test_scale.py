@@ -9,12 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io.wavfile
+import sigmf
 import soundfile
 from gnuradio import papr
 from matplotlib.figure import Figure
 
 from support import commands, graphs
 from support import transmitters as tx
+from support.files import sigmf_pair
 from support.reference import TRUE_PEAK_DB, assert_db, db, power
 
 X = 12 * tx.noise_in(100_000, -0.1, 0.4)
@@ -61,6 +64,9 @@ def test_one_gain_reaches_the_level_and_is_printed(run, name, flag, level, backe
         (["out.cs32_be"], 2**-23),
         (["out.sc16q11"], 2**-11),
         (["out.sigmf", "--output-format", "cs16"], 2**-15),
+        (["out.sigmf", "--output-format", "cu8"], 2**-7),
+        (["out.sigmf-meta", "--output-format", "cu8", "--output-zero", 127.4], 2**-7),
+        (["out.sigmf-meta", "--output-format", "cu16", "--output-zero", 32767.5], 2**-15),
         (["out.wav"], 2**-15),
         (["OUT.WAV", "--output-format", "cu8"], 2**-7),
         (["out.wav", "--output-format", "cs32"], 2**-23),
@@ -81,6 +87,47 @@ def test_wav_is_plain_pcm_with_i_on_the_left(run):
     assert tx.evm(X, y) < 0.04
 
 
+@pytest.mark.parametrize("format", ["cf32", "cs16", "cu8", "cf64"])
+def test_the_samples_of_a_wav_file_start_at_byte_44(run, format):
+    """SDR++ takes them from there, whatever the header says."""
+    words = ["--peak", -1, "--output-format", format, "--output-zero", 128][
+        : 6 if "u" in format else 4
+    ]
+    assert run("scale", "out.wav", *words).returncode == run("scale", "raw", *words).returncode == 0
+    assert Path("out.wav").read_bytes()[44:] == Path("raw").read_bytes()
+    for rate, y in (scipy.io.wavfile.read("out.wav"), soundfile.read("out.wav")[::-1]):
+        assert (rate, y.shape) == (2_000_000, (len(X), 2))
+        assert tx.evm(X, (y - y.mean()) @ [1, 1j]) < 0.02
+
+
+@pytest.mark.parametrize("flags", [[], ["--output-zero", 128]])
+def test_cu8_in_sigmf_has_no_dc_offset_for_any_reader(run, flags):
+    assert run("scale", "out.sigmf-meta", "--peak", -1, "--output-format", "cu8", *flags).stdout
+    (written := sigmf.sigmffile.fromfile("out.sigmf-meta")).validate()
+    np.testing.assert_array_equal(y := written.read_samples(), papr.load("out.sigmf-meta").samples)
+    assert abs((y - X * 10 ** (gain_of(X, y) / 20)).mean()) < 0.01 / 128
+
+
+@pytest.mark.parametrize("name", ["scale", "reduce"])
+@pytest.mark.parametrize("flags", [[], ["--signal", "a"], ["--signal", "b"]])
+@pytest.mark.parametrize("output", ["a.sigmf-meta", "b.sigmf-meta", "empty.sigmf-data"])
+def test_no_member_of_a_collection_is_overwritten(command, tmp_path, name, flags, output):
+    members = {"a": X, "b": X, "empty": b""}
+    for member, x in members.items():
+        for path in sigmf_pair(tmp_path, x):
+            path.rename(member + path.suffix)
+    streams = [{"name": member} for member in members]
+    Path("c.sigmf-collection").write_text(json.dumps({"collection": {"core:streams": streams}}))
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    words = [*flags, "--peak", -1, *REDUCE * (name == "reduce")]
+    for done in (
+        command(name, "c.sigmf-collection", output, *words),
+        command("monitor", "--file", "c.sigmf-collection", "--log", output, *flags),
+    ):
+        assert (done.returncode, "is also an input" in done.stderr) == (1, True), done.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
 def test_real_audio_from_wav_to_wav(command):
     soundfile.write("in.wav", 0.01 * np.sin(0.05 * np.arange(9000)), 48_000, "FLOAT")
     assert command("scale", "in.wav", "out.wav", "--peak", -6.0206).returncode == 0
@@ -94,6 +141,7 @@ def test_a_wav_file_that_is_too_long_becomes_rf64(run, monkeypatch):
     run("scale", "out.wav", "--peak", -1)
     assert Path("out.wav").read_bytes()[:4] == b"RF64"
     assert tx.evm(X, papr.load("out.wav").samples) < 1e-4
+    assert tx.evm(X, soundfile.read("out.wav")[0] @ [1, 1j]) < 1e-4
 
 
 def test_codes_for_a_transmitter(run, command):
@@ -153,6 +201,18 @@ def test_invalid_samples_become_zero(command):
         (["in.cf32", "out.wav", "--peak", 0, "--output-format", "cs8"], 1, "does not suit WAV"),
         (["in.cf32", "old.cs16", "--peak", 0, "--output-zero", 128], 1, "unsigned codes"),
         (["in.cf32", "out.cu8", "--peak", 0, "--output-zero", 0], 1, "within 1 of 128"),
+        (
+            [
+                "in.cf32",
+                "o.wav",
+                "--peak=0",
+                "--rate=1",
+                "--output-format=cu8",
+                "--output-zero=127",
+            ],
+            1,
+            "always 128",
+        ),
         (["in.cf32", "out.cs8", "--peak", 0, "--output-bits", 12], 1, "12 bits or more"),
     ],
 )

@@ -233,6 +233,34 @@ class TestSigmf:
         assert list(found) == ["one", "two"]
         assert_holds(found["two"], RAILS[:198])
 
+    @pytest.mark.parametrize(
+        ("offset", "capture", "stated", "starts", "is_doubtful"),
+        [
+            (1000, 0, [200, 3000], [200, 3000], False),
+            (1000, 1000, [1200, 4000], [200, 3000], False),
+            (10**6, 0, [10**6 + 200, 10**6 + 3000], [200, 3000], False),
+            (1000, 0, [1200, 3000], [1200, 3000], True),
+            (1000, 1000, [200, 3000], [200, 3000], True),
+        ],
+    )
+    def test_one_origin_for_all_annotations(
+        self, tmp_path, offset, capture, stated, starts, is_doubtful
+    ):
+        captures = [{"core:sample_start": capture + n, "core:frequency": n} for n in (0, 5000)]
+        annotations = [{"core:sample_start": start} for start in stated]
+        meta, _ = sigmf_pair(tmp_path, X, "cf32_le", {"core:offset": offset}, captures, annotations)
+        assert_holds(recording := opened(meta), RAILS, warning="core:offset" * is_doubtful)
+        assert [each.start for each in recording.annotations] == starts
+        assert recording.retunes == [(5000, 5000)]
+
+    @pytest.mark.parametrize(
+        ("name", "is_optional", "warning"),
+        [("packed", False, "(packed)"), ("packed", True, None), ("sdrangel", False, None)],
+    )
+    def test_a_required_extension(self, tmp_path, name, is_optional, warning):
+        info = {"core:extensions": [{"name": name, "version": "1.0.0", "optional": is_optional}]}
+        assert_holds(opened(sigmf_pair(tmp_path, X, info=info)[0]), RAILS, warning=warning)
+
     def test_annotations(self, tmp_path):
         annotations = [{"core:sample_start": 1005, "core:sample_count": 7, "core:label": "x"}]
         annotations.append({"core:sample_start": 1020})

@@ -48,8 +48,9 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
         "--output-zero",
         type=zero_type,
         metavar="CODE",
-        help="the value that means zero in raw unsigned output, such as 128 (default: that of "
-        "--zero if the number of bits is the same, or else the middle of the range; 127.4 for cu8)",
+        help="the value that means zero in unsigned output, such as 128 (default: the middle of "
+        "the range. For raw output, that of --zero if the number of bits is the same, or else "
+        "127.4 for cu8)",
     )
     add("--json", action="store_true", help="print the summary as one JSON object")
 

@@ -14,18 +14,21 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from ..converter_codes import recoded
 from ..detection.file_names import PACKED_ENDINGS, unpacked_name
 from ..detection.raw_format_guess import contradiction
 from ..detection.sidecars import MAX_METADATA_BYTES, beside
 from ..detection.signatures import COMPRESSIONS, HEAD_BYTES, container_of
 from ..raw import RawFormat, raw_recording, require_channels
-from ..recording import Annotation, Recording, RecordingError, failing_as, number_or_none
+from ..read_options import ReadOptions
+from ..recording import Annotation, Recording, RecordingError, failing_as, listed, number_or_none
 from ..storage.archives import Members, members_of
 from ..storage.compression import unpacked
 from ..storage.source import Source
 from .captures import Capture, apply_captures
 
 META, _DATA, _COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
+_KNOWN_EXTENSIONS = ("papr", "sdrangel")
 
 
 def _load(source: Source) -> dict[str, Any]:
@@ -110,42 +113,78 @@ def _captures(placed: list[tuple[int, dict[str, Any]]], rate: float | None) -> I
         )
 
 
+def _starts(entries: list[dict[str, Any]], origin: int = 0) -> list[int]:
+    return [_count(entry, "sample_start") - origin for entry in entries]
+
+
+def _counts_from(entries: list[dict[str, Any]], offset: int) -> bool:
+    """The specification counts from core:offset, but some writers count from the file's start."""
+    return min(_starts(entries), default=offset) >= offset
+
+
+def _annotations(
+    metadata: dict[str, Any], length: int, capture_starts: list[int]
+) -> tuple[list[Annotation], list[str]]:
+    """They count as the captures do, unless they cannot. Also return the warnings."""
+    entries, offset = metadata["annotations"], _count(metadata["global"], "offset")
+    may_apply, like_captures = (_counts_from(e, offset) for e in (entries, metadata["captures"]))
+    must_apply = may_apply and max(_starts(entries), default=length) >= length
+    starts = _starts(entries, offset if must_apply or (may_apply and like_captures) else 0)
+    found = []
+    for number, (entry, start) in enumerate(zip(entries, starts, strict=True), 1):
+        label = entry.get("core:label") or entry.get("core:comment") or f"annotation {number}"
+        count = _count(entry, "sample_count") if "core:sample_count" in entry else None
+        if count is None:  # It then lasts to the end of its capture.
+            later = bisect_right(capture_starts, start)
+            count = capture_starts[later] - start if later < len(capture_starts) else None
+        found.append(Annotation(str(label), start, count))
+    doubt = (
+        "it does not show whether its annotations count from core:offset, so they count from the "
+        "start of the file: make every core:sample_start include the offset, or remove core:offset"
+    )
+    return found, [doubt] * (may_apply != like_captures and not must_apply)
+
+
+def _extension_warning(info: dict[str, Any]) -> list[str]:
+    entries = info.get("core:extensions")
+    unknown = [
+        str(entry.get("name"))
+        for entry in (entries if isinstance(entries, list) else [])
+        if isinstance(entry, dict)
+        and entry.get("optional") is False
+        and entry.get("name") not in _KNOWN_EXTENSIONS
+    ]
+    return [
+        f"it requires an extension that gr-papr does not know ({listed(unknown)}): check that "
+        "this does not change the layout or the scale of the samples"
+    ] * bool(unknown)
+
+
 def _recording(metadata: dict[str, Any], data: Source) -> Recording:
     info, captures = metadata["global"], metadata["captures"]
-    format = _format(info)
+    format, offset = _format(info), _count(info, "offset")
     channels = require_channels(_count(info, "num_channels") if "core:num_channels" in info else 1)
-    first_sample = _count(info, "offset")
-
-    def position(entry: dict[str, Any]) -> int:
-        # The specification counts from core:offset, but some writers count from the file's start.
-        start = _count(entry, "sample_start")
-        return start - first_sample if start >= first_sample else start
+    starts = _starts(captures, offset if _counts_from(captures, offset) else 0)
+    placed = sorted(zip(starts, captures, strict=True), key=lambda pair: pair[0])
 
     stretches, at, headers = [], 0, 0
     end = max(0, data.size - _count(info, "trailing_bytes"))
-    for capture in captures:
+    for start, capture in placed:
         if header := _count(capture, "header_bytes"):
-            stop = min(end, max(at, headers + position(capture) * format.sample_bytes * channels))
+            stop = min(end, max(at, headers + start * format.sample_bytes * channels))
             stretches.append((at, stop - at))
             at, headers = min(end, stop + header), headers + header
     stretches.append((at, end - at))
 
     recording = raw_recording(data, lambda: stretches, format, channels, "SigMF")
     recording.sample_rate = number_or_none(info.get("core:sample_rate"), 0)
-    placed = sorted(((position(capture), capture) for capture in captures), key=lambda p: p[0])
-    starts = [start for start, _ in placed]
     apply_captures(recording, list(_captures(placed, recording.sample_rate)))
-    for number, entry in enumerate(metadata["annotations"], 1):
-        label = entry.get("core:label") or entry.get("core:comment") or f"annotation {number}"
-        count = _count(entry, "sample_count") if "core:sample_count" in entry else None
-        if count is None:  # It then lasts to the end of its capture.
-            later = bisect_right(starts, position(entry))
-            count = starts[later] - position(entry) if later < len(starts) else None
-        recording.annotations.append(Annotation(str(label), position(entry), count))
-    start = data.read(at, min(end - at, 1 << 16))
-    warnings = contradiction(start, format, is_stated=True)
-    recording.warnings += warnings
-    recording.may_be_misread = bool(warnings)
+    recording.annotations, doubts = _annotations(metadata, recording.length or 0, sorted(starts))
+    misreads = contradiction(data.read(at, min(end - at, 1 << 16)), format, is_stated=True)
+    recording.warnings += doubts + _extension_warning(info) + misreads
+    recording.may_be_misread = bool(misreads)
+    if recording.length and (zero := number_or_none(info.get("papr:zero"), 0)):
+        return recoded(recording, ReadOptions(zero=zero), data.is_packed)
     return recording
 
 

@@ -11,14 +11,12 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...measurements.excerpts.excerpt import Excerpt
-from ...measurements.reports.report import FORMAT_VERSION
 from ..raw import RawFormat
 from ..recording import Recording
-from .containers import DATA, META, core, sigmf_metadata
+from .containers import DATA, META, core, own_fields, sigmf_metadata
 
 PART = ".part"
 """Ends the name of a hidden file that is still being written."""
-_EXTENSION = {"name": "papr", "version": f"{FORMAT_VERSION}.0.0", "optional": True}
 _LONGEST_LABEL = 40
 
 
@@ -52,7 +50,7 @@ def metadata_of(excerpt: Excerpt, report: Mapping[str, Any]) -> bytes:
     recording.retunes, recording.gaps = retunes, excerpt.gaps
     metadata = sigmf_metadata(recording, format, "The input samples around a peak")
     stored = {key: value for key, value in report.items() if key != "recording"}
-    metadata["global"] |= core(extensions=[_EXTENSION]) | {"papr:report": stored}
+    metadata["global"] |= own_fields(report=stored)
     for capture in metadata["captures"]:
         time = _utc(excerpt.time_of(capture["core:sample_start"]))
         capture |= core(datetime=f"{time:%Y-%m-%dT%H:%M:%S.%f}Z")

@@ -16,7 +16,7 @@ from ..messages import WriteError, cause
 from ..raw import RawFormat
 from ..recording import Coding, Recording
 from . import containers
-from .containers import ARCHIVE, DATA, META, WAV_SUBTYPES
+from .containers import ARCHIVE, DATA, META, WAV_NUMBERS
 from .encoding import Encoder
 from .whole_files import folder_beside
 
@@ -60,7 +60,8 @@ class OutputFile:
         self._format = self._chosen_format(path, options.format)
         self.format = f"WAV {self._format}" if self._is_wav else str(self._format)
         self._wav_rate = self._checked_wav_rate() if self._is_wav else 0
-        self._encoder = Encoder(self._format, self._chosen_coding(options), clipping_advice)
+        self._coding = self._chosen_coding(options)
+        self._encoder = Encoder(self._format, self._coding, clipping_advice)
 
     @property
     def warnings(self) -> list[str]:
@@ -109,7 +110,7 @@ class OutputFile:
         format = given or (named if isinstance(named, RawFormat) else usual)
         if format.is_complex != is_complex:
             raise WriteError(f"{name}: {format} does not suit these samples, as {usual} does")
-        fits_wav = format.number.str in WAV_SUBTYPES
+        fits_wav = format.number.str in WAV_NUMBERS
         if (is_container and format.gain != 1) or (self._is_wav and not fits_wav):
             kind = "WAV" if self._is_wav else "SigMF"
             raise WriteError(f"{name}: {format} does not suit {kind}, as {usual} does")
@@ -129,8 +130,8 @@ class OutputFile:
             raise WriteError(
                 f"{self.name}: --output-bits needs raw integers of {bits} bits or more"
             )
-        if zero is not None and not (usual and is_raw and not usual.is_signed):
-            raise WriteError(f"{self.name}: --output-zero needs raw unsigned codes, such as cu8")
+        if zero is not None and not (usual and not usual.is_signed):
+            raise WriteError(f"{self.name}: --output-zero needs unsigned codes, such as cu8")
         if not usual:
             return None
         bits = bits or usual.bits
@@ -141,7 +142,11 @@ class OutputFile:
             zero = options.input_zero  # Or a file for a transmitter would gain a DC offset.
         middle = 2.0 ** (bits - 1)
         if zero is None:
-            zero = usual.zero if bits == usual.bits and not self._is_wav else middle
+            zero = usual.zero if bits == usual.bits and is_raw else middle
+        if zero != middle and (self._is_wav or (self._is_sigmf and bits > 16)):
+            raise WriteError(
+                f"{self.name}: its zero is always {middle:.0f}: leave out --output-zero"
+            )
         if abs(zero - middle) > 1:
             raise WriteError(f"{self.name}: give an --output-zero within 1 of {middle:g}")
         return Coding(bits, zero, False)
@@ -154,6 +159,9 @@ class OutputFile:
             return [data]
         meta = data.with_name("meta")
         metadata = containers.sigmf_metadata(self._recording, self._format, description)
+        if self._coding and self._coding != self._format.coding:
+            # Other readers put the zero of cu8 at 128. Without this field, ours is an RTL-SDR's.
+            metadata["global"] |= containers.own_fields(zero=self._coding.zero)
         meta.write_text(json.dumps(metadata, indent=2) + "\n")
         if self._ending == ARCHIVE:
             return [containers.sigmf_archive(data, meta, self.paths[0].stem)]
