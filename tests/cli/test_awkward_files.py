@@ -234,12 +234,10 @@ def test_rswaveforms_channels_lie_one_after_the_other(report):
             assert_is_of(report("a.iq.tar", "--channel", channel, "--start", 10), x[10:], 2e6)
 
 
-def test_many_signals_are_listed(command):
+def test_many_signals_get_a_row_each(command):
     np.savez("a.npz", **{f"run{n}": SMOOTH[n : n + 100] for n in range(400)})
     done = command("analyze", "a.npz")
-    assert (done.returncode, len(done.stdout.splitlines())) == (1, 20)
-    assert done.stdout.startswith("run0, run1, ")
-    assert "400 signals: pick one with --signal" in done.stderr
+    assert (done.returncode, done.stdout.count(" 100\n")) == (0, 400)
     assert command("analyze", "a.npz", "--signal", "run399").stdout.count("PAPR  ") == 2
     assert len(command("analyze", "a.npz", "--json").stdout.splitlines()) == 400
     assert len(command("analyze", "a.npz", "--csv").stdout.splitlines()) == 401

@@ -21,6 +21,8 @@ class ReportRow:
 
 
 def _number(value: float | None) -> str:
+    if isinstance(value, int):
+        return f"{value:,}"
     return "-" if value is None else f"{round(value, 2) + 0:.2f}"
 
 
@@ -42,9 +44,9 @@ def _cells(row: ReportRow, has_gate: bool) -> dict[str, str]:
     return cells | {name: _number(value) for name, value in row.more.items()}
 
 
-def table_lines(rows: Sequence[ReportRow], has_gate: bool) -> list[str]:
+def table_lines(rows: Sequence[ReportRow], has_gate: bool, heading: str = "channel") -> list[str]:
     cells = [_cells(row, has_gate) for row in rows]
-    columns = [["channel", *(printable(row.label) for row in rows)]]
+    columns = [[heading, *(printable(row.label) for row in rows)]]
     columns += [[name, *(each[name] for each in cells)] for name in cells[0]]
     widths = [max(map(len, column)) for column in columns]
     lines = ["  ".join(map(str.rjust, line, widths)) for line in zip(*columns, strict=True)]

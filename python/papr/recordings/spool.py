@@ -1,7 +1,7 @@
 """Samples in a temporary file, where they come once and are needed again."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -31,8 +31,24 @@ class Spool:
             ) from None
         self.length += len(x)
 
-    def read(self) -> Iterator[Samples]:
-        self._file.seek(0)
+    def write_parts(self, pieces: Iterable[Samples], parts: Iterable[range]) -> dict[range, int]:
+        """Write the pieces that these parts of a stream touch. Return where each part starts."""
+        waiting, places = sorted(parts, key=lambda part: -part.start), {}
+        at = needed_until = 0
+        for piece in pieces:
+            while waiting and waiting[-1].start < at + len(piece):
+                part = waiting.pop()
+                places[part] = self.length + part.start - at
+                needed_until = max(needed_until, part.stop)
+            if needed_until > at:
+                self.write(piece)
+            at += len(piece)
+            if not waiting and at >= needed_until:
+                return places
+        return {part: place for part, place in places.items() if part.stop <= at}
+
+    def read(self, start: int = 0) -> Iterator[Samples]:
+        self._file.seek(start * self._type.itemsize)
         while data := self._file.read(CHUNK * self._type.itemsize):
             yield np.frombuffer(data, self._type)
 

@@ -3,7 +3,6 @@
 import argparse
 import itertools
 import sys
-import textwrap
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -17,8 +16,7 @@ from ...measurements.reports.report import Report
 from ...measurements.statistics.frames import FrameStatistics
 from ...measurements.statistics.power_over_time import PowerOverTime
 from ...recordings.messages import WriteError, cause
-from ...recordings.opening import one_channel
-from ...recordings.recording import Annotation, Recording, RecordingError
+from ...recordings.recording import Recording, RecordingError
 from .. import arguments as flags
 from ..bands import band_in, band_labels, has_grid, typed_bands
 from ..console import (
@@ -27,18 +25,17 @@ from ..console import (
     Interrupt,
     Status,
     complain,
-    printable,
     refuse_to_overwrite,
 )
 from ..input_files import add_input_flags, open_inputs, options_for
 from .measuring import Request, Result, measure_selection
 from .plotting import save_grid_plot, save_plot
 from .printers import CsvPrinter, JsonPrinter, Results, TablePrinter
-from .selection import Selection
+from .selection import Selection, selection_count, selections_of
 from .spectrum_output import ExtraFigures, RequestedFigures, add_extra_flags
 
-_MOST_TABLES = 20
-"""Of one file. Past that, a list of its signals is easier to read."""
+_MOST_REPORTS = 20
+"""Of one file. Past that, a row for each is easier to read."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -131,35 +128,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _selections(
-    file: str, recording: Recording, arguments: argparse.Namespace
-) -> Iterator[Selection]:
-    rate, length = recording.sample_rate, recording.length
-    start = arguments.start.samples(rate) if arguments.start else 0
-    parts = [Annotation("", start, arguments.length.samples(rate) if arguments.length else None)]
-    if arguments.annotations and not (parts := recording.annotations):
-        raise RecordingError("it has no annotations")
-    if length is not None and start >= length:
-        raise RecordingError(f"--start is at sample {start:,}, but it has only {length:,}")
-    if not arguments.annotations and parts[0].count == 0:
-        raise RecordingError("--length is less than one sample")
-    channels = range(recording.channels) if arguments.channel is None else [arguments.channel]
-    if length is None:  # A pipe can be read only once.
-        channels = [one_channel(recording, arguments.channel)]
-    for channel, part in itertools.product(channels, parts):
-        count = part.count
-        if length is not None:
-            count = max(0, min(length - part.start, length if count is None else count))
-        tuned = recording
-        if recording.retunes or recording.gaps:
-            tuned = replace(
-                recording,
-                frequency=recording.frequency_at(part.start),
-                warnings=recording.warnings + recording.capture_warnings(part.start, count or 0),
-            )
-        yield Selection(file, tuned, channel, part.start, count, part.label or None)
-
-
 class _Run:
     def __init__(
         self, arguments: argparse.Namespace, options: StatisticsOptions, interrupt: Interrupt
@@ -189,33 +157,25 @@ class _Run:
         if self._interrupt.happened:
             self.fail(f"{name}: interrupted before it was read", INTERRUPTED)
             return
+        self.inputs += recordings[0].other_files if recordings else []
         if self._arguments.annotations:
             recordings = [r for r in recordings if r.annotations] or recordings[:1]
-        if len(recordings) > _MOST_TABLES and self._is_for_reading:
-            self._list_signals(name, recordings)
-            return
+        count = sum(selection_count(recording, self._arguments) for recording in recordings)
+        if count > _MOST_REPORTS and not self._is_grid and isinstance(self._printer, TablePrinter):
+            with self._printer.in_rows(self._options.gate_db is not None):
+                self._analyze_signals(file, name, recordings)
+        else:
+            self._analyze_signals(file, name, recordings)
+
+    def _analyze_signals(self, file: str, name: str, recordings: list[Recording]) -> None:
         for recording in recordings:
-            self.inputs += recording.other_files
             with self._noting_errors(f"{name}, {recording.name}" if len(recordings) > 1 else name):
-                for selection in _selections(file, recording, self._arguments):
+                for selection in selections_of(file, recording, self._arguments, self._interrupt):
                     self._show(self._measure(selection))
                     if self._interrupt.happened:
                         # It is the usual way to end a pipe from a radio.
                         self.statuses.add(Status.OK if recording.length is None else INTERRUPTED)
                         return
-
-    @property
-    def _is_for_reading(self) -> bool:
-        """With a limit, it is the exit status that counts."""
-        return isinstance(self._printer, TablePrinter) and self._arguments.max_papr is None
-
-    def _list_signals(self, name: str, recordings: list[Recording]) -> None:
-        names = printable(", ".join(recording.name or "" for recording in recordings))
-        print(textwrap.fill(names, 100, max_lines=_MOST_TABLES, placeholder=" ..."))
-        self.fail(
-            f"{name}: it holds {len(recordings):,} signals: pick one with --signal, "
-            "or give --csv or --json for all"
-        )
 
     @contextmanager
     def _noting_errors(self, name: str) -> Iterator[None]:

@@ -2,6 +2,10 @@
 
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 from ... import theory
@@ -42,11 +46,11 @@ def _time_digits(sample_rate: float) -> int:
     return max(0, math.ceil(math.log10(sample_rate)) - 1)
 
 
-def _row(result: Result, found: ExtraFigures) -> ReportRow:
+def _row(result: Result, found: ExtraFigures, label: str | None = None) -> ReportRow:
     more = found.cells()
     if result.frames:
         more["highest frame PAPR"] = _frame_figures(result.frames)["frame_max_papr_db"]
-    return ReportRow(result.selection.label or "", result.report, result.warnings, more)
+    return ReportRow(label or result.selection.label or "", result.report, result.warnings, more)
 
 
 class JsonPrinter:
@@ -105,9 +109,26 @@ class CsvPrinter(JsonPrinter):
 class TablePrinter:
     def __init__(self) -> None:
         self._selection: Selection | None = None
-        self._has_bursts = False
+        self._has_begun = self._has_bursts = False
         self._waiting: dict[Band, list[str]] = {}
         """The bursts of each of several bands, which come mixed."""
+        self._rows: list[ReportRow] | None = None
+        self._file_name = ""
+
+    @contextmanager
+    def in_rows(self, has_gate: bool) -> Iterator[None]:
+        """Print the results of one file together, with a row for each."""
+        self._rows = rows = list[ReportRow]()
+        yield
+        self._rows = None
+        if not rows:
+            return
+        print("\n" * self._has_begun + f"{self._file_name} ({len(rows):,} reports)")
+        for _, alike in groupby(rows, lambda row: (row.report.unit, *row.more)):
+            print("", *table_lines(list(alike), has_gate, "signal"), sep="\n")
+        print("\n--csv or --json gives all figures, and --signal or --channel gives fewer reports")
+        self._print_warnings(shared_warnings(rows))
+        self._has_begun = True
 
     def burst(self, selection: Selection, number: int, report: Report) -> None:
         figures = report.papr_db, report.peak_db, report.average_db, report.noise_db, report.snr_db
@@ -128,8 +149,13 @@ class TablePrinter:
             self._waiting[selection.band].append(row)
 
     def result(self, result: Result, found: ExtraFigures) -> None:
-        self._introduce(result.selection)
-        self._print_waiting(result.selection)
+        self._print_waiting(selection := result.selection)
+        if self._rows is not None:
+            row = _row(result, found, selection.name_in_file)
+            self._rows.append(replace(row, more={**row.more, "samples": result.report.samples}))
+            self._file_name = selection.file_name
+            return
+        self._introduce(selection)
         print("\n" * self._has_bursts + str(result.report))
         if lines := found.lines(result.report):
             print("", *lines, sep="\n")
@@ -174,8 +200,8 @@ class TablePrinter:
         facts = [recording.format, *tuning(recording.sample_rate, recording.frequency)]
         if recording.sample_rate and selection.count:
             facts.append(f"{selection.count / recording.sample_rate:.4g} s")
-        print("\n" * bool(self._selection) + f"{selection.name} ({', '.join(facts)})\n")
-        self._selection, self._has_bursts = selection, False
+        print("\n" * self._has_begun + f"{selection.name} ({', '.join(facts)})\n")
+        self._selection, self._has_begun, self._has_bursts = selection, True, False
 
     def _print_frames(self, frames: FrameStatistics) -> None:
         figures = _frame_figures(frames)
