@@ -126,7 +126,7 @@ class TablePrinter:
         print("\n" * self._has_begun + f"{self._file_name} ({len(rows):,} reports)")
         for _, alike in groupby(rows, lambda row: (row.report.unit, *row.more)):
             print("", *table_lines(list(alike), has_gate, "signal"), sep="\n")
-        print("\n--csv or --json gives all figures, and --signal or --channel gives fewer reports")
+        print("\n--csv or --json gives the full reports; --signal, --channel or --start picks one")
         self._print_warnings(shared_warnings(rows))
         self._has_begun = True
 
@@ -152,7 +152,8 @@ class TablePrinter:
         self._print_waiting(selection := result.selection)
         if self._rows is not None:
             row = _row(result, found, selection.name_in_file)
-            self._rows.append(replace(row, more={**row.more, "samples": result.report.samples}))
+            place = {"start": selection.start, "samples": result.report.samples}
+            self._rows.append(replace(row, more={**row.more, **place}))
             self._file_name = selection.file_name
             return
         self._introduce(selection)
