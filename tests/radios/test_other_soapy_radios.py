@@ -1,4 +1,4 @@
-"""An Airspy and a HackRF, through their real Soapy modules, and a stand-in for an SDRplay's."""
+"""An Airspy and a HackRF, through their real Soapy modules, and stand-ins for others."""
 
 import numpy as np
 import pytest
@@ -27,6 +27,14 @@ def test_an_airspy_clips_at_half_scale(watch):
     assert total["clipped"] / total["samples"] == pytest.approx(share, abs=0.001)
     done, _ = watch("airspy", "--gain", 30, "--clip-level", 0.9, air=[(TONE, -29)])
     assert total_of(done)["clipped"] == 0
+
+
+@pytest.mark.parametrize("driver", ["airspy", "hackrf"])
+def test_a_radio_is_known_without_the_name_of_its_driver(watch, driver):
+    """As it is behind SoapyRemote, which is not run here: its server announces itself."""
+    done, state = watch(f"{driver},remote:driver=", "--gain", 30, air=[(TONE, -29)])
+    assert total_of(done)["clipped"] > 0
+    assert state["rate"] == {"airspy": 2.5e6, "hackrf": 8e6}[driver]
 
 
 def test_an_airspy_gets_a_rate_that_it_lists(watch):
@@ -98,6 +106,47 @@ def test_an_sdrplays_gain_is_no_reduction(watch, arguments, asked, gain, lna_sta
     assert (state["lna_state"], state["if_reduction"]) == (lna_state, if_reduction)
     assert total_of(done)["radio_gain_db"] == gain
     assert_db(total_of(done)["average_db"], TONE_DB + 68 - if_reduction - 6 * lna_state)
+
+
+@pytest.mark.parametrize(
+    ("last_listed", "flags", "last"),
+    [
+        (9, ["--freq", "14M"], 6),
+        (9, ["--freq", "60M"], 9),
+        (9, ["--freq", "1.09G"], 8),
+        (9, ["--freq", "14M", "--antenna", "Hi-Z"], 4),
+        (8, ["--freq", "433M"], 5),
+        (27, ["--freq", "7M"], 18),
+        (27, ["--freq", "300M"], 27),
+        (27, ["--freq", "433M"], 20),
+    ],
+)
+def test_an_sdrplay_gets_no_state_that_its_band_lacks(watch, last_listed, flags, last):
+    done, state = watch("sdrplay", "--gain", 0, "--settle", 0, *flags, last_state=last_listed)
+    assert (state["lna_state"], state["if_reduction"]) == (last, 59)
+    assert total_of(done)["radio_gain_db"] == last_listed - last
+
+
+@pytest.mark.parametrize(("flags", "mode"), [([], "automatic"), (["--gain", 20], "manual")])
+def test_a_gain_mode_that_cannot_be_read_back(watch, flags, mode):
+    done, state = watch("two_habits", *flags)
+    assert (total_of(done)["radio_gain_mode"], state["automatic"]) == (mode, mode == "automatic")
+    assert state["bandwidth"] == 28e6
+
+
+@pytest.mark.parametrize(
+    ("flags", "bandwidth"),
+    [
+        ([], 1.75e6),
+        (["--rate", "4M"], 3.84e6),
+        (["--rate", "1M"], 1.5e6),
+        (["--rate", "4M", "--bandwidth", "2.5M"], 2.5e6),
+    ],
+)
+def test_a_bladerf_1_gets_a_filter_under_its_rate(watch, flags, bandwidth):
+    done, state = watch("two_habits", "--settle", 0, *flags, stage="rxvga1")
+    assert state["bandwidth"] == bandwidth
+    assert ("neighbours fold" in done.stderr) == (total_of(done)["sample_rate"] < bandwidth)
 
 
 @pytest.mark.parametrize("knobs", [{}, {"adds_correction": 1}])

@@ -49,6 +49,25 @@ def test_what_it_cannot_do_is_refused(flags, text):
     assert_refused(watch(*flags), text)
 
 
+CALIBRATED = "usrp.StandIn.calibrated_port = 'TX/RX'"
+
+
+@pytest.mark.parametrize(
+    "flags", [["--gain", 10], ["--gain", 30.2, "--band=250k:99k", "--band=250k:50k"]]
+)
+def test_its_own_calibration_gives_dbm_at_any_gain(flags):
+    flags = [*flags, "--offset-db", "uhd", "--antenna", "TX/RX", "--below", "average_db=-33"]
+    total = total_of(watch(*flags, before=CALIBRATED))
+    assert total["unit"] == "dBm"
+    assert_db(total["average_db"], -40 + 7 + TUNED / 1e9, 0.01)
+
+
+@pytest.mark.parametrize("before", ["", CALIBRATED])
+def test_without_a_calibration_there_are_no_dbm(before):
+    assert_refused(watch("--offset-db", "uhd", before=before), "no power calibration")
+    assert_refused(monitor("--test-signal", "--offset-db", "uhd"), "needs --uhd")
+
+
 def test_a_fixed_filter_is_not_confirmed():
     done = watch("--bandwidth", "1M", before="usrp.StandIn.bandwidths = 40e6, 40e6")
     assert "fixed at 40 MHz, so --bandwidth is ignored" in done.stderr

@@ -212,6 +212,19 @@ usrp.StandIn.work = lambda self, *buffers: work(self, *buffers) if self._clock <
     assert unexplained_seconds(run.rows) < SLACK_SECONDS
 
 
+def test_a_usrp_that_comes_back_with_another_calibration_is_not_measured():
+    drifts = """from support import usrp
+usrp.install()
+work, offsets, usrp.StandIn.calibrated_port = usrp.StandIn.work, iter([3, 9, 3]), "RX2"
+usrp.StandIn.work = lambda self, *buffers: work(self, *buffers) if self._clock < 1e6 else -1
+usrp.StandIn.get_power_reference = lambda *_: next(offsets)"""
+    flags = "--uhd", "--gain", 30, "--offset-db", "uhd", "--reconnect", "--duration", 0.8
+    with watching(*flags, before=drifts) as run:
+        assert run.end(None) == 0
+    assert_db([row["peak_db"] for row in run.rows], -10 + 3)
+    assert "0 dBFS is now 9.00 dBm" in run.stderr
+
+
 def test_a_channel_that_a_usrp_lacks_stays_an_error():
     refuses = """from gnuradio import uhd
 def refuse(*arguments):

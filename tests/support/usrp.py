@@ -54,6 +54,8 @@ class StandIn(gr.sync_block):
 
     calls = []  # noqa: RUF012
     locks = True
+    calibrated_port = None
+    """With it, 0 dBFS is 7 dBm less the gain, and 1 dB more for each GHz."""
     bandwidths = 200e3, 56e6
     """Where the two are the same, as on a UBX, any bandwidth reads back."""
 
@@ -66,6 +68,7 @@ class StandIn(gr.sync_block):
             "gain": 0.0,
             "bandwidth": self.bandwidths[1],
             "bandwidth_range": uhd.meta_range_t(*self.bandwidths),
+            "antenna": "RX2",
             "antennas": ["TX/RX", "RX2"],
             "sensor_names": ["lo_locked"],
             "sensor": SimpleNamespace(to_bool=lambda: self.locks),
@@ -97,6 +100,16 @@ class StandIn(gr.sync_block):
         shift = min(max(target - oscillator, -_MOST_SHIFT), _MOST_SHIFT)
         self._settings["center_freq"], self._needs_tags = oscillator + shift, True
         return SimpleNamespace(actual_rf_freq=oscillator)
+
+    def has_power_reference(self, channel):
+        check_call("has_power_reference", (channel,))
+        return bool(self.calibrated_port)
+
+    def get_power_reference(self, channel):
+        check_call("get_power_reference", (channel,))
+        if self._settings["antenna"] != self.calibrated_port:
+            raise RuntimeError("RuntimeError: no cal data available!")
+        return 7 - self._settings["gain"] + self._settings["center_freq"] / 1e9
 
     def _note(self, name, args):
         check_call(name, args)

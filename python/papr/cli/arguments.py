@@ -185,8 +185,12 @@ def add_backend_flag(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--backend", choices=BACKENDS, default="auto", help=text)
 
 
+def _offset_or_uhd(text: str) -> float | str:
+    return text if text == "uhd" else checked(options.offset_db)(text)
+
+
 def add_measurement_flags(
-    parser: argparse.ArgumentParser, several_bands: bool = False
+    parser: argparse.ArgumentParser, several_bands: bool = False, has_usrp: bool = False
 ) -> argparse._ArgumentGroup:
     """Each flag's `dest` is a field of `StatisticsOptions`."""
     group = parser.add_argument_group("measurement")
@@ -225,11 +229,13 @@ def add_measurement_flags(
     )
     add(
         "--offset-db",
-        type=checked(options.offset_db),
+        type=_offset_or_uhd if has_usrp else checked(options.offset_db),
         default=0.0,
-        metavar="DB",
+        metavar="DB|uhd" if has_usrp else "DB",
         help="calibration offset in dB, such as from dBFS to dBm. It is added to absolute "
-        "powers, and does not change ratios (default: 0)",
+        "powers, and does not change ratios"
+        + ". 'uhd' gives dBm from the power calibration of a USRP" * has_usrp
+        + " (default: 0)",
     )
     add(
         "--unit",

@@ -24,6 +24,8 @@ class Settings:
     lo_offset: float | None = None
     """Of a USRP's local oscillator from the frequency, in Hz."""
     channel: int = 0
+    uses_calibration: bool = False
+    """Whether to give dBm, from a USRP's own power calibration."""
     settle: float = 0.0
     """The settling time in seconds. Samples in this time are discarded."""
     timeout: float = 5.0

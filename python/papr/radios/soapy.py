@@ -13,9 +13,17 @@ from .source import CLIP_LEVEL, Source
 
 _FULL_SCALES = {"airspy": 0.5}
 """What the converter's rails come out as, for the drivers where that is not 1."""
-_DEFAULT_RATES = {"rtlsdr": rtl_tuners.DEFAULT_RATE, "hackrf": 8e6}
+_DEFAULT_RATES = {"rtlsdr": rtl_tuners.DEFAULT_RATE, "hackrf": 8e6, "bladerf1": 2e6}
 """That of a HackRF is the least that its maker recommends."""
-_LEAST_HACKRF_RATE = 2e6
+_LEAST_RATES = {"hackrf": 2e6, "bladerf1": 1.5e6}
+_BLADERF1_FILTERS = (1.5, 1.75, 2.5, 2.75, 3, 3.84, 5, 5.5, 6, 7, 8.75, 10, 12, 14, 20, 28)
+"""In MHz."""
+_GAIN_STAGES = {
+    "sdrplay": {"IFGR"},
+    "airspy": {"LNA", "MIX", "VGA"},
+    "hackrf": {"LNA", "AMP", "VGA"},
+    "bladerf1": {"rxvga1"},
+}
 
 
 def open_soapy(device: str, settings: Settings) -> Source:
@@ -24,25 +32,20 @@ def open_soapy(device: str, settings: Settings) -> Source:
     arguments = device_arguments(device)
     spelled = ",".join(f"{key}={word}" for key, word in arguments.items())
     block = soapy.source(spelled, "fc32", 1, "", "", [""], [""])
-    driver = arguments.get("remote:driver", arguments.get("driver", ""))
-    # Behind a remote driver that was not told which, only its traits give a radio away.
-    if "sw_ticks" in block.list_time_sources() and "TUNER" in block.list_gains(0):
-        driver = "rtlsdr"
-    if "IFGR" in block.list_gains(0):
-        driver = "sdrplay"
+    driver = _driver_of(block, arguments)
     is_rtl = driver == "rtlsdr"
     set_other_switches(block, arguments)
 
     notes = _set_antenna(block, settings.antenna)
     notes += _set_rate(block, settings.sample_rate, driver)
-    notes += _set_bandwidth(block, settings.bandwidth)
+    notes += _set_bandwidth(block, settings.bandwidth, driver)
     wanted = DEFAULT_FREQUENCY if settings.frequency is None else settings.frequency
     is_direct = is_rtl and arguments.get("direct_samp", "0") != "0"
     warnings = _tune(block, wanted, is_direct)
-    if driver == "hackrf" and block.get_sample_rate(0) < _LEAST_HACKRF_RATE:
+    if block.get_sample_rate(0) < (least := _LEAST_RATES.get(driver, 0)):
         warnings.append(
-            "a HackRF needs at least 2 MS/s. Its narrowest filter is 1.75 MHz, so neighbours fold "
-            "into this signal: raise --rate, and pick the signal with --band"
+            f"it needs at least {limits.in_mega(least, 'S/s')} for its narrowest filter, so "
+            "neighbours fold into this signal: raise --rate, and pick the signal with --band"
         )
     if driver in ("hackrf", "airspy") and _closes_running_streams():
         warnings.append(
@@ -78,6 +81,15 @@ def open_soapy(device: str, settings: Settings) -> Source:
     )
 
 
+def _driver_of(block: Any, arguments: dict[str, str]) -> str:
+    """gr-soapy does not tell, and SoapyRemote need not be told. The stages give a radio away."""
+    stages = set(block.list_gains(0))
+    if "sw_ticks" in block.list_time_sources() and "TUNER" in stages:
+        return "rtlsdr"
+    named = arguments.get("remote:driver", arguments.get("driver", ""))
+    return next((driver for driver, own in _GAIN_STAGES.items() if own <= stages), named)
+
+
 def _closes_running_streams() -> bool:
     """gr-soapy then frees the driver's buffers while the driver's thread still fills them."""
     return gr.api_version() == "10" and gr.minor_version() in ("0", "1", "2")
@@ -103,7 +115,12 @@ def _set_rate(block: Any, wanted: float | None, driver: str) -> list[str]:
     return limits.tuning_notes("sample rate", "S/s", wanted, block.get_sample_rate(0))
 
 
-def _set_bandwidth(block: Any, wanted: float | None) -> list[str]:
+def _set_bandwidth(block: Any, wanted: float | None, driver: str) -> list[str]:
+    if wanted is None and driver == "bladerf1":  # No driver fits it to the rate, as others do.
+        under = [mhz for mhz in _BLADERF1_FILTERS if mhz * 1e6 < block.get_sample_rate(0)]
+        block.set_bandwidth(0, round(1e6 * max(under, default=_BLADERF1_FILTERS[0])))
+        got = limits.in_mega(block.get_bandwidth(0), "Hz")
+        return [f"its analog filter is set to {got}: --bandwidth HZ sets another"]
     if wanted is None:
         return []
     if not (ranges := _ranges(block.get_bandwidth_range(0))):

@@ -1,5 +1,6 @@
 """The gain of a SoapySDR device. Most drivers read back what they were told, not what they did."""
 
+import math
 from typing import Any
 
 from ..measurements.reports.log_file import RadioGain
@@ -7,6 +8,13 @@ from . import limits, rtl_tuners
 from .settings import Gain
 
 _AIRSPY_STEPS = "its driver counts the gain in steps of its stages, which are not true decibels"
+_FEWER_LNA_STATES = {
+    8: [(420e6, math.inf, 5)],  # RSP2
+    9: [(0, 60e6, 6), (1e9, math.inf, 8)],  # RSP1A, RSP1B and RSPduo
+    27: [(0, 60e6, 18), (60e6, 250e6, 26), (420e6, 1e9, 20), (1e9, math.inf, 18)],  # RSPdx
+}
+"""By the last state that an SDRplay's driver lists: the bands that end at an earlier one."""
+_LAST_HI_Z_STATE = 4
 
 
 def set_gain(block: Any, wanted: Gain, driver: str, keeps_lna: bool) -> tuple[RadioGain, list[str]]:
@@ -14,7 +22,8 @@ def set_gain(block: Any, wanted: Gain, driver: str, keeps_lna: bool) -> tuple[Ra
     has_automatic = block.has_gain_mode(0)
     if has_automatic and wanted != "keep":
         block.set_gain_mode(0, wanted is None)
-    if has_automatic and wanted in (None, "keep") and block.get_gain_mode(0):
+    # SoapyUHD cannot read the mode back, and always answers "manual".
+    if has_automatic and (wanted is None or (wanted == "keep" and block.get_gain_mode(0))):
         return RadioGain("automatic"), [limits.AUTOMATIC_GAIN]
     if wanted == "keep":
         return RadioGain("unknown"), []
@@ -49,6 +58,15 @@ def _set_manual(block: Any, wanted: float, driver: str) -> float:
     return limits.set_nearest_gain(wanted, put)
 
 
+def _last_lna_state(block: Any, listed: int) -> int:
+    """The radio does not start on a state that its band or its antenna port lacks."""
+    frequency = block.get_frequency(0, "RF")
+    if "Hi-Z" in block.get_antenna(0) and frequency < 60e6:
+        return _LAST_HI_Z_STATE
+    bands = _FEWER_LNA_STATES.get(listed, [])
+    return next((last for low, high, last in bands if low <= frequency < high), listed)
+
+
 def _set_sdrplay(block: Any, wanted: float, keeps_lna: bool) -> tuple[RadioGain, list[str]]:
     """Its driver has two reductions: the IF's in dB, and the LNA's in steps of several dB.
 
@@ -56,7 +74,8 @@ def _set_sdrplay(block: Any, wanted: float, keeps_lna: bool) -> tuple[RadioGain,
     """
     of_if, states = block.get_gain_range(0, "IFGR"), block.get_gain_range(0, "RFGR").maximum()
     if not keeps_lna:
-        block.set_gain(0, "RFGR", limits.nearest(states - round(wanted), [(0, states)]))
+        last = _last_lna_state(block, round(states))
+        block.set_gain(0, "RFGR", limits.nearest(states - round(wanted), [(0, last)]))
     lna = states - block.get_gain(0, "RFGR")
     reduction = of_if.maximum() - round(wanted - lna)
     block.set_gain(0, "IFGR", limits.nearest(reduction, [(of_if.minimum(), of_if.maximum())]))

@@ -20,6 +20,8 @@ class Source:
     gain: RadioGain = field(default_factory=RadioGain)
     is_complex: bool = True
     clip_level: float = CLIP_LEVEL
+    offset_db: float | None = None
+    """The dBm that give 0 dBFS, if its own calibration was asked for."""
     has_wrong_clock: bool = False
     """Its `rx_time` tags must be ignored."""
     is_live: bool = True

@@ -1,6 +1,7 @@
 """A USRP. UHD takes the nearest that it has of each setting, mostly in silence."""
 
 import time
+from contextlib import suppress
 from typing import Any
 
 from ..measurements.reports.log_file import RadioGain
@@ -40,11 +41,15 @@ def open_usrp(device: str, settings: Settings) -> Source:
     warnings = _offset_warnings(tuned.actual_rf_freq - frequency, rate, block) if offset else []
     # After tuning, since the range of gains can depend on the frequency.
     gain, gain_notes = _set_gain(block, settings.gain)
+    offset_db = _power_reference(block) if settings.uses_calibration else None
+    if offset_db is not None:
+        gain_notes.append(f"by its calibration, 0 dBFS is {offset_db:.2f} dBm")
     return Source(
         blocks=[block],
         sample_rate=rate,
         frequency=frequency,
         gain=RadioGain("manual", round(gain, 6)),
+        offset_db=offset_db,
         notes=notes + gain_notes,
         warnings=warnings + _wait_for_lock(block),
     )
@@ -81,6 +86,17 @@ def _set_gain(block: Any, wanted: Gain) -> tuple[float, list[str]]:
         return gain, [] if wanted else [f"the gain stays at {gain:g} dB: --gain DB sets it"]
     gain = limits.set_nearest_gain(wanted, put)
     return gain, limits.gain_notes(wanted, gain)
+
+
+def _power_reference(block: Any) -> float:
+    """It depends on the gain, the frequency and the antenna port, so they must be set."""
+    with suppress(RuntimeError):  # Some have a calibration for only their other port.
+        if block.has_power_reference(0):
+            return float(block.get_power_reference(0))
+    raise SettingError(
+        "it has no power calibration for this antenna port: make one with UHD's "
+        "uhd_power_cal.py, or give --offset-db in dB"
+    )
 
 
 def _wait_for_lock(block: Any) -> list[str]:

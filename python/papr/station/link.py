@@ -68,6 +68,7 @@ class Link:
         self._reconnects, self._has_reset = reconnects, has_reset
         self._opening: Opening[tuple[Settings, Source]] | None = None
         self._rate: float | None = None
+        self._offset_db: float | None = None
         self._pause, self._next_try = _FIRST_PAUSE_SECONDS, 0.0
         self._is_stalled = self._is_over = self._is_stuck = self._must_close = False
 
@@ -81,7 +82,7 @@ class Link:
         sink = self._owner.sink_for(settings, source)
         if not self.rows:
             self.rows = Rows(sink, len(self._owner.labels), self._reconnects, self._has_reset)
-            self._rate = source.sample_rate
+            self._rate, self._offset_db = source.sample_rate, source.offset_db
             sink.set_frequency(source.frequency)
         self._clock = SampleClock(source.sample_rate, source.opened_at)
         self.rows.begin_stream(self._clock)
@@ -125,11 +126,19 @@ class Link:
             self._retry(opened)
         elif isinstance(opened, Exception):
             raise opened
-        elif self.rows and (rate := opened[1].sample_rate) != self._rate:
+        elif self.rows and (change := self._change_in(opened[1])):
             opened[1].close()
-            self._retry(SettingError(f"its sample rate is now {rate:.10g}: give --rate"))
+            self._retry(SettingError(change))
         else:
             self.begin(*opened)
+
+    def _change_in(self, source: Source) -> str | None:
+        """Name what the measurement has taken from the source, if that is now different."""
+        if source.sample_rate != self._rate:
+            return f"its sample rate is now {source.sample_rate:.10g}: give --rate"
+        if source.offset_db != self._offset_db:
+            return f"0 dBFS is now {source.offset_db:.2f} dBm: give --gain and --antenna"
+        return None
 
     def _follow(self, reception: Reception) -> None:
         goes_on = reception.poll()

@@ -3,21 +3,12 @@
 // as it opens.
 //
 // RADIO_ADDS_CORRECTION  as in older versions, the frequency reads with the ppm added to it
-#include "receiver.h"
-
-#include <SoapySDR/Device.hpp>
-#include <SoapySDR/Registry.hpp>
-
-#include <deque>
+// RADIO_LAST_STATE       of the LNA, as the driver lists it for another model
+#include "soapy_device.h"
 
 namespace {
 
-using Names = std::vector<std::string>;
-using SoapySDR::Kwargs;
-using SoapySDR::Range;
-using SoapySDR::RangeList;
-
-class Rsp : public SoapySDR::Device {
+class Rsp : public Radio {
 public:
     explicit Rsp(const Kwargs& arguments)
     {
@@ -25,8 +16,9 @@ public:
             writeSetting(key, value);
     }
 
-    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
-    Names listAntennas(int, size_t) const override { return {"RX"}; }
+    Names listAntennas(int, size_t) const override { return {"RX", "Hi-Z"}; }
+    void setAntenna(int, size_t, const std::string& name) override { antenna_ = name; }
+    std::string getAntenna(int, size_t) const override { return antenna_; }
 
     SoapySDR::ArgInfoList getSettingInfo() const override
     {
@@ -50,7 +42,8 @@ public:
     void setGainMode(int, size_t, bool is_automatic) override { is_automatic_ = is_automatic; }
     Range getGainRange(int, size_t, const std::string& name) const override
     {
-        return name == "IFGR" ? Range(20, 59) : Range(0, 9);
+        return name == "IFGR" ? Range(20, 59)
+                              : Range(0, std::stoi(setting("RADIO_LAST_STATE", "9")));
     }
     double getGain(int, size_t, const std::string& name) const override
     {
@@ -70,11 +63,6 @@ public:
     {
         return name == "RF" ? RangeList{Range(1e3, 2e9)} : RangeList{};
     }
-    RangeList getFrequencyRange(int, size_t) const override { return {Range(1e3, 2e9)}; }
-    void setFrequency(int, size_t, double hz, const Kwargs&) override
-    {
-        receiver.set_frequency(frequency_ = hz);
-    }
     double getFrequency(int, size_t, const std::string& name) const override
     {
         return name == "RF" ? frequency_ : ppm_;
@@ -91,46 +79,14 @@ public:
     {
         return {Range(250e3, 250e3), Range(1e6, 1e6), Range(2e6, 10.66e6)};
     }
-    void setSampleRate(int, size_t, double rate) override { receiver.set_rate(rate_ = rate); }
-    double getSampleRate(int, size_t) const override { return rate_; }
-
-    Names getStreamFormats(int, size_t) const override { return {"CF32"}; }
-    SoapySDR::Stream* setupStream(int, const std::string&, const std::vector<size_t>&,
-                                  const Kwargs&) override
-    {
-        return reinterpret_cast<SoapySDR::Stream*>(this);
-    }
-    int activateStream(SoapySDR::Stream*, int, long long, size_t) override
-    {
-        return receiver.start(4096, [this](const Receiver::Values& values, bool) {
-            std::lock_guard lock(mutex_);
-            waiting_.insert(waiting_.end(), values.begin(), values.end());
-        });
-    }
-    int deactivateStream(SoapySDR::Stream*, int, long long) override { return receiver.stop(); }
-    int readStream(SoapySDR::Stream*, void* const* buffers, size_t room, int& flags, long long&,
-                   long) override
-    {
-        std::this_thread::sleep_for(std::chrono::microseconds(200));
-        std::lock_guard lock(mutex_);
-        const size_t count = std::min(room, waiting_.size() / 2);
-        std::copy_n(waiting_.begin(), 2 * count, static_cast<float*>(buffers[0]));
-        waiting_.erase(waiting_.begin(), waiting_.begin() + 2 * count);
-        flags = 0;
-        return count ? count : SOAPY_SDR_TIMEOUT;
-    }
 
 private:
     bool is_automatic_ = true;
     int if_reduction_ = 50, lna_state_ = 0;
-    double frequency_ = 200e6, ppm_ = 0, rate_ = 2e6;
-    std::mutex mutex_;
-    std::deque<float> waiting_;
+    double ppm_ = 0;
+    std::string antenna_ = "RX";
 };
 
-const SoapySDR::Registry entry(
-    "sdrplay", [](const Kwargs&) { return SoapySDR::KwargsList{{{"serial", "1"}}}; },
-    [](const Kwargs& arguments) -> SoapySDR::Device* { return new Rsp(arguments); },
-    SOAPY_SDR_ABI_VERSION);
+const auto entry = registered<Rsp>("sdrplay");
 
 } // namespace

@@ -97,9 +97,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "source settings",
         "--rate and --freq also tune a radio. The default rate is 2.4M for an RTL-SDR and "
-        "for rtl_tcp, 8M for a HackRF, and about 1M for other radios. The default frequency "
-        "is 100M, but an rtl_tcp server keeps its own. --channel also selects the receiver "
-        "of a USRP. The other flags before --gain are for --file.",
+        "for rtl_tcp, 8M for a HackRF, 2M for a bladeRF 1, and about 1M for other radios. The "
+        "default frequency is 100M, but an rtl_tcp server keeps its own. --channel also selects "
+        "the receiver of a USRP. The other flags before --gain are for --file.",
     )
     add_input_flags(group)
     add = group.add_argument
@@ -160,7 +160,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="open a failed or missing source again, with growing pauses of up to 30 s",
     )
-    flags.add_measurement_flags(parser, several_bands=True)
+    flags.add_measurement_flags(parser, several_bands=True, has_usrp=True)
     add_alarm_flags(parser)
 
     add = parser.add_argument_group("output").add_argument
@@ -201,6 +201,11 @@ def run(arguments: argparse.Namespace) -> int:
         raise CommandError("--loop needs a --file")
     if arguments.zmq_key and arguments.zmq_pull:
         raise CommandError("a PUSH Sink has no key: give --zmq-key or --zmq-pull, not both")
+    arguments.uses_calibration = arguments.offset_db == "uhd"
+    if arguments.uses_calibration:
+        if arguments.uhd is None:
+            raise CommandError("--offset-db uhd needs --uhd: for other sources, give it in dB")
+        arguments.offset_db, arguments.unit = 0.0, arguments.unit or "dBm"
     if arguments.gui:
         one_band(arguments, "--gui")
     from .watch import watch  # It loads GNU Radio, which the other subcommands do without.

@@ -23,6 +23,8 @@ def fitted_options(
 ) -> list[StatisticsOptions]:
     """Return those of each band, with what only the open source tells: full scale and tuning."""
     options = replace(options, clip_level=arguments.clip_level or source.clip_level)
+    if source.offset_db is not None:
+        options = replace(options, offset_db=source.offset_db)
     options = options_for(source.recording, options, arguments) if source.recording else options
     bands = [band_in(band, source.sample_rate, source.frequency) for band in typed_bands(arguments)]
     return [replace(options, band=band) for band in bands] or [options]

@@ -86,6 +86,7 @@ def _settings(arguments: argparse.Namespace, choice: _Choice) -> Settings:
         bandwidth=arguments.bandwidth,
         lo_offset=arguments.lo_offset,
         channel=arguments.channel or 0,
+        uses_calibration=arguments.uses_calibration,
         settle=_RADIO_SETTLE if choice.is_radio else 0.0,
         timeout=arguments.timeout,
     )
