@@ -54,7 +54,7 @@ def tones_papr_db(tones: int = 1, *, real: bool = False) -> float:
         real: True for a real signal, False for a complex envelope.
 
     Returns:
-        The PAPR in dB: 10 log10(N), or 10 log10(2 N) for a real signal.
+        The PAPR in dB. It is 10 log10(N), or 10 log10(2 N) for a real signal.
 
     Example:
         >>> from gnuradio import papr

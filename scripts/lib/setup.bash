@@ -1,5 +1,6 @@
 # Sourced by the scripts. `set_up PROFILE` installs what is missing, builds inside the checkout and
-# exports an environment that sees it. PROFILE is `run` or `dev`. All output is on standard error.
+# exports an environment that sees it. PROFILE is `run`, `dev` or `docs`. All output is on standard
+# error.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=$root/build
@@ -29,7 +30,7 @@ wanted_packages() {
     fi
     echo cmake make g++ pybind11-dev libhwy-dev libfftw3-dev python3-dev python3-venv gir1.2-gtk-3.0 \
         python3-{h5py,matplotlib,prometheus-client,pyqtgraph,scipy,soundfile,tqdm,zstandard}
-    [ "$1" = run ] || echo git debhelper dh-python lintian xvfb xauth libxtst6 gr-osmosdr rtl-sdr \
+    [ "$1" != dev ] || echo git debhelper dh-python lintian xvfb xauth libxtst6 gr-osmosdr rtl-sdr \
         python3-{bottleneck,pyqt6} qt6-qpa-plugins libpopt0 \
         soapysdr-module-{rtlsdr,airspy,hackrf} lib{rtlsdr,airspy,hackrf,soapysdr}-dev
 }
@@ -190,7 +191,7 @@ prepare() {
     if is_debian && [ "$1" = dev ]; then unpack_tools; fi
     make_venv
     install_python_packages run
-    [ "$1" = run ] || install_python_packages dev
+    [ "$1" = run ] || install_python_packages "$1"
     build_checkout
     compile_python
 }

@@ -5,6 +5,7 @@ import shlex
 import sys
 
 import pytest
+from gnuradio import papr
 from gnuradio.papr.cli.main import main, parse
 
 from support import ROOT, commands
@@ -62,7 +63,9 @@ def test_sessions_show_the_real_output(session, monkeypatch, capsys):
 
 def test_commands_parse():
     lines = [
-        line for block in fenced("sh") for line in re.findall(r"gr_papr (.*)", block.values[0])
+        line
+        for block in fenced("sh")
+        for line in re.findall(r"gr_papr (.*)", block.values[0].replace("\\\n", ""))
     ]
     assert {
         parse(shlex.split(line, comments=True)).run.__module__.split(".")[3] for line in lines
@@ -96,6 +99,16 @@ def test_the_files_that_contributors_are_sent_to_exist(page):
     paths += [f"/{top}" for top in folders]
     assert len(named) > 20
     assert [n for n in named if not any(p.endswith("/" + n.rstrip("/")) for p in paths)] == []
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) < 28_000
+
+
+def test_the_api_reference_lists_each_public_name():
+    text = "".join(page.read_text() for page in (ROOT / "docs/site").glob("*.rst"))
+    listed = re.findall(r"auto\w+:: (?:gnuradio.papr.)?(\w+)", text)
+    assert sorted(listed) == [name for name in dir(papr) if not name.startswith("_")]
 
 
 @pytest.mark.parametrize("term", SEARCH_TERMS)

@@ -278,6 +278,19 @@ print(block.it.report().papr_db, block.it.widget().isVisible())
 """
 
 
+def test_the_table_of_offsets_in_the_manual_follows_the_frequency(platform, place, tmp_path):
+    (table,) = re.findall(r"np\.interp\(freq.*\)", (ROOT / "docs/monitoring.md").read_text())
+    block = place("papr_analyzer", offset_db=table)
+    graph = block.parent_flowgraph
+    add_block(graph, "import", "numpy_import", imports="import numpy as np")
+    add_block(graph, "variable", "freq", value="250e6")
+    graph.connect(add_block(graph, "blocks_null_source", "source").sources[0], block.sinks[0])
+    top = runpy.run_path(str(generate(platform, graph, tmp_path / "table.py", "no_gui")))["table"]()
+    assert top.it.offset_db() == pytest.approx(-31)
+    top.set_freq(700e6)
+    assert top.it.offset_db() == pytest.approx(-28)
+
+
 def test_the_dashboard_works_in_a_hierarchical_block(platform, place, tmp_path, display):
     dashboard = place("papr_dashboard")
     graph = dashboard.parent_flowgraph

@@ -1,4 +1,7 @@
-"""Sharing long work among threads, which run at once: kernels release the interpreter lock."""
+"""Sharing long work among threads, which run at once: kernels release the interpreter lock.
+
+Each takes one section. Moving samples or that lock between cores costs as much as the counting.
+"""
 
 import os
 import threading

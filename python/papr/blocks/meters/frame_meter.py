@@ -47,7 +47,7 @@ class _FrameMeter(GeneralMeter, metaclass=ChoosesItsBlock):
             vlen: the vector length of the input, in samples. Above 1, each vector is one frame:
                 `window` is ignored, and `hop` and `skip` must keep their defaults.
             outputs: which of "papr", "peak" and "average" get an output port, and in which order.
-            units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives |x|^2 and a
+            units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives `|x|^2` and a
                 ratio.
             sync_tag: the key of a tag at which the frames start again, after `skip` samples.
             cyclic: True makes `oversample` treat each frame as one period, which is exact for an

@@ -39,7 +39,7 @@ class _Meter(NumpyMeter, SyncBlock, metaclass=ChoosesItsBlock):
             window: the window length in samples, up to 2^24. Until the window is full, it holds the
                 samples so far. 0 means all samples since the start.
             outputs: which of "papr", "peak" and "average" get an output port, and in which order.
-            units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives |x|^2 and a
+            units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives `|x|^2` and a
                 ratio.
             offset_db: calibration in dB, such as from dBFS to dBm. It applies to peak and average.
             oversample: 1, 2, 4 or 8. Above 1, the peaks between the samples (true peak) count too.

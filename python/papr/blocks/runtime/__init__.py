@@ -1,1 +1,1 @@
-"""Workarounds for GNU Radio's Python blocks. docs/architecture.md lists the reason for each."""
+"""Workarounds for GNU Radio's Python blocks. Each file gives its reason."""

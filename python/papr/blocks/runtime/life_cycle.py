@@ -1,4 +1,8 @@
-"""What a block is told of its flowgraph: that it is connected, started and stopped."""
+"""What a block is told of its flowgraph: that it is connected, started and stopped.
+
+A block cannot tell `stop()` from `lock()`, so it sends its results at both. At the next start, a
+new `block_detail` means a new stream.
+"""
 
 import threading
 import weakref

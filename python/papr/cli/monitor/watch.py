@@ -1,4 +1,7 @@
-"""The run of `gr_papr monitor`: from the source's rows to the readout, the log and the alarms."""
+"""The run of `gr_papr monitor`: from the source's rows to the readout, the log and the alarms.
+
+The main thread polls, and never waits for a source or an output.
+"""
 
 import argparse
 import os

@@ -95,7 +95,7 @@ def sliding(
         window: the window length in samples, up to 2^24. Until the window is full, it holds the
             samples so far. 0 means all samples since the start.
         outputs: which of "papr", "peak" and "average" to compute.
-        units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives |x|^2 and a ratio.
+        units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives `|x|^2` and a ratio.
         offset_db: calibration in dB, such as from dBFS to dBm. It applies to peak and average.
         oversample: 1, 2, 4 or 8. Above 1, the peaks between the samples (true peak) count too.
         axis: the axis of time, by default the last. A single column is measured downwards. Each
@@ -158,7 +158,7 @@ def frames(
         skip: the samples to leave out before the first frame. A list gives the cyclic prefix of
             each frame, and repeats. Each `hop` then includes the prefix, also if it is None.
         outputs: which of "papr", "peak" and "average" to compute.
-        units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives |x|^2 and a ratio.
+        units: "db" gives the powers in dBFS and the PAPR in dB. "linear" gives `|x|^2` and a ratio.
         offset_db: calibration in dB, such as from dBFS to dBm. It applies to peak and average.
         oversample: 1, 2, 4 or 8. Above 1, the peaks between the samples (true peak) count too.
         cyclic: True makes `oversample` treat each frame as one period, which is exact for an OFDM

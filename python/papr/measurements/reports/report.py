@@ -159,7 +159,7 @@ class Report:
     def gain_db(self, p: float, full_scale: float = 1.0) -> float | None:
         """Return the gain in dB after which a fraction `p` of the samples exceeds full scale.
 
-        `full_scale` is an amplitude |x|. A negative result means that the signal must be
+        `full_scale` is an amplitude `|x|`. A negative result means that the signal must be
         attenuated. The result is None for silence, and if there are fewer than 10/p samples.
         """
         headroom = 20 * math.log10(options.positive("full_scale", full_scale))

@@ -42,11 +42,11 @@ def spectrum(
         A `Spectrum` with the arrays `frequencies` (Hz) and `power_db` (dBFS). `help(papr.Spectrum)`
         explains its fields, and these methods:
 
-        band_power_db: the channel power in dBFS.
-        occupied_band: the center and the occupied bandwidth (OBW) in Hz.
-        aclr_db: the adjacent channel leakage ratio (ACLR, also called ACPR) in dB.
-        two_tone: the intermodulation distortion (IMD) of a two-tone test in dB.
-        density_db: the power spectral density in dBFS/Hz.
+        - `band_power_db`: the channel power in dBFS.
+        - `occupied_band`: the center and the occupied bandwidth (OBW) in Hz.
+        - `aclr_db`: the adjacent channel leakage ratio (ACLR, also called ACPR) in dB.
+        - `two_tone`: the intermodulation distortion (IMD) of a two-tone test in dB.
+        - `density_db`: the power spectral density in dBFS/Hz.
 
     Example:
         The tone in the upper adjacent channel has 1/1000 of the amplitude, which is 60 dB less.

@@ -156,7 +156,7 @@ class Spectrum:
             spacing: the distance in Hz from its center to the center of each adjacent channel.
 
         Returns:
-            (lower, upper): the power in the main channel over that in each adjacent channel.
+            The power in the main channel over that in each adjacent channel, as (lower, upper).
         """
         main = self._resolved(band)
         ratios, _, leakage = self._leakage_ratios(main, spacing)

@@ -36,7 +36,7 @@ def decimation(band: Band, sample_rate: float) -> int:
 
 
 def coarse_step(band: Band, sample_rate: float) -> int:
-    """The same for the rate at which its sharp filter is designed: four to six times the width."""
+    """The same for the rate at which its sharp filter is designed: 4 to 8 times the width."""
     return 4 * step if (step := decimation(band, sample_rate)) > 1 else 1
 
 

@@ -4,8 +4,19 @@ Between bursts the smoothed power keeps coming back to the floor. If it stays ov
 meanwhile has bursts over a floor of its own, the floor has stepped up; if it falls under the floor,
 that has stepped down. The gate's level then changes from where the step was, not where it showed.
 
-Places and lengths here are counted in the gate's cells. docs/architecture.md has the table of
-states, and tests/measurements/conditioning/gate/test_gate_rules.py has a scene for each rule.
+An excursion is a time in which the smoothed power is over the floor. These events change the state:
+
+SEARCHING  silence: exact zeros lie next to a signal. To SILENCE.
+           first floor: a group of low levels has few just over it, and an abrupt edge. To NOISE.
+SILENCE    step up: an excursion has a floor of its own, with two edges of bursts. To NOISE.
+NOISE      step up: the same, in an excursion longer than the bursts so far. Among other bursts, it
+           needs five edges.
+           drift: a long excursion has a floor under the gate's level.
+           step down: the power stays under the floor.
+           end of a dropout: after a step down, the old floor returns before any burst.
+
+Places and lengths here are counted in the gate's cells. Each rule must have a test that fails
+without it, in test_floor.py or test_gate_rules.py.
 """
 
 import copy
@@ -34,8 +45,9 @@ class State(Enum):
     SEARCHING = auto()
     """No floor has shown, and the gate keeps every sample."""
     SILENCE = auto()
-    """The floor is digital silence."""
+    """The floor is exact zeros. The level is `_UNDER_BURSTS_DB` under the weakest burst."""
     NOISE = auto()
+    """The level lies over the floor, or at that of SILENCE if that is higher."""
 
 
 @dataclass
