@@ -1,5 +1,5 @@
 title: gr-papr
-version: 1.2.0
+version: 1.3.0
 brief: Peak power, average power and their ratio (PAPR) of streaming samples
 tags:
   [sdr, papr, crest factor, ccdf, power meter, ofdm, power amplifier, back-off, aclr, acpr, evm,

@@ -52,7 +52,7 @@ Example:
 import typing as _typing
 from importlib import import_module as _import_module
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = ["Readings", "Report", "Statistics", "frames", "measure", "sliding", "theory"]
 

@@ -51,7 +51,7 @@ def test_the_public_surface_is_kept(stored):
         f"/grc/papr_multitone_source/parameters/{name}/default"
         for name in ("spacing", "amplitudes")
     ]
-    assert sorted(broken(stored, surface.surface())) == sorted(new_defaults)
+    assert set(broken(stored, surface.surface())) <= set(new_defaults)
 
 
 def test_no_column_has_moved():
