@@ -174,6 +174,11 @@ def test_decimal_numbers_stay_decimal(load, lines):
     np.testing.assert_array_equal(load("a.txt", lines * 9).samples, np.array(lines * 9, float))
 
 
+def test_decimal_commas_after_a_start_of_ones_and_zeros(load):
+    signal = load("a.csv", ["1;0"] * 9000 + ["0,25;1"] * 9)
+    assert signal.samples.tolist() == [1] * 9000 + [0.25 + 1j] * 9
+
+
 @pytest.mark.parametrize("header", ['"x"', '"b"', "# 'high' and 0x10 are words", "adc0", "C1"])
 def test_a_header_does_not_make_numbers_hex(load, header):
     numbers = np.arange(300) % 100

@@ -98,10 +98,16 @@ class _WordList:
             return None
         is_needed = is_named_so or self._options.packed or any(map(UNDEFINED.fullmatch, seen))
         digits, first = Digits(seen), digits_by_column(self._head, self._width)
-        if not (is_needed or digits.are_hex or digits.digits <= set("01") or first[-1].are_binary):
+        has_words = is_needed or digits.are_hex or first[-1].are_binary
+        if not (has_words or digits.digits <= set("01")):
             return None
         is_plain = all(len(words) == 1 for _, words in self._head)
-        vector = self._one_signal([]) if is_plain else self._as_laid_out(first)
+        try:
+            vector = self._one_signal([]) if is_plain else self._as_laid_out(first)
+        except RecordingError:
+            if has_words:
+                raise
+            return None
         return vector if is_needed or any(c.radix != 10 for c in vector.columns) else None
 
     def _rows(self) -> Iterator[Rows]:
