@@ -30,7 +30,7 @@ def log(name: str, count: int) -> Iterator[tuple[str, float]]:
     with temporary(name) as path:
         with open(path, "w") as file:
             file.write(csv_line(columns) * is_csv)
-            for n, level in enumerate(levels.tolist()):
+            for n, level in enumerate(map(float, levels)):
                 entry: dict[str, Any] = {"logged_at": clock_time(_START + n + 1.02), **report}
                 entry |= {"average_db": level, "peak_db": level + report["papr_db"]}
                 entry |= {"sample_offset": n * _LENGTH, "peak_index": n * _LENGTH + 500_000}

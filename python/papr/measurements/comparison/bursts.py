@@ -11,6 +11,7 @@ from ...inputs.samples import chunks
 from ...inputs.statistics_options import StatisticsOptions
 from ..conditioning.chain import Conditioning
 from ..conditioning.prescan import prescan
+from ..conditioning.spans import listed
 from .alignment import Alignment, gain_and_errors
 
 
@@ -26,7 +27,7 @@ def gated_evm(
     is_idle = np.ones(len(found.output), bool)
     for piece in Conditioning(options, prescan(options, read)).all_of(read()):
         places = track.delay + (start + piece.spans) * ratio * (1 + track.clock) - found.first
-        for first, stop in np.rint(places).clip(0).astype(np.int64).tolist():
+        for first, stop in listed(np.rint(places).clip(0).astype(np.int64)):
             is_idle[first:stop] = False
         start += piece.length
     unusable = is_idle if found.unusable is None else is_idle | found.unusable

@@ -69,7 +69,7 @@ def _to_a_sample(
     curve = _curve_at(ours, theirs, lag)
     wanted = wanted if ours.is_steady else lag * cell
     first, stop = max(0, _REACH - lag), min(len(ours.is_valid), len(theirs.is_valid) - lag - _REACH)
-    starts = np.arange(first, stop - _ROW + 1, _ROW // 2)
+    starts: NDArray[np.intp] = np.arange(first, stop - _ROW + 1, _ROW // 2)
     if len(starts):
         is_whole = runs_at(ours.is_valid, _ROW, starts).all(axis=1)
         is_whole &= runs_at(theirs.is_valid, _ROW + 2 * _REACH, starts + lag - _REACH).all(axis=1)

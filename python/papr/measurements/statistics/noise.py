@@ -1,6 +1,7 @@
 """The power of the noise between bursts, and the signal-to-noise ratio (SNR)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Noise:
     def of(cls, idle: IdleCells) -> "Noise":
         if not len(idle.runs):
             return cls()
-        sums = np.add.reduceat(idle.powers, idle.runs.ravel().astype(np.intp), dtype=np.float64)
+        sums: Any = np.add.reduceat(idle.powers, idle.runs.ravel().astype(np.intp), dtype=float)
         return cls(sum(sums[::2].tolist()), sum(stop - start for start, stop in listed(idle.runs)))
 
     def __add__(self, other: "Noise") -> "Noise":

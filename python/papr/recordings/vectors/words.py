@@ -66,7 +66,7 @@ class Decoder:
             return np.array([self._plain_number(word) for word in words])
         try:
             numbers = [int(word, self._column.radix) for word in words]
-            is_undefined = np.zeros(len(words), bool)
+            is_undefined: NDArray[np.bool_] = np.zeros(len(words), bool)
         except ValueError:
             parsed = [self._whole(word) for word in words]
             numbers, is_undefined = [n or 0 for n in parsed], np.array([n is None for n in parsed])

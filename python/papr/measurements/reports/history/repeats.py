@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .numbers import rounding_step
 from .row import NO_ROWS, Rows, end_sample, in_order, is_of_recorder
@@ -72,7 +73,7 @@ def with_recordings_joined(rows: Rows) -> Rows:
     firsts, ends = rows["sample_offset"][hosts], end_sample(rows)[hosts]
     bases = np.cumsum(np.append(0, np.where(firsts[1:] < ends[:-1], ends[:-1], 0)))
     following = np.searchsorted(hosts, extras)
-    found = np.full(len(extras), -1)
+    found: NDArray[np.intp] = np.full(len(extras), -1)
     for neighbor in (np.minimum(following, len(hosts) - 1), np.maximum(following - 1, 0)):
         place = bases[neighbor] + extra["peak_index"]
         at = np.maximum(np.searchsorted(bases + firsts, place, "right") - 1, 0)

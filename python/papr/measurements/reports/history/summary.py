@@ -87,7 +87,7 @@ class Summary:
             **(figures[0] if len(parts) == 1 else _NOT_COMPARABLE),
             "gaps": [
                 {"from": time_text(start), "to": time_text(end), "seconds": round(end - start, 3)}
-                for start, end in sorted(gaps.longest.tolist())
+                for start, end in sorted((float(a), float(b)) for a, b in gaps.longest)
             ],
             "gap_count": gaps.count,
             "gap_seconds": round(gaps.seconds, 3),

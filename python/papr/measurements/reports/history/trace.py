@@ -20,7 +20,7 @@ class Trace:
     """Of one setting. A step has the highest peak and the highest PAPR of its rows, or NaN."""
 
     def __init__(self, span: Period, offset_db: float) -> None:
-        self.edges = np.linspace(*span, STEPS + 1)
+        self.edges: Floats = np.linspace(*span, STEPS + 1).astype(float)
         self.peak_db, self.papr_db = np.full(STEPS, np.nan), np.full(STEPS, np.nan)
         self.has_rows, self.has_alarm = np.zeros(STEPS, bool), np.zeros(STEPS, bool)
         self._energy, self._samples = np.zeros(STEPS), np.zeros(STEPS)
