@@ -94,7 +94,7 @@ def log(caplog, capfd):
 
 
 @pytest.fixture(scope="session")
-def display():
+def display(tmp_path_factory):
     """Start a virtual screen, and point this process and its children at it."""
     reading, writing = os.pipe()
     command = [
@@ -114,6 +114,8 @@ def display():
         with open(reading) as pipe:
             os.environ["DISPLAY"] = f":{int(pipe.readline())}"
         os.environ["QT_QPA_PLATFORM"] = "xcb"
+        # Without it, Qt prints a note in whichever test is the first to open a window.
+        os.environ["XDG_RUNTIME_DIR"] = str(tmp_path_factory.mktemp("runtime"))
         yield
         server.terminate()
 

@@ -7,6 +7,7 @@ import argparse
 import os
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TextIO
@@ -249,4 +250,6 @@ def watch(arguments: argparse.Namespace) -> int:
     if job.link.is_in_driver or job.outputs.is_stuck:
         os._exit(status)  # Python would wait for their threads as it exits.
     job.link.close()
+    with suppress(OSError):  # It has been said. From 3.13, Python would say it again as it exits.
+        out.close()
     return status
