@@ -45,13 +45,14 @@ def broken(old, new, where=""):
 
 
 @each_surface
-def test_the_public_surface_is_kept(stored):
+def test_the_public_surface_is_kept(stored, request):
     # A flowgraph that GRC has saved holds every parameter, so these change only a new block.
     new_defaults = [
         f"/grc/papr_multitone_source/parameters/{name}/default"
         for name in ("spacing", "amplitudes")
     ]
-    assert set(broken(stored, surface.surface())) <= set(new_defaults)
+    has_old_defaults = request.node.callspec.id in ("1.0.0", "1.1.0", "1.2.0")
+    assert sorted(broken(stored, surface.surface())) == sorted(new_defaults * has_old_defaults)
 
 
 def test_no_column_has_moved():
